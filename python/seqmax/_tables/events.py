@@ -1,0 +1,161 @@
+"""From a log of who had what when, to the weights of a graph."""
+
+import math
+from collections.abc import Hashable
+from contextlib import suppress
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .load import load
+from .precedence import count_precedence
+from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role
+from .table import Indices, Source
+from .times import read_times
+
+_USER = ("user userid", "username customer customerid visitor visitorid", "session sessionid")
+_TIME = ("time timestamp date datetime", "ts eventtime createdat when")
+
+
+@dataclass(frozen=True)
+class EventGraph:
+    """The weights, and an account of every row of the log."""
+
+    weights: "csr_array[np.float64]"
+    items: list[Hashable]
+    filtered_items: set[Hashable]
+    users: int
+    events: int
+    repeats: int
+    of_rare_items: int
+    of_other_users: int
+
+
+def read_events(
+    source: Source,
+    *,
+    user: Hashable | None,
+    item: Hashable | None,
+    time: Hashable | None,
+    min_item_count: int,
+    user_count: tuple[int, int | None] | None,
+    ties: str,
+    acyclic: bool,
+    window: int | None,
+    smoothing: float,
+    date_order: str | None,
+    decimal: str | None,
+    encoding: str | None,
+) -> EventGraph:
+    """See `Graph.from_events`."""
+    _check_options(min_item_count, ties, window, smoothing)
+    fewest, most = _user_range(user_count)
+    roles = [Role("user", user, _USER), Role("item", item, (ITEM_NAMES, OTHER_ITEM_NAMES))]
+    if isinstance(time, tuple | list) and len(time) == 2:
+        roles += [Role("time", time[0]), Role("clock", time[1])]
+    else:
+        roles += [Role("time", time, _TIME)]
+    table = load("table", source, roles, encoding)
+    user_column, item_column = table.columns["user"], table.columns["item"]
+    labels = item_column.values
+    if not labels:
+        raise ValueError(f"{table.name} has no rows")
+    times = read_times(table, date_order, decimal)
+    users, items = _sorted_ranks(user_column.values)[user_column.codes], item_column.codes
+
+    rows = np.lexsort((times, users))
+    firsts = np.unique((users * len(labels) + items)[rows], return_index=True)[1]
+    rows = rows[np.sort(firsts)]
+    distinct = len(rows)
+
+    popularity = np.bincount(items[rows])
+    rows = rows[popularity[items[rows]] >= min_item_count]
+    if not (common := len(rows)):
+        raise ValueError(
+            f"`min_item_count={min_item_count}` leaves nothing of {table.name}: "
+            f"its most popular item has {popularity.max()} users"
+        )
+    history = np.bincount(users[rows])[users[rows]]
+    rows = rows[(fewest <= history) & (history <= most)]
+    if not len(rows):
+        raise ValueError(
+            f"`user_count=` leaves nothing of {table.name}: "
+            f"its users have {history.min()} to {history.max()} of the items kept"
+        )
+
+    kept, first_seen, codes = np.unique(items[rows], return_index=True, return_inverse=True)
+    order = np.argsort(first_seen if acyclic else _sorted_ranks(labels)[kept])
+    moments = times[rows] if ties == "ignore" else np.arange(len(rows))
+    counts = count_precedence(
+        users[rows], np.argsort(order)[codes], moments, window, acyclic=acyclic
+    )
+    user_total = len(np.unique(users[rows]))
+    kept_labels = [labels[code] for code in kept[order]]
+    return EventGraph(
+        weights=_weights_in_place(counts, user_total, float(smoothing)),
+        items=kept_labels,
+        filtered_items=set(labels).difference(kept_labels),
+        users=user_total,
+        events=len(items),
+        repeats=len(items) - distinct,
+        of_rare_items=distinct - common,
+        of_other_users=common - len(rows),
+    )
+
+
+def _weights_in_place(
+    counts: "csr_array[np.float64]", users: int, smoothing: float
+) -> "csr_array[np.float64]":
+    popularity = counts.diagonal()
+    counts.data /= np.repeat(popularity + smoothing, np.diff(counts.indptr))
+    counts.setdiag(popularity / (users + smoothing))
+    return counts
+
+
+def _sorted_ranks(labels: list[Any]) -> Indices:
+    """Each label's place in sorted order, so that the order of rows does not matter.
+
+    Ids read as text sort as numbers, as they would in a DataFrame.
+    """
+    keys = labels
+    if all(isinstance(label, str) and label.isdecimal() for label in labels):
+        keys = [(len(label.lstrip("0")), label.lstrip("0"), label) for label in labels]
+    order = list(range(len(labels)))
+    with suppress(TypeError):  # Labels that cannot be compared keep their order.
+        order = sorted(order, key=keys.__getitem__)
+    return np.argsort(order)
+
+
+def _check_options(min_item_count: int, ties: str, window: int | None, smoothing: float) -> None:
+    _check_count("min_item_count", min_item_count, least=0)
+    if window is not None:
+        _check_count("window", window, least=1)
+    if ties not in ("ignore", "file"):
+        raise ValueError(f"`ties=` must be 'ignore' or 'file', not {ties!r}")
+    if not isinstance(smoothing, Real):
+        raise TypeError(f"`smoothing=` must be a number, not {smoothing!r}")
+    if not 0 <= smoothing < math.inf:
+        raise ValueError(f"`smoothing=` must be finite and not negative, not {smoothing}")
+
+
+def _user_range(user_count: tuple[int, int | None] | None) -> tuple[int, float]:
+    if user_count is None:
+        return 0, math.inf
+    if not isinstance(user_count, tuple | list) or len(user_count) != 2:
+        raise TypeError(f"`user_count=` must be a pair (low, high), not {user_count!r}")
+    low, high = user_count
+    _check_count("user_count", low, least=0)
+    if high is None:
+        return low, math.inf
+    _check_count("user_count", high, least=low)
+    return low, high
+
+
+def _check_count(name: str, value: object, *, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"`{name}=` takes whole numbers, not {value!r}")
+    if int(value) < least:
+        raise ValueError(f"`{name}=` must be at least {least}, not {value}")

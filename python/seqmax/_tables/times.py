@@ -1,0 +1,43 @@
+"""Times, as numbers or dates. Only their order matters."""
+
+from contextlib import suppress
+from datetime import timedelta
+from numbers import Integral
+
+import numpy as np
+
+from .numbers import is_number, read_numbers
+from .table import Column, Indices, Table, encode
+
+
+def read_times(table: Table, date_order: str | None, decimal: str | None) -> Indices:
+    """For each row a rank: lower if earlier, equal if simultaneous."""
+    if date_order not in (None, "dmy", "mdy", "ymd"):
+        raise ValueError(f"`date_order=` must be 'dmy', 'mdy' or 'ymd', not {date_order!r}")
+    column = table.columns["time"]
+    if "clock" in table.columns:
+        column = _joined(column, table.columns["clock"])
+    values = column.values
+
+    # Whole numbers stay whole: a float cannot tell neighbouring nanoseconds apart.
+    if all(v.isdecimal() if isinstance(v, str) else isinstance(v, Integral) for v in values):
+        with suppress(OverflowError, ValueError):
+            return _ranks(np.array(values, np.int64))[column.codes]
+    if all(isinstance(value, timedelta | np.timedelta64) for value in values):
+        return _ranks(np.array(values))[column.codes]
+    if is_number(values[0]):
+        return _ranks(read_numbers(table, column, decimal))
+
+    from .dates import read_dates  # It loads pandas, which numbers can do without.
+
+    return _ranks(read_dates(table, column, date_order))[column.codes]
+
+
+def _joined(date: Column, clock: Column) -> Column:
+    pairs = zip(date.codes.tolist(), clock.codes.tolist(), strict=True)
+    texts = (f"{date.values[day]} {clock.values[time]}" for day, time in pairs)
+    return Column(f"{date.name} {clock.name}", *encode(texts))
+
+
+def _ranks(values: np.ndarray) -> Indices:
+    return np.unique(values, return_inverse=True)[1].astype(np.int64)

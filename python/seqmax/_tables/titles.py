@@ -1,0 +1,27 @@
+"""Names to show for items, from a second file."""
+
+from .load import load
+from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role
+from .table import File, shown
+
+_ID = (ITEM_NAMES, "id", f"test testid node {OTHER_ITEM_NAMES}")
+_TITLE = ("title", "name", "label", "description")
+
+
+def read_titles(
+    file: File, *, id_column: str | None, title_column: str | None, encoding: str | None
+) -> dict[str, str]:
+    """Each item's title. An item whose title is empty is left out."""
+    roles = [
+        Role("titles_id", id_column, _ID, takes_the_other=True),
+        Role("titles_column", title_column, _TITLE, may_be_empty=True, takes_the_other=True),
+    ]
+    table = load("titles", file, roles, encoding)
+    ids, names = table.columns["titles_id"], table.columns["titles_column"]
+    titles: dict[str, str] = {}
+    for row, (id_code, name_code) in enumerate(zip(ids.codes, names.codes, strict=True)):
+        item, title = ids.values[id_code], names.values[name_code]
+        if title is not None and titles.setdefault(item, title) != title:
+            problem = f"{shown(item)} already has the title {shown(titles[item])}; keep one"
+            raise table.row_error(row, problem)
+    return titles
