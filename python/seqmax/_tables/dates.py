@@ -7,16 +7,18 @@ value is rewritten as ISO 8601 under one order for the column, and pandas parses
 import re
 from contextlib import suppress
 from datetime import date
-from functools import cache
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from .table import Column, Indices, Table
+from .table import Column, Indices, Table, encode
 
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(Z|[+-]\d\d:\d\d)?)?")
+_DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
+_ISO = re.compile(r"0000-00-00([T ]00:00(:00(\.0+)?)?(?P<zone>Z|[+-]00:00)?)?")
+_CLOCK_START = re.compile(r"(?<!\d)\d\d?:\d\d")
 _CLOCK = re.compile(
-    r"(?<!\d)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?!\d)\s*(?:([ap])\.?m\b\.?)?"
+    r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?!\d)\s*(?:([ap])\.?m\b\.?)?"
     r"\s*(z\b|utc|gmt)?\s*([+-]\d\d(?::?\d\d)?)?",
     re.IGNORECASE,
 )
@@ -27,32 +29,17 @@ _NOT_A_DATE = "is not a date; write dates like 2026-03-14 or 2026-03-14 09:30:00
 
 def read_dates(table: Table, column: Column, order: str | None) -> Indices:
     """A number for each of the column's values that rises with time."""
-    texts = [str(value).strip() for value in column.values]
-    zoned = np.zeros(len(texts), bool)
-    readings = cache(_readings)
-    undecided: list[tuple[int, dict[str, str], str]] = []
-    for code, text in enumerate(texts):
-        if iso := _ISO.fullmatch(text):
-            zoned[code] = iso[1] is not None
-            continue
-        clock = ""
-        if found := _CLOCK.search(text):
-            clock, zoned[code] = _iso_clock(found), bool(found[6] or found[7])
-            text = f"{text[: found.start()]} {text[found.end() :]}"
-            if not text.strip():
-                problem = "has no date; if another column has it, pass `time=('DATE', 'CLOCK')`"
-                raise table.value_error(column, code, problem)
-        if not (days := readings(text)):
-            raise table.value_error(column, code, _NOT_A_DATE)
-        undecided.append((code, days, clock))
-
-    order = order or _settle_order(table, column, undecided)
-    for code, days, clock in undecided:
-        if order not in days:
-            raise table.value_error(column, code, f"is not a date in the column's order, {order}")
-        texts[code] = days[order] + clock
-
-    times = pd.to_datetime(pd.Index(texts), format="ISO8601", utc=True, errors="coerce")
+    texts = list(map(str, column.values))
+    # Patterns are matched against shapes such as 00/00/0000 00:00, of which a column has few.
+    shape_codes, shapes = encode("\0".join(texts).translate(_DIGITS_TO_ZERO).split("\0"))
+    if len(shape_codes) != len(texts):
+        raise table.value_error(column, ["\0" in text for text in texts].index(True), _NOT_A_DATE)
+    if all(matches := list(map(_ISO.fullmatch, shapes))):
+        zoned = np.array([bool(match and match["zone"]) for match in matches])[shape_codes]
+    else:
+        cuts = [at.start() if (at := _CLOCK_START.search(s)) else len(s) for s in shapes]
+        texts, zoned = _as_iso(table, column, texts, np.array(cuts)[shape_codes].tolist(), order)
+    times = pd.to_datetime(np.array(texts, object), format="ISO8601", utc=True, errors="coerce")
     if times.hasnans:
         raise table.value_error(column, int(np.argmax(times.isna())), _NOT_A_DATE)
     if zoned.any() and not zoned.all():
@@ -61,19 +48,44 @@ def read_dates(table: Table, column: Column, order: str | None) -> Indices:
     return times.tz_localize(None).to_numpy().astype(np.int64)
 
 
-def _settle_order(table: Table, column: Column, rows: list[tuple[int, dict[str, str], str]]) -> str:
-    """The first date that can be read in only one way settles it."""
-    for _, days, _ in rows:
-        if len(orders := days.keys() & {"dmy", "mdy"}) == 1:
-            return orders.pop()
-    for code, days, _ in rows:
-        if days.get("dmy") != days.get("mdy"):
-            problem = (
-                f"may be {days['dmy']} or {days['mdy']}, and no other date settles it; "
-                "pass `date_order='dmy'` or `date_order='mdy'`"
+def _as_iso(
+    table: Table, column: Column, texts: list[str], cuts: list[int], order: str | None
+) -> tuple[list[str], NDArray[np.bool_]]:
+    """The texts rewritten, and which have a zone. `cuts` says where each one's clock starts."""
+    clock_codes, tails = encode(text[cut:] for text, cut in zip(texts, cuts, strict=True))
+    clocks, zoned, leftovers = zip(*map(_iso_clock, tails), strict=True)
+    parts = zip(texts, cuts, clock_codes.tolist(), strict=True)
+    day_codes, days = encode(text[:cut] + leftovers[clock] for text, cut, clock in parts)
+
+    def refuse(day: int, problem: str) -> ValueError:
+        return table.value_error(column, int(np.argmax(day_codes == day)), problem)
+
+    readings = list(map(_readings, days))
+    order = order or _settled_order(readings)
+    for day, reading in enumerate(readings):
+        if not days[day].strip():
+            raise refuse(day, "has no date; if another column has it, pass `time=('DAY', 'CLOCK')`")
+        if not reading:
+            raise refuse(day, _NOT_A_DATE)
+        if order is None and reading.get("dmy") != reading.get("mdy"):
+            raise refuse(
+                day,
+                f"may be {reading['dmy']} or {reading['mdy']}, and no other date settles it; "
+                "pass `date_order='dmy'` or `date_order='mdy'`",
             )
-            raise table.value_error(column, code, problem)
-    return "dmy"
+        if (order or "dmy") not in reading:
+            raise refuse(day, f"is not a date in the column's order, {order or 'dmy'}")
+    iso_days = np.array([reading[order or "dmy"] for reading in readings], object)
+    rewritten = iso_days[day_codes] + np.array(clocks, object)[clock_codes]
+    return rewritten.tolist(), np.array(zoned)[clock_codes]
+
+
+def _settled_order(readings: list[dict[str, str]]) -> str | None:
+    """The first date that can be read in only one way settles it."""
+    for reading in readings:
+        if len(orders := reading.keys() & {"dmy", "mdy"}) == 1:
+            return orders.pop()
+    return None
 
 
 def _readings(text: str) -> dict[str, str]:
@@ -101,10 +113,14 @@ def _readings(text: str) -> dict[str, str]:
     return readings
 
 
-def _iso_clock(found: re.Match[str]) -> str:
+def _iso_clock(text: str) -> tuple[str, bool, str]:
+    """The clock that the text starts with, whether it has a zone, and the text left over."""
+    if not (found := _CLOCK.match(text)):
+        return "", False, text
     hours, minutes, seconds, fraction, half, utc, offset = found.groups()
     hour = int(hours)
     if half and hour <= 12:
         hour = hour % 12 + (12 if half in "pP" else 0)
     zone = offset or ("Z" if utc else "")
-    return f"T{hour:02}:{minutes}:{seconds or '00'}.{fraction or 0}{zone}"
+    clock = f"T{hour:02}:{minutes}:{seconds or '00'}.{fraction or 0}{zone}"
+    return clock, bool(zone), f" {text[found.end() :]}"

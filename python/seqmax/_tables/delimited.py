@@ -5,8 +5,11 @@ This uses `csv` and not pandas, which cannot say on which line a row stood.
 
 import csv
 from array import array
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import count, islice
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +19,10 @@ from .table import Column, File, Table, tidy
 from .text import read_text
 
 _LINES_SEARCHED_FOR_HEADER = 100
+# Rows are taken in batches, so that a regular batch needs no loop in Python.
+_BATCH = 500
+
+_Rows = list[list[str]]
 
 
 def read_file(file: File, roles: Sequence[Role], encoding: str | None) -> Table:
@@ -23,58 +30,103 @@ def read_file(file: File, roles: Sequence[Role], encoding: str | None) -> Table:
     layout = find_layout(name, list(islice(text, _LINES_SEARCHED_FOR_HEADER)), roles)
     header = layout.header
     found = assign(f"{name}, line {layout.header_line or 1}", header, roles)
-    width = max(index for index, title in enumerate(header) if title) + 1
 
     text.seek(0)
     lines = array("q")
-    seen: dict[int, dict[str, int]] = {index: {} for index in found.values()}
-    codes = {index: array("q") for index in seen}
-    sinks = [(index, seen[index], codes[index].append) for index in seen]
-    for line, cells in _records(name, islice(text, layout.header_line, None), layout):
-        if not "".join(cells).strip():
-            continue
-        if len(cells) != width:
-            if "".join(cells[width:]).strip():
-                raise ValueError(
-                    f"{name}, line {line}: {len(cells)} cells, but the header has {width}; "
-                    f"put quotes around a cell that contains {layout.separator!r}"
-                )
-            cells += [""] * (width - len(cells))
-        lines.append(line)
-        for index, known, append in sinks:
-            append(known.setdefault(cells[index], len(known)))
+    labels = {role.name for role in roles if role.is_label}
+    seen = {role: defaultdict[str, int](count().__next__) for role in found}
+    kept: dict[str, list[Any]] = {role: [] for role in found}
+    for numbers, rows in _batches(name, islice(text, layout.header_line, None), layout):
+        if not _is_regular(rows, layout, min(found.values())):
+            numbers, rows = _made_regular(name, numbers, rows, layout)
+        lines.extend(numbers)
+        for role, index in found.items():
+            cells = map(itemgetter(index), rows)
+            kept[role].extend(map(seen[role].__getitem__, cells) if role in labels else cells)
 
     columns = {}
     for role, index in found.items():
-        column = Column(header[index], np.asarray(codes[index], np.int64), list(seen.pop(index)))
-        values = [tidy(value) or None for value in column.values]
-        columns[role] = column if values == column.values else column.merged(values)
+        if role in labels:
+            codes, values = np.fromiter(kept.pop(role), np.int64), list(seen.pop(role))
+        else:
+            codes, values = np.arange(len(lines), dtype=np.int64), kept.pop(role)
+        columns[role] = _tidied(Column(header[index], codes, values))
     unused = unused_names(header, found)
     table = Table(name, columns, lambda row: f"line {lines[row]}", unused, layout.separator)
     _refuse_second_header(table)
     return table
 
 
-def _records(name: str, lines: Iterable[str], layout: Layout) -> Iterator[tuple[int, list[str]]]:
-    """Each row's first line and its cells."""
-    separator, start = layout.separator, layout.header_line + 1
-    if separator == "::" or layout.header_line == 0:  # MovieLens does not quote.
-        yield from enumerate((line.rstrip("\n").split(separator) for line in lines), start)
-        return
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    line = start
-    try:
-        for cells in reader:
-            following = start + reader.line_num
-            if following > line + 1 and _swallows_rows(cells, layout):
-                raise csv.Error(f"it runs on to line {following - 1}")
-            yield line, cells
-            line = following
-    except csv.Error as error:
-        raise ValueError(
-            f"{name}, line {line}: a quote is not closed at the end of its cell, or the cell is "
-            f'too long ({error}); write a quote inside a quoted cell as ""'
-        ) from None
+def _batches(
+    name: str, lines: Iterable[str], layout: Layout
+) -> Iterator[tuple[Sequence[int], _Rows]]:
+    """Some rows at a time, with the line on which each starts."""
+    # `csv` splits at one character only. MovieLens, which needs two, does not quote either.
+    unquoted = layout.separator == "::" or layout.header_line == 0
+    reader = csv.reader(lines, delimiter=layout.separator[0], skipinitialspace=True, strict=True)
+    records = (line.rstrip("\n").split(layout.separator) for line in lines) if unquoted else reader
+    start = layout.header_line + 1
+    while True:
+        rows: _Rows = []
+        try:
+            rows.extend(islice(records, _BATCH))
+        except csv.Error as error:
+            raise _quote_error(name, _starts(name, start, rows, layout)[-1], str(error)) from None
+        if not rows:
+            return
+        starts: Sequence[int] = range(start, start + len(rows) + 1)
+        if layout.header_line + reader.line_num >= starts[-1]:
+            starts = _starts(name, start, rows, layout)
+        yield starts[:-1], rows
+        start = starts[-1]
+
+
+def _starts(name: str, line: int, rows: _Rows, layout: Layout) -> list[int]:
+    """The first line of each row and of the next one, where cells may hold line breaks."""
+    starts = [line]
+    for cells in rows:
+        breaks = "".join(cells).count("\n")
+        if breaks and _swallows_rows(cells, layout):
+            raise _quote_error(name, starts[-1], f"it runs on to line {starts[-1] + breaks}")
+        starts.append(starts[-1] + breaks + 1)
+    return starts
+
+
+def _quote_error(name: str, line: int, detail: str) -> ValueError:
+    return ValueError(
+        f"{name}, line {line}: a quote is not closed at the end of its cell, or the cell is "
+        f'too long ({detail}); write a quote inside a quoted cell as ""'
+    )
+
+
+def _is_regular(rows: _Rows, layout: Layout, column: int) -> bool:
+    """True only if every row has the header's width and none is blank."""
+    full = set(map(len, rows)) == {layout.width}
+    return full and all(map(str.strip, map(itemgetter(column), rows)))
+
+
+def _made_regular(
+    name: str, lines: Sequence[int], rows: _Rows, layout: Layout
+) -> tuple[list[int], _Rows]:
+    kept_lines, kept_rows, width = [], [], layout.width
+    for line, cells in zip(lines, rows, strict=True):
+        if "".join(cells[width:]).strip():
+            raise ValueError(
+                f"{name}, line {line}: {len(cells)} cells, but the header has {width}; "
+                f"put quotes around a cell that contains {layout.separator!r}"
+            )
+        if "".join(cells).strip():
+            kept_lines.append(line)
+            kept_rows.append(cells + [""] * (width - len(cells)))
+    return kept_lines, kept_rows
+
+
+def _tidied(column: Column) -> Column:
+    whole = "".join(column.values)
+    values = list(map(str.strip if whole.isascii() and "\0" not in whole else tidy, column.values))
+    if values == column.values and all(values):
+        return column
+    return column.merged(value or None for value in values)
 
 
 def _swallows_rows(cells: list[str], layout: Layout) -> bool:

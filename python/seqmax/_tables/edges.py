@@ -65,7 +65,7 @@ def _roles(source: Hashable, target: Hashable, weight: Hashable) -> list[Role]:
     return [
         Role("source", source, _SOURCE),
         Role("target", target, _TARGET),
-        Role("weight", weight, _WEIGHT, required=False),
+        Role("weight", weight, _WEIGHT, required=False, is_label=False),
     ]
 
 

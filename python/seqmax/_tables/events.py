@@ -57,7 +57,7 @@ def read_events(
     if isinstance(time, tuple | list) and len(time) == 2:
         roles += [Role("time", time[0]), Role("clock", time[1])]
     else:
-        roles += [Role("time", time, _TIME)]
+        roles += [Role("time", time, _TIME, is_label=False)]
     table = load("table", source, roles, encoding)
     user_column, item_column = table.columns["user"], table.columns["item"]
     labels = item_column.values
@@ -66,7 +66,7 @@ def read_events(
     times = read_times(table, date_order, decimal)
     users, items = _sorted_ranks(user_column.values)[user_column.codes], item_column.codes
 
-    rows = np.lexsort((times, users))
+    rows = np.argsort(users * (times.max() + 1) + times, kind="stable")
     firsts = np.unique((users * len(labels) + items)[rows], return_index=True)[1]
     rows = rows[np.sort(firsts)]
     distinct = len(rows)
@@ -92,7 +92,7 @@ def read_events(
     counts = count_precedence(
         users[rows], np.argsort(order)[codes], moments, window, acyclic=acyclic
     )
-    user_total = len(np.unique(users[rows]))
+    user_total = int(np.count_nonzero(np.bincount(users[rows])))
     kept_labels = [labels[code] for code in kept[order]]
     return EventGraph(
         weights=_weights_in_place(counts, user_total, float(smoothing)),

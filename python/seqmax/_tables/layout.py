@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import PurePath
 
 from .roles import Role, count_named
@@ -27,6 +28,11 @@ class Layout:
     header: Sequence[str]
     header_line: int
     """The line on which the header ends; 0 if the format implies it."""
+
+    @cached_property
+    def width(self) -> int:
+        """The number of columns, without empty ones at the end."""
+        return max(index for index, name in enumerate(self.header) if name) + 1
 
 
 def find_layout(name: str, head: Sequence[str], roles: Sequence[Role]) -> Layout:
@@ -72,8 +78,8 @@ def _filled(row: Layout) -> int:
 def _rows(head: Sequence[str], separator: str) -> Iterator[Layout]:
     if separator == "::":
         for number, line in enumerate(head, 1):
-            if separator in line:
-                yield Layout(separator, [tidy(cell) for cell in line.split(separator)], number)
+            if separator in line and any(header := list(map(tidy, line.split(separator)))):
+                yield Layout(separator, header, number)
         return
     reader = csv.reader(head, delimiter=separator, skipinitialspace=True)
     with suppress(csv.Error):  # Reported when the rows are read, if this separator is the one.

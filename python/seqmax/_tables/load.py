@@ -39,6 +39,8 @@ def load(name: str, source: Source, roles: Sequence[Role], encoding: str | None)
 
 
 def _read_frame(name: str, frame: "pd.DataFrame", roles: Sequence[Role]) -> Table:
+    import pandas as pd
+
     index = frame.index
     if levels := [level for level in index.names if level is not None and level not in frame]:
         frame = frame.reset_index(levels)
@@ -57,12 +59,10 @@ def _read_frame(name: str, frame: "pd.DataFrame", roles: Sequence[Role]) -> Tabl
             raise TypeError(f"{name}: column {header[at]!r} cannot be used: {error}") from None
         distinct = cast("pd.Index[Any]", found_values)
         if role == "time" and distinct.dtype.kind in "mM":  # Only the order of times matters.
-            values = distinct.to_series().rank().tolist()
-        else:
-            values = distinct.tolist()
-        values = [None if gap else v for v, gap in zip(values, distinct.isna(), strict=True)]
-        column = Column(str(header[at]), codes.astype(np.int64), values)
-        columns[role] = column.merged(map(_cell, values))
+            distinct = pd.Index(distinct.to_series().rank(method="first").astype("Int64"))
+        column = Column(str(header[at]), codes.astype(np.int64), distinct.tolist())
+        plain = distinct.dtype.kind in "iuf" and not distinct.hasnans
+        columns[role] = column if plain else column.merged(map(_cell, column.values))
     return Table(name, columns, lambda row: f"row {index[row]}", unused_names(header, found))
 
 
@@ -103,6 +103,8 @@ def _by_position(name: str, rows: list[Any], roles: Sequence[Role]) -> dict[str,
 
 def _cell(value: Any) -> Any:
     """A plain Python value, or None for any way of saying that there is none."""
+    if type(value) is int:
+        return value
     if isinstance(value, np.generic) and not isinstance(value, np.datetime64 | np.timedelta64):
         value = value.item()
     if isinstance(value, str):

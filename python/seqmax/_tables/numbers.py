@@ -3,8 +3,10 @@
 import math
 import re
 import unicodedata
+from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +33,9 @@ def read_numbers(table: Table, column: Column, decimal: str | None) -> NDArray[n
     """The finite number in each row. One decimal mark holds for the whole column."""
     if decimal not in (None, ".", ","):
         raise ValueError(f"`decimal=` must be '.' or ',', not {decimal!r}")
+    if (ready := _ready_numbers(table, column.values, decimal)) is not None:
+        return ready[column.codes]
+    column = column.merged(column.values)
     values = [_plain(value) if isinstance(value, str) else value for value in column.values]
     mark = decimal or _decimal_mark(table, column, values)
     numbers = np.empty(len(values))
@@ -62,6 +67,19 @@ def read_weights(
         problem = "is above 1, but `combine='coverage'` takes weights as probabilities"
         raise table.value_error(column, column.codes[np.argmax(weights > 1)], problem)
     return weights
+
+
+def _ready_numbers(
+    table: Table, values: list[Any], decimal: str | None
+) -> NDArray[np.float64] | None:
+    """The quick way, for a column with nothing to settle and nothing to report."""
+    kinds = set(map(type, values))
+    points = kinds == {str} and decimal != "," and table.separator != ";"
+    if kinds <= {int, float} or (points and "_" not in "".join(values)):
+        with suppress(ValueError, OverflowError):
+            numbers = np.fromiter(map(float, values), np.float64)
+            return numbers if np.isfinite(numbers).all() else None
+    return None
 
 
 def _decimal_mark(table: Table, column: Column, values: list[object]) -> str:

@@ -28,16 +28,19 @@ def count_precedence(
         lengths = np.minimum(lengths, min(window, len(items)))
     capacity = _refuse_if_too_large(items, lengths, n) + n
 
-    by_item = np.argsort(items, kind="stable")
-    firsts, lasts = starts[by_item], (starts + lengths)[by_item]
+    # Short slices of a small byte string are several times cheaper than those of an array.
+    packed = items.astype(np.min_scalar_type(n))
+    log, size = packed.tobytes(), packed.itemsize
+    by_item = np.argsort(packed, kind="stable")
+    firsts, lasts = size * starts[by_item], size * (starts + lengths)[by_item]
     bounds = np.concatenate([[0], np.cumsum(np.bincount(items))]).tolist()
     offsets = np.zeros(n + 1, np.int32)
     columns, counts = np.empty(capacity, np.int32), np.empty(capacity, np.float64)
     for item in range(n):
         own = slice(bounds[item], bounds[item + 1])
-        spans = zip(firsts[own].tolist(), lasts[own].tolist(), strict=True)
-        itself = np.full(own.stop - own.start, item)
-        later = np.concatenate([itself, *(items[first:last] for first, last in spans)])
+        spans = map(slice, firsts[own].tolist(), lasts[own].tolist())
+        itself = packed[by_item[own]].tobytes()
+        later = np.frombuffer(b"".join([itself, *map(log.__getitem__, spans)]), packed.dtype)
         successors, tally = _tally(later[later >= item] if acyclic else later, n)
         row = slice(offsets[item], offsets[item] + len(tally))
         columns[row], counts[row], offsets[item + 1] = successors, tally, row.stop
@@ -50,7 +53,7 @@ def _end_of_run(breaks: np.ndarray) -> Indices:
     return np.repeat(ends, np.diff(ends, prepend=0))
 
 
-def _tally(values: Indices, n: int) -> tuple[Indices, Indices]:
+def _tally(values: np.ndarray, n: int) -> tuple[Indices, Indices]:
     if len(values) * 16 < n:  # Sorting a few values beats scanning n counters.
         return np.unique(values, return_counts=True)
     counts = np.bincount(values)

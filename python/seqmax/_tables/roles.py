@@ -22,6 +22,8 @@ class Role:
     """Groups of space-separated names. A later group counts only if no earlier one is found."""
     required: bool = True
     may_be_empty: bool = False
+    is_label: bool = True
+    """False for times and weights, whose equal values need not be found: that is slow."""
     takes_the_other: bool = False
     """Whether, in a table of two columns, it is the one that no other role has."""
 

@@ -2,8 +2,10 @@
 
 import os
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import IO, Any, TypeAlias
 
 import numpy as np
@@ -21,7 +23,7 @@ class Column:
     name: str
     codes: Indices
     values: list[Any]
-    """Distinct, in order of first appearance. An empty cell is None."""
+    """In order of first appearance, and distinct if they are labels. An empty cell is None."""
 
     def merged(self, values: Iterable[Hashable]) -> "Column":
         """This column with each value replaced; those that have become equal are merged."""
@@ -61,8 +63,8 @@ class Table:
 
 def encode(values: Iterable[Hashable]) -> tuple[Indices, list[Any]]:
     """Number the values by first appearance."""
-    seen: dict[Hashable, int] = {}
-    codes = np.fromiter((seen.setdefault(value, len(seen)) for value in values), np.int64)
+    seen = defaultdict[Hashable, int](count().__next__)
+    codes = np.fromiter(map(seen.__getitem__, values), np.int64)
     return codes, list(seen)
 
 

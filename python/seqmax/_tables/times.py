@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from datetime import timedelta
-from numbers import Integral
 
 import numpy as np
 
@@ -20,9 +19,10 @@ def read_times(table: Table, date_order: str | None, decimal: str | None) -> Ind
     values = column.values
 
     # Whole numbers stay whole: a float cannot tell neighbouring nanoseconds apart.
-    if all(v.isdecimal() if isinstance(v, str) else isinstance(v, Integral) for v in values):
+    kinds = set(map(type, values))
+    if kinds == {int} or (kinds == {str} and all(map(str.isdecimal, values))):
         with suppress(OverflowError, ValueError):
-            return _ranks(np.array(values, np.int64))[column.codes]
+            return _ranks(np.fromiter(map(int, values), np.int64))[column.codes]
     if all(isinstance(value, timedelta | np.timedelta64) for value in values):
         return _ranks(np.array(values))[column.codes]
     if is_number(values[0]):
