@@ -1,0 +1,41 @@
+//! `seqmax._native`: converts arrays, calls back into Python and listens for signals.
+
+mod callback;
+mod errors;
+mod objective;
+mod observer;
+mod scorer;
+mod solve;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use pyo3::prelude::*;
+    use seqmax_core::simd;
+
+    #[pymodule_export]
+    use crate::{objective::Objective, scorer::Scorer, solve::Outcome, solve::Solver};
+
+    #[pymodule_export]
+    const MAX_LENGTH: usize = seqmax_core::MAX_LENGTH;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn instruction_sets() -> Vec<&'static str> {
+        simd::instruction_sets()
+    }
+
+    #[pyfunction]
+    fn use_instruction_set(name: &str) -> bool {
+        simd::use_instruction_set(name)
+    }
+
+    /// A quick 128-bit hash, against accidents and not attacks.
+    #[pyfunction]
+    fn digest(data: numpy::PyReadonlyArray1<u8>) -> PyResult<u128> {
+        Ok(xxhash_rust::xxh3::xxh3_128(data.as_slice()?))
+    }
+}

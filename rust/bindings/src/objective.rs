@@ -1,0 +1,160 @@
+//! Builds the core's objectives from arrays that the Python classes have checked and own.
+
+use std::sync::Arc;
+
+use numpy::{
+    PyReadonlyArray1 as Vector, PyReadonlyArray2, PyReadonlyArray3, PyUntypedArrayMethods,
+};
+use pyo3::prelude::*;
+use pyo3::types::PyTuple;
+use seqmax_core::objectives::{Cascade, Combine, Coverage, Graph, InformationGain, Sparse, Tasks};
+use seqmax_core::{Calls, Error, Item, Order, Shape};
+
+use crate::callback::{Callback, Compiled};
+use crate::errors::{guarded, to_python};
+
+#[pyclass(frozen, module = "seqmax._native")]
+pub struct Objective {
+    pub inner: Arc<dyn seqmax_core::Objective>,
+    /// Whether its evaluations run Python code.
+    needs_python: bool,
+}
+
+/// Row starts, columns and values.
+type Compressed<'py> = (Vector<'py, usize>, Vector<'py, Item>, Vector<'py, f64>);
+
+fn sparse((starts, columns, values): &Compressed, width: usize) -> PyResult<Sparse> {
+    Sparse::new(starts.as_slice()?, columns.as_slice()?, values.as_slice()?, width)
+        .map_err(to_python)
+}
+
+fn built<T: seqmax_core::Objective + 'static>(
+    py: Python,
+    build: impl FnOnce() -> Result<T, Error> + Send,
+) -> PyResult<Objective> {
+    Ok(Objective { inner: Arc::new(py.detach(|| guarded(build))?), needs_python: false })
+}
+
+impl Objective {
+    /// Runs `work` without the GIL, unless it would take it back for every evaluation.
+    pub fn compute<T: Send>(
+        &self,
+        py: Python,
+        threads: usize,
+        work: impl FnOnce() -> Result<T, Error> + Send,
+    ) -> PyResult<T> {
+        if self.needs_python && threads == 1 { guarded(work) } else { py.detach(|| guarded(work)) }
+    }
+}
+
+#[pymethods]
+impl Objective {
+    #[staticmethod]
+    fn tasks(py: Python, probability: PyReadonlyArray3<f64>, repeats: bool) -> PyResult<Self> {
+        let (shape, probability) = (probability.shape(), probability.as_slice()?);
+        built(py, || Tasks::new(probability, shape[1], shape[2], repeats))
+    }
+
+    #[staticmethod]
+    fn information_gain(
+        py: Python,
+        matrices: PyReadonlyArray3<f64>,
+        prior: PyReadonlyArray2<f64>,
+        noise: Vector<f64>,
+        repeats: bool,
+    ) -> PyResult<Self> {
+        let shape = [0, 1, 2].map(|axis| matrices.shape()[axis]);
+        let (matrices, prior, noise) = (matrices.as_slice()?, prior.as_slice()?, noise.as_slice()?);
+        built(py, || InformationGain::new(matrices, shape, prior, noise, repeats))
+    }
+
+    #[staticmethod]
+    fn cascade(
+        py: Python,
+        reward: Vector<f64>,
+        probability: PyReadonlyArray2<f64>,
+        weights: Vector<f64>,
+        repeats: bool,
+    ) -> PyResult<Self> {
+        let (reward, probability, weights) =
+            (reward.as_slice()?, probability.as_slice()?, weights.as_slice()?);
+        built(py, || Cascade::new(reward, probability, weights, repeats))
+    }
+
+    #[staticmethod]
+    fn graph(
+        py: Python,
+        edges: Compressed,
+        loops: Vector<f64>,
+        coverage: bool,
+        rank: Option<Vector<u32>>,
+    ) -> PyResult<Self> {
+        let (loops, rank) =
+            (loops.as_slice()?, rank.as_ref().map(|rank| rank.as_slice()).transpose()?);
+        let edges = sparse(&edges, loops.len())?;
+        let combine = if coverage { Combine::Coverage } else { Combine::Sum };
+        built(py, || Graph::new(edges, loops, combine, rank))
+    }
+
+    #[staticmethod]
+    fn coverage(
+        py: Python,
+        covers: Compressed,
+        weights: Vector<f64>,
+        discount: Option<Vector<f64>>,
+    ) -> PyResult<Self> {
+        let (weights, discount) =
+            (weights.as_slice()?, discount.as_ref().map(|d| d.as_slice()).transpose()?);
+        let covers = sparse(&covers, weights.len())?;
+        built(py, || Ok(Coverage::new(covers, weights, discount)))
+    }
+
+    #[staticmethod]
+    #[pyo3(signature = (function, labels, *, address, reorder, repeats, batched, cached, declared))]
+    #[expect(clippy::too_many_arguments, reason = "they are Python keywords")]
+    fn callback(
+        function: Py<PyAny>,
+        labels: Bound<PyTuple>,
+        address: Option<usize>,
+        reorder: Option<Py<PyAny>>,
+        repeats: bool,
+        batched: bool,
+        cached: bool,
+        declared: (bool, bool),
+    ) -> Self {
+        // SAFETY: the Python side passes only the address of a function with this signature.
+        let compiled =
+            address.map(|address| unsafe { std::mem::transmute::<usize, Compiled>(address) });
+        let order = if reorder.is_some() { Order::Imposed } else { Order::Free };
+        let shape = Shape { items: labels.len(), repeats, stages: None, order };
+        let (prefix_submodular, suffix_monotone) = declared;
+        let calls = Calls { cached, batched, prefix_submodular, suffix_monotone };
+        let needs_python = compiled.is_none() || reorder.is_some();
+        let callback =
+            Callback { function, compiled, reorder, labels: labels.unbind(), shape, calls };
+        Self { inner: Arc::new(callback), needs_python }
+    }
+
+    /// "free", "known" or "imposed".
+    #[getter]
+    fn order(&self) -> &'static str {
+        match self.inner.shape().order {
+            Order::Free => "free",
+            Order::Known => "known",
+            Order::Imposed => "imposed",
+        }
+    }
+
+    fn cost(&self, length: usize) -> u64 {
+        self.inner.cost(length)
+    }
+
+    fn value(&self, sequence: Vec<Item>) -> PyResult<f64> {
+        guarded(|| self.inner.value(&sequence))
+    }
+
+    fn best_order(&self, mut items: Vec<Item>) -> PyResult<Vec<Item>> {
+        guarded(|| self.inner.best_order(&mut items))?;
+        Ok(items)
+    }
+}

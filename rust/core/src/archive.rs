@@ -1,0 +1,107 @@
+//! The sequences that no other beats on both value and length.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Item, Problem};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Scored {
+    pub sequence: Vec<Item>,
+    pub value: f64,
+}
+
+/// Members by rising length, and so by strictly rising value.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Archive {
+    members: Vec<Scored>,
+}
+
+impl Archive {
+    pub fn members(&self) -> &[Scored] {
+        &self.members
+    }
+
+    /// The best member with at most `length` items.
+    pub fn best_within(&self, length: usize) -> Option<&Scored> {
+        self.members[..self.shorter_than(length + 1)].last()
+    }
+
+    fn shorter_than(&self, length: usize) -> usize {
+        self.members.partition_point(|member| member.sequence.len() < length)
+    }
+
+    /// The lowest value that no member strictly dominates at this length. It never falls.
+    pub fn bar(&self, length: usize) -> f64 {
+        match self.best_within(length) {
+            None => f64::NEG_INFINITY,
+            Some(member) if member.sequence.len() == length => member.value,
+            Some(shorter) => shorter.value.next_up(),
+        }
+    }
+
+    pub fn holds(&self, sequence: &[Item]) -> bool {
+        self.best_within(sequence.len()).is_some_and(|member| member.sequence == sequence)
+    }
+
+    /// Adds a sequence that reaches the bar. Returns where the members that it replaced were.
+    pub fn insert(&mut self, sequence: &[Item], value: f64) -> Range<usize> {
+        let start = self.shorter_than(sequence.len());
+        let end = start + self.members[start..].partition_point(|member| member.value <= value);
+        self.members.splice(start..end, [Scored { sequence: sequence.to_vec(), value }]);
+        start..end
+    }
+
+    /// Whether an archive read from a checkpoint could have come from this problem.
+    pub fn is_valid(&self, problem: &Problem, max_length: usize) -> bool {
+        let rising =
+            |a: &Scored, b: &Scored| a.sequence.len() < b.sequence.len() && a.value < b.value;
+        let valid = |member: &Scored| {
+            member.value < f64::INFINITY && problem.admits(&member.sequence, max_length)
+        };
+        self.members.is_sorted_by(rising)
+            && self.members.iter().all(valid)
+            && self.members.first().is_none_or(|first| first.sequence == problem.prefix)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn weakly_dominates(a: &Scored, b: &Scored) -> bool {
+        a.value >= b.value && a.sequence.len() <= b.sequence.len()
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn agrees_with_a_literal_list(
+            offers in prop::collection::vec((prop::collection::vec(0..3u32, 0..7), -1..7i32), 1..80)
+        ) {
+            let mut archive = Archive::default();
+            let mut list: Vec<Scored> = Vec::new();
+            for (sequence, level) in offers {
+                let value = if level < 0 { f64::NEG_INFINITY } else { f64::from(level) };
+                let child = Scored { sequence, value };
+                if !list.iter().any(|m| weakly_dominates(m, &child) && !weakly_dominates(&child, m)) {
+                    list.retain(|member| !weakly_dominates(&child, member));
+                    list.push(child.clone());
+                    list.sort_by_key(|member| member.sequence.len());
+                }
+                if value >= archive.bar(child.sequence.len()) {
+                    archive.insert(&child.sequence, value);
+                }
+                prop_assert_eq!(archive.members(), &list[..]);
+            }
+        }
+    }
+}

@@ -1,0 +1,246 @@
+//! GSEMO as published: mutate a uniform member, and keep the child unless it is dominated.
+//!
+//! Iterations are taken a block at a time. A sieve drops those that provably change nothing, and
+//! the rest are evaluated in order. The first that changes the archive ends the block.
+
+mod memo;
+mod population;
+mod sieve;
+
+use std::ops::Range;
+
+use population::Population;
+use serde::{Deserialize, Serialize};
+pub use sieve::Sieve;
+pub(crate) use sieve::{Screen, Screened};
+
+use self::sieve::{BLOCK, NoScreen};
+use crate::archive::Archive;
+use crate::memory::Allowance;
+use crate::mutation::Stream;
+use crate::run::{Outcome, Run, State};
+use crate::{Halt, Item, MAX_LENGTH, Order, Problem, Rows, StopReason, simd};
+
+pub struct Settings {
+    pub iterations: u64,
+    pub max_length: usize,
+    pub seed: u64,
+    /// Offered to the archive before the first iteration.
+    pub initial: Vec<Vec<Item>>,
+    /// Without them every child is evaluated. The result is the same.
+    pub shortcuts: bool,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Saved {
+    archive: Archive,
+    max_length: usize,
+    /// The initial sequences that are still to be offered, last first.
+    initial: Vec<Vec<Item>>,
+}
+
+impl State for Saved {
+    fn is_valid(&self, problem: &Problem) -> bool {
+        self.max_length <= problem.shape.stages.unwrap_or(MAX_LENGTH).min(MAX_LENGTH)
+            && !self.archive.members().is_empty()
+            && self.archive.is_valid(problem, self.max_length)
+            && self.initial.iter().all(|sequence| problem.admits(sequence, self.max_length))
+    }
+}
+
+pub fn solve(mut run: Run, settings: Settings) -> Outcome {
+    let Settings { iterations, max_length, seed, mut initial, shortcuts } = settings;
+    let problem = run.problem;
+    initial.reverse();
+    let (saved, begun) = run.begin(|value| {
+        let mut archive = Archive::default();
+        archive.insert(&problem.prefix, value);
+        Saved { archive, max_length, initial }
+    });
+    let Some(saved) = saved else {
+        return run.finish(None::<&Saved>, begun.expect_err("only a failed start has no state"));
+    };
+    let mut gsemo = Gsemo {
+        population: Population::new(problem, saved.archive, saved.max_length),
+        initial: saved.initial,
+        stream: Stream::new(seed),
+        sieve: None,
+        allowance: Allowance::default(),
+        run,
+    };
+    let halt = match begun.and_then(|()| gsemo.evolve(iterations, shortcuts)) {
+        Ok(()) => StopReason::Iterations.into(),
+        Err(halt) => halt,
+    };
+    let saved = gsemo.saved();
+    let mut outcome = gsemo.run.finish(Some(&saved), halt);
+    // The archive, unlike the run's own front, lets an equal value replace a member.
+    let members = saved.archive.members().iter();
+    outcome.front = members.filter(|m| m.sequence.len() <= problem.k).cloned().collect();
+    outcome
+}
+
+struct Gsemo<'a> {
+    run: Run<'a>,
+    population: Population,
+    initial: Vec<Vec<Item>>,
+    stream: Stream,
+    sieve: Option<Box<dyn Sieve + 'a>>,
+    allowance: Allowance,
+}
+
+/// Buffers that last from block to block.
+#[derive(Default)]
+struct Block {
+    kept: Vec<u64>,
+    child: Vec<Item>,
+    children: Rows,
+    /// The iteration of each of the children.
+    born: Vec<u64>,
+    values: Vec<f64>,
+}
+
+impl Gsemo<'_> {
+    fn saved(&self) -> Saved {
+        let (archive, max_length) = (self.population.archive.clone(), self.population.max_length);
+        Saved { archive, max_length, initial: self.initial.clone() }
+    }
+
+    fn evolve(&mut self, iterations: u64, shortcuts: bool) -> Result<(), Halt> {
+        while let Some(mut sequence) = self.initial.last().cloned() {
+            self.impose_order(&mut sequence)?;
+            let value = self.run.scorer.score(&sequence, &mut self.run.watch)?;
+            self.initial.pop();
+            self.run.commit();
+            if value >= self.population.archive.bar(sequence.len()) {
+                self.accept(&sequence, value)?;
+            }
+        }
+        if shortcuts && self.run.objective.calls().is_none_or(|calls| calls.cached) {
+            self.install_sieve()?;
+        }
+        let (mut block, mut size) = (Block::default(), 16);
+        while self.run.iterations < iterations {
+            if self.run.is_save_due() {
+                self.run.save(&self.saved())?;
+            }
+            let start = self.run.iterations;
+            self.run.watch.set_fraction(start as f64 / iterations as f64);
+            let changed = self.take(start..iterations.min(start + size), &mut block)?;
+            // What lies beyond a change is looked at in vain, so blocks shrink while changes are frequent.
+            size = if changed { size / 2 } else { size + size / 8 }.clamp(16, BLOCK as u64);
+        }
+        Ok(())
+    }
+
+    fn install_sieve(&mut self) -> Result<(), Halt> {
+        let own = self.run.objective.sieve(self.run.problem, &mut self.run.watch)?;
+        let mut sieve = own.unwrap_or_else(|| Screened::boxed(NoScreen));
+        for (index, member) in self.population.archive.members().iter().enumerate() {
+            self.allowance.take(sieve.member_bytes(member.sequence.len()), "the archive")?;
+            self.run.watch.poll()?;
+            sieve.update(&self.population, index..index);
+        }
+        self.sieve = Some(sieve);
+        Ok(())
+    }
+
+    fn impose_order(&self, child: &mut [Item]) -> Result<(), Halt> {
+        if self.run.problem.shape.order == Order::Imposed {
+            self.run.problem.settle(self.run.objective, child)?;
+        }
+        Ok(())
+    }
+
+    /// Takes the iterations up to the first that changes the archive. Returns whether one did.
+    fn take(&mut self, iterations: Range<u64>, block: &mut Block) -> Result<bool, Halt> {
+        let Block { kept, child, children, born, values } = block;
+        let stream = self.stream;
+        let length = self.population.parent(self.population.len() - 1).sequence.len() as u64;
+        self.run.watch.spend((iterations.end - iterations.start) * (20 + length))?;
+        kept.clear();
+        match &mut self.sieve {
+            Some(sieve) => sieve.sift(&self.population, stream, iterations.clone(), kept),
+            None => kept.extend(iterations.clone().filter(|&i| stream.at(i).has_more_than(0))),
+        }
+        for batch in kept.chunks(self.run.scorer.batch_size()) {
+            children.clear();
+            born.clear();
+            for &iteration in batch {
+                self.population.mutate(stream.at(iteration), child);
+                if child.len() <= self.population.max_length {
+                    self.impose_order(child)?;
+                    if self.population.archive.holds(child) {
+                        self.learn(iteration, true);
+                    } else {
+                        children.push(child);
+                        born.push(iteration);
+                    }
+                }
+            }
+            self.evaluate(children, values)?;
+            for ((&iteration, child), &value) in born.iter().zip(children.iter()).zip(&*values) {
+                if value >= self.population.archive.bar(child.len()) {
+                    self.make_room(child.len())?;
+                    self.advance(iteration + 1)?;
+                    self.accept(child, value)?;
+                    return Ok(true);
+                }
+                self.learn(iteration, false);
+            }
+            if self.run.is_callback() {
+                self.advance(batch[batch.len() - 1] + 1)?;
+            }
+        }
+        self.advance(iterations.end)?;
+        Ok(false)
+    }
+
+    fn evaluate(&mut self, children: &Rows, values: &mut Vec<f64>) -> Result<(), Halt> {
+        values.clear();
+        if self.run.is_callback() && !children.is_empty() {
+            return self.run.scorer.score_batch(children, values, &mut self.run.watch);
+        }
+        for child in children.iter() {
+            self.run.watch.spend(self.run.objective.cost(child.len()))?;
+            values.push(self.run.objective.value(child)?);
+        }
+        Ok(())
+    }
+
+    fn learn(&mut self, iteration: u64, is_echo: bool) {
+        if let Some(sieve) = &mut self.sieve {
+            sieve.learn(self.stream.at(iteration), is_echo);
+        }
+    }
+
+    /// Counts the iterations before `end` as done. For a built-in objective each that made an edit
+    /// is an evaluation, however its child was ruled out, so that shortcuts do not show in a result.
+    fn advance(&mut self, end: u64) -> Result<(), Halt> {
+        if !self.run.is_callback() {
+            let (stream, done) = (self.stream, self.run.iterations..end);
+            let edited = simd::dispatch(
+                #[inline(always)]
+                || done.fold(0, |count, i| count + u64::from(stream.at(i).has_more_than(0))),
+            );
+            self.run.scorer.count(edited)?;
+        }
+        self.run.iterations = end;
+        self.run.commit();
+        Ok(())
+    }
+
+    fn make_room(&mut self, length: usize) -> Result<(), Halt> {
+        let screened = self.sieve.as_ref().map_or(0, |sieve| sieve.member_bytes(length));
+        // The member, its pool, and the copies that a checkpoint makes.
+        Ok(self.allowance.take(screened + 32 * length + 8192, "the archive")?)
+    }
+
+    fn accept(&mut self, child: &[Item], value: f64) -> Result<(), Halt> {
+        let replaced = self.population.insert(self.run.problem, child, value);
+        if let Some(sieve) = &mut self.sieve {
+            sieve.update(&self.population, replaced);
+        }
+        self.run.record(child, value)
+    }
+}

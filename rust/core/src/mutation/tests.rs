@@ -1,0 +1,129 @@
+use std::collections::BTreeMap;
+
+use super::*;
+use crate::{Order, Problem, Shape};
+
+type Distribution = BTreeMap<Vec<Item>, f64>;
+
+fn problem(items: usize, repeats: bool, prefix: &[Item], exclude: &[Item]) -> Problem {
+    let shape = Shape { items, repeats, stages: None, order: Order::Free };
+    Problem::new(shape, 50, prefix.to_vec(), exclude).unwrap()
+}
+
+fn parent<'a>(problem: &Problem, sequence: &'a [Item], pool: &'a Pool) -> Parent<'a> {
+    Parent { sequence, pool, fixed: problem.fixed(), repeats: problem.shape.repeats }
+}
+
+/// One more edit, enumerated from the definition.
+fn after_an_edit(problem: &Problem, before: &Distribution) -> Distribution {
+    let mut after = Distribution::new();
+    for (sequence, chance) in before {
+        let usable = |item: &&Item| problem.shape.repeats || !sequence.contains(item);
+        let insertions = problem.allowed.iter().filter(usable).flat_map(|item| {
+            (problem.fixed()..=sequence.len())
+                .map(|slot| [&sequence[..slot], &[*item], &sequence[slot..]].concat())
+        });
+        let deletions = (problem.fixed()..sequence.len())
+            .map(|position| [&sequence[..position], &sequence[position + 1..]].concat());
+        for mut outcomes in [insertions.collect::<Vec<_>>(), deletions.collect()] {
+            if outcomes.is_empty() {
+                outcomes.push(sequence.clone());
+            }
+            let share = chance / 2.0 / outcomes.len() as f64;
+            outcomes.into_iter().for_each(|child| *after.entry(child).or_default() += share);
+        }
+    }
+    after
+}
+
+/// Asserts Pearson's statistic within four standard deviations, with rare outcomes pooled.
+fn assert_fits(cells: impl Iterator<Item = (f64, f64)>, draws: f64) {
+    let mut cells: Vec<_> = cells.filter(|&(_, chance)| chance * draws >= 20.0).collect();
+    let rest = cells.iter().fold((draws, 1.0), |rest, cell| (rest.0 - cell.0, rest.1 - cell.1));
+    cells.extend((rest.1 * draws > 1.0).then_some(rest));
+    let statistic: f64 =
+        cells.iter().map(|(seen, p)| (seen - p * draws).powi(2) / (p * draws)).sum();
+    let freedom = (cells.len() - 1) as f64;
+    assert!(statistic < freedom + 4.0 * (2.0 * freedom).sqrt(), "{statistic} on {freedom}");
+}
+
+#[test]
+fn children_follow_the_specified_distribution() {
+    const DRAWS: u64 = 400_000;
+    let cases = [
+        (problem(2, true, &[], &[]), vec![0, 1, 1]),
+        (problem(5, false, &[], &[]), vec![3, 0, 4]),
+        (problem(3, false, &[], &[]), vec![2, 0, 1]),
+        (problem(3, false, &[], &[]), vec![]),
+        (problem(6, false, &[5], &[1]), vec![5, 2, 0]),
+    ];
+    for (problem, sequence) in cases {
+        let mut exact = Distribution::new();
+        let mut step = Distribution::from([(sequence.clone(), 1.0)]);
+        let mut mass = (-1.0f64).exp();
+        for edits in 1..=10 {
+            step.iter().for_each(|(child, p)| *exact.entry(child.clone()).or_default() += mass * p);
+            step = after_an_edit(&problem, &step);
+            mass /= f64::from(edits);
+        }
+        let (pool, mut child) = (Pool::new(&problem, &sequence), Vec::new());
+        let mut seen = Distribution::new();
+        for iteration in 0..DRAWS {
+            parent(&problem, &sequence, &pool).mutate(Stream::new(7).at(iteration), &mut child);
+            assert!(problem.admits(&child, 50));
+            *seen.entry(child.clone()).or_default() += 1.0;
+        }
+        let cells = exact.iter().map(|(child, &p)| (seen.get(child).copied().unwrap_or(0.0), p));
+        assert_fits(cells, DRAWS as f64);
+    }
+}
+
+#[test]
+fn the_parent_is_uniform_and_independent_of_the_poisson_count() {
+    const DRAWS: u64 = 1_000_000;
+    let mut seen = [[0.0; MAX_EDITS + 1]; 7];
+    for draw in (0..DRAWS).map(|iteration| Stream::new(3).at(u64::MAX / 2 + iteration)) {
+        seen[draw.parent(7)][draw.edits()] += 1.0;
+    }
+    let poisson = |edits: usize| (-1.0f64).exp() / (1..=edits).map(|r| r as f64).product::<f64>();
+    let cells = seen.iter().flat_map(|row| (0..).zip(row).map(|(r, &n)| (n, poisson(r) / 7.0)));
+    assert_fits(cells, DRAWS as f64);
+}
+
+#[test]
+fn the_branchless_form_gives_the_same_edits() {
+    let mut compared = 0;
+    for repeats in [false, true] {
+        let problem = problem(12, repeats, &[9], &[4]);
+        for sequence in [&[9][..], &[9, 1], &[9, 3, 0, 7, 2, 11]] {
+            let pool = Pool::new(&problem, sequence);
+            let parent = parent(&problem, sequence, &pool);
+            for draw in (0..50_000).map(|iteration| Stream::new(1).at(iteration)) {
+                let plain = match draw.edits() {
+                    1 => parent.plain_edits::<1>(draw).map(Vec::from),
+                    2 => parent.plain_edits::<2>(draw).map(Vec::from),
+                    3 => parent.plain_edits::<3>(draw).map(Vec::from),
+                    4 => parent.plain_edits::<4>(draw).map(Vec::from),
+                    _ => None,
+                };
+                if let Some(plain) = plain {
+                    let mut edits = [Edit::default(); MAX_EDITS];
+                    let count = parent.edits(draw, &mut edits);
+                    assert_eq!(plain, edits[..count]);
+                    compared += 1;
+                }
+            }
+        }
+    }
+    assert!(compared > 100_000);
+}
+
+#[test]
+fn a_large_pool_numbers_exactly_the_unused_items() {
+    let problem = problem(5000, false, &[17], &[0, 30, 4998]);
+    let sequence = [17, 4999, 1, 2, 31, 29, 2500];
+    let pool = Pool::new(&problem, &sequence);
+    let unused = (0..5000).filter(|item| !sequence.contains(item) && ![0, 30, 4998].contains(item));
+    assert!((0..).map_while(|number| pool.get(number)).eq(unused));
+    assert_eq!(pool.len(), 4990);
+}

@@ -1,0 +1,159 @@
+//! The expected reward of the first item that succeeds, averaged over topics.
+
+mod bound;
+mod scan;
+mod screen;
+
+use super::shared::Probabilities;
+use crate::gsemo::{Screened, Sieve};
+use crate::run::Watch;
+use crate::simd::{self, Doubles, dot};
+use crate::{Error, Halt, Item, Node, Objective, Order, Placement, Problem, Shape};
+
+pub struct Cascade {
+    reward: Vec<f64>,
+    probability: Probabilities,
+    /// The topics' weights, which add up to one.
+    weights: Vec<Doubles>,
+    /// Each item's place by falling reward, then by falling chance of success.
+    rank: Vec<u32>,
+    /// The lowest and highest reward, or zero where that lies beyond them.
+    range: (f64, f64),
+    repeats: bool,
+}
+
+impl Cascade {
+    /// `probability` is laid out as (items, topics).
+    pub fn new(
+        reward: &[f64],
+        probability: &[f64],
+        weights: &[f64],
+        repeats: bool,
+    ) -> Result<Self, Error> {
+        let probability = Probabilities::new(probability, weights.len())?;
+        crate::memory::ensure(32 * reward.len() + 24 * weights.len(), "the objective")?;
+        let heaviest = weights.iter().copied().fold(0.0, f64::max);
+        let total: f64 = weights.iter().map(|weight| weight / heaviest).sum();
+        let shares: Vec<f64> = weights.iter().map(|weight| weight / heaviest / total).collect();
+        let weights: Vec<_> = shares.chunks(Doubles::LANES).map(Doubles::padded).collect();
+        let success: Vec<f64> = probability.table.rows().map(|row| dot(row, &weights)).collect();
+        let mut order: Vec<usize> = (0..reward.len()).collect();
+        let reward: Vec<f64> = reward.iter().map(|reward| reward + 0.0).collect(); // No negative zero.
+        order.sort_by(|&a, &b| {
+            reward[b].total_cmp(&reward[a]).then(success[b].total_cmp(&success[a]))
+        });
+        let mut rank = vec![0; reward.len()];
+        order.into_iter().zip(0..).for_each(|(item, place)| rank[item] = place);
+        let range =
+            reward.iter().fold((0.0f64, 0.0f64), |(low, high), &r| (low.min(r), high.max(r)));
+        Ok(Self { reward, probability, weights, rank, range, repeats })
+    }
+
+    #[inline(always)]
+    fn row(&self, item: Item) -> &[Doubles] {
+        self.probability.table.row(item as usize)
+    }
+
+    /// Takes `item`'s hits out of the weight of the topics that are still open.
+    #[inline(always)]
+    fn pass(&self, item: Item, open: &mut [Doubles]) {
+        for (open, &p) in open.iter_mut().zip(self.row(item)) {
+            *open = *open * (Doubles::splat(1.0) - p);
+        }
+    }
+
+    /// Puts `item` in front of a sequence with these values by topic.
+    #[inline(always)]
+    fn prepend(&self, item: Item, worth: &mut [Doubles]) {
+        let reward = Doubles::splat(self.reward[item as usize]);
+        for (worth, &p) in worth.iter_mut().zip(self.row(item)) {
+            *worth = p * reward + (Doubles::splat(1.0) - p) * *worth;
+        }
+    }
+
+    /// The weight of each topic that `sequence` leaves open.
+    #[inline(always)]
+    fn open_after(&self, sequence: &[Item]) -> Vec<Doubles> {
+        let mut open = self.weights.clone();
+        sequence.iter().for_each(|&item| self.pass(item, &mut open));
+        open
+    }
+
+    fn row_cost(&self) -> u64 {
+        4 + 2 * self.weights.len() as u64
+    }
+}
+
+impl Objective for Cascade {
+    fn shape(&self) -> Shape {
+        Shape { items: self.reward.len(), repeats: self.repeats, stages: None, order: Order::Known }
+    }
+
+    fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
+        Ok(simd::dispatch(
+            #[inline(always)]
+            || {
+                let mut total = Doubles::default();
+                for (weights, first) in self.weights.chunks(16).zip((0..).step_by(16)) {
+                    // From the end, the rounding of each step fades with the misses before it.
+                    let mut worth = [Doubles::default(); 16];
+                    for &item in sequence.iter().rev() {
+                        let reward = Doubles::splat(self.reward[item as usize]);
+                        for (worth, &p) in worth.iter_mut().zip(&self.row(item)[first..]) {
+                            *worth = *worth + p * (reward - *worth);
+                        }
+                    }
+                    total = weights
+                        .iter()
+                        .zip(worth)
+                        .fold(total, |total, (&w, worth)| total + w * worth);
+                }
+                total.sum()
+            },
+        ))
+    }
+
+    fn cost(&self, length: usize) -> u64 {
+        30 + length as u64 * self.row_cost()
+    }
+
+    fn best_order(&self, items: &mut [Item]) -> Result<(), Error> {
+        items.sort_by_key(|&item| self.rank[item as usize]);
+        Ok(())
+    }
+
+    fn sieve(&self, _: &Problem, watch: &mut Watch) -> Result<Option<Box<dyn Sieve + '_>>, Halt> {
+        Ok(Some(Screened::boxed(screen::Telescope::new(self, watch)?)))
+    }
+
+    fn scan_cost(&self, _length: usize) -> Option<u64> {
+        Some(12 + 2 * self.row_cost())
+    }
+
+    fn scans_anywhere(&self) -> bool {
+        true
+    }
+
+    fn scan(
+        &self,
+        base: &[Item],
+        first: usize,
+        anywhere: bool,
+        items: &[Item],
+        placements: &mut [Placement],
+    ) {
+        scan::gains(self, base, first, anywhere, items, placements);
+    }
+
+    fn ceiling(&self, _k: usize) -> f64 {
+        self.range.1
+    }
+
+    fn bound(&self, node: &Node, children: &mut [f64], watch: &mut Watch) -> Result<(), Halt> {
+        bound::lower(self, node, children, watch)
+    }
+
+    fn root_bound(&self, root: &Node, best: &[Item], watch: &mut Watch) -> Result<f64, Halt> {
+        bound::at_root(self, root, best, watch)
+    }
+}

@@ -1,0 +1,18 @@
+//! The built-in objectives. Their constructors trust the caller to have checked shapes and ranges.
+
+mod cascade;
+mod coverage;
+mod graph;
+mod information_gain;
+mod shared;
+mod tasks;
+#[cfg(test)]
+mod tests;
+
+pub use cascade::Cascade;
+pub use coverage::Coverage;
+pub use graph::{Combine, Graph};
+pub use information_gain::InformationGain;
+pub use shared::Sparse;
+pub(crate) use shared::sum_of_largest;
+pub use tasks::Tasks;

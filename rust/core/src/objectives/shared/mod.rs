@@ -1,0 +1,14 @@
+//! Parts that several objectives are built from.
+
+mod largest;
+mod relaxation;
+mod shifted;
+mod sparse;
+mod table;
+
+pub(crate) use largest::{keep_largest, sum_of_largest, sums_of_largest_after};
+pub(crate) use relaxation::{Relaxation, bound_by_tangents};
+pub(crate) use shifted::ShiftedSums;
+pub(crate) use sparse::Marks;
+pub use sparse::Sparse;
+pub(crate) use table::{Probabilities, Table};

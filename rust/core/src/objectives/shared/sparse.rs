@@ -1,0 +1,112 @@
+use std::cell::RefCell;
+
+use crate::{Error, Item, memory};
+
+/// Compressed sparse rows, with the columns of each row in rising order.
+#[derive(Default)]
+pub struct Sparse {
+    starts: Vec<usize>,
+    columns: Vec<Item>,
+    values: Vec<f64>,
+    width: usize,
+}
+
+impl Sparse {
+    pub fn new(
+        starts: &[usize],
+        columns: &[Item],
+        values: &[f64],
+        width: usize,
+    ) -> Result<Self, Error> {
+        // The objective adds a transposed copy and lists by row and column.
+        memory::ensure(48 * values.len() + 96 * (starts.len() + width), "the objective")?;
+        Ok(Self {
+            starts: starts.to_vec(),
+            columns: columns.to_vec(),
+            values: values.to_vec(),
+            width,
+        })
+    }
+
+    pub(crate) fn height(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub(crate) fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The mean number of entries in a row, rounded up.
+    pub(crate) fn mean_row(&self) -> u64 {
+        self.values.len().div_ceil(self.height()) as u64
+    }
+
+    #[inline(always)]
+    pub(crate) fn columns(&self, row: Item) -> &[Item] {
+        &self.columns[self.starts[row as usize]..self.starts[row as usize + 1]]
+    }
+
+    #[inline(always)]
+    pub(crate) fn row(&self, row: Item) -> impl Iterator<Item = (Item, f64)> {
+        let values = &self.values[self.starts[row as usize]..];
+        self.columns(row).iter().copied().zip(values.iter().copied())
+    }
+
+    pub(crate) fn get(&self, row: Item, column: Item) -> f64 {
+        let found = self.columns(row).binary_search(&column);
+        found.map_or(0.0, |index| self.values[self.starts[row as usize] + index])
+    }
+
+    pub(crate) fn transposed(&self) -> Self {
+        let mut starts = vec![0; self.width + 1];
+        self.columns.iter().for_each(|&column| starts[column as usize + 1] += 1);
+        (0..self.width).for_each(|column| starts[column + 1] += starts[column]);
+        let mut next = starts.clone();
+        let (mut columns, mut values) = (self.columns.clone(), self.values.clone());
+        for row in 0..self.height() as Item {
+            for (column, value) in self.row(row) {
+                let index = &mut next[column as usize];
+                (columns[*index], values[*index]) = (row, value);
+                *index += 1;
+            }
+        }
+        Self { starts, columns, values, width: self.height() }
+    }
+}
+
+/// A number for some of many indices, that costs nothing to clear.
+#[derive(Default)]
+pub(crate) struct Marks {
+    /// The use that set an entry, and its number.
+    entries: Vec<(u32, u32)>,
+    current: u32,
+}
+
+impl Marks {
+    pub fn new(size: usize) -> Self {
+        Self { entries: vec![(0, 0); size], current: 1 }
+    }
+
+    /// Lends this thread's marks, all unset, for indices below `size`. `work` must not ask again.
+    pub fn with<T>(size: usize, work: impl FnOnce(&mut Self) -> T) -> T {
+        thread_local!(static MARKS: RefCell<Marks> = RefCell::default());
+        MARKS.with_borrow_mut(|marks| {
+            if marks.current == u32::MAX || marks.entries.len() < size {
+                *marks = Self::new(size);
+            }
+            marks.current += 1;
+            work(marks)
+        })
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, index: Item, number: usize) {
+        self.entries[index as usize] = (self.current, number as u32);
+    }
+
+    #[inline(always)]
+    pub fn get(&self, index: Item) -> Option<usize> {
+        let (set_by, number) = self.entries[index as usize];
+        (set_by == self.current).then_some(number as usize)
+    }
+}

@@ -1,0 +1,165 @@
+//! Evaluates sequences, and counts, caches and batches the calls to a callback.
+
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashMap;
+
+use super::Watch;
+use super::cache::{self, Cache};
+use super::threads;
+use crate::{Calls, Error, Halt, Item, Objective, Rows, StopReason};
+
+/// The most rows that a batched callback gets at once.
+const BATCH: usize = 1024;
+/// The work of a request to a callback, answered from the cache or not.
+pub(super) const REQUEST_WORK: u64 = 100;
+/// Calls quicker than this do not pay for starting a thread.
+const WORTH_A_THREAD: Duration = Duration::from_micros(200);
+
+pub struct Scorer<'a> {
+    objective: &'a dyn Objective,
+    calls: Option<Calls>,
+    pub(super) cache: Cache,
+    pub(super) evaluations: u64,
+    pub(super) max_evaluations: u64,
+    threads: usize,
+    last_call: Duration,
+}
+
+impl<'a> Scorer<'a> {
+    pub fn new(objective: &'a dyn Objective) -> Self {
+        Self::with_cache(objective, Cache::default())
+    }
+
+    pub fn with_cache(objective: &'a dyn Objective, cache: Cache) -> Self {
+        let (calls, max_evaluations, last_call) = (objective.calls(), u64::MAX, Duration::MAX);
+        Self { objective, calls, cache, evaluations: 0, max_evaluations, threads: 1, last_call }
+    }
+
+    pub fn into_cache(self) -> Cache {
+        self.cache
+    }
+
+    pub fn evaluations(&self) -> u64 {
+        self.evaluations
+    }
+
+    /// Lets several calls to a callback that is not batched run at once.
+    pub(crate) fn use_threads(&mut self, threads: usize) {
+        self.threads = threads;
+    }
+
+    /// How many rows [`score_batch`](Self::score_batch) should be given.
+    pub fn batch_size(&self) -> usize {
+        match self.calls {
+            Some(calls) if calls.batched => BATCH,
+            Some(_) => self.threads,
+            None => 1,
+        }
+    }
+
+    /// Counts evaluations that are about to be made, unless they would pass the limit.
+    pub(crate) fn count(&mut self, evaluations: u64) -> Result<(), Halt> {
+        if evaluations > self.remaining() {
+            return Err(StopReason::MaxEvaluations.into());
+        }
+        self.evaluations += evaluations;
+        Ok(())
+    }
+
+    pub(crate) fn remaining(&self) -> u64 {
+        self.max_evaluations.saturating_sub(self.evaluations)
+    }
+
+    pub fn score(&mut self, sequence: &[Item], watch: &mut Watch) -> Result<f64, Halt> {
+        let Some(calls) = self.calls else {
+            watch.spend(self.objective.cost(sequence.len()))?;
+            self.count(1)?;
+            return Ok(self.objective.value(sequence)?);
+        };
+        watch.spend(REQUEST_WORK)?;
+        let key = calls.cached.then(|| cache::key(sequence));
+        if let Some(value) = key.and_then(|key| self.cache.get(&key)) {
+            return Ok(value);
+        }
+        watch.poll()?;
+        self.score_anew(sequence, key)
+    }
+
+    /// Scores the start of a run, however little time there is.
+    pub fn score_start(&mut self, sequence: &[Item]) -> Result<f64, Halt> {
+        let cached = self.calls.is_some_and(|calls| calls.cached);
+        self.score_anew(sequence, cached.then(|| cache::key(sequence)))
+    }
+
+    fn score_anew(&mut self, sequence: &[Item], key: Option<cache::Key>) -> Result<f64, Halt> {
+        self.count(1)?;
+        let value = self.objective.value(sequence).inspect_err(|_| self.evaluations -= 1)?;
+        if let Some(key) = key {
+            self.cache.insert(key, value)?;
+        }
+        Ok(value)
+    }
+
+    /// Scores the rows in one call, or as many leading ones as the limit allows: at least one.
+    pub fn score_batch(
+        &mut self,
+        rows: &Rows,
+        values: &mut Vec<f64>,
+        watch: &mut Watch,
+    ) -> Result<(), Halt> {
+        if rows.len() == 1 || self.remaining() == 0 {
+            values.push(self.score(rows.get(0), watch)?);
+            return Ok(());
+        }
+        let cached = self.calls.is_some_and(|calls| calls.cached);
+        let (mut unknown, mut keys) = (Rows::default(), Vec::new());
+        let mut asked = FxHashMap::default();
+        // A row's value, or its place among the unknown ones.
+        let mut sources: Vec<Result<f64, usize>> = Vec::with_capacity(rows.len());
+        for row in rows.iter() {
+            let key = cached.then(|| cache::key(row));
+            let known = key.and_then(|key| {
+                self.cache.get(&key).map(Ok).or_else(|| asked.get(&key).copied().map(Err))
+            });
+            if known.is_none() && unknown.len() as u64 == self.remaining() {
+                break;
+            }
+            sources.push(known.unwrap_or(Err(unknown.len())));
+            if known.is_none() {
+                asked.extend(key.map(|key| (key, unknown.len())));
+                keys.extend(key);
+                unknown.push(row);
+            }
+        }
+        watch.spend(REQUEST_WORK * sources.len() as u64)?;
+        watch.poll()?;
+        let fresh = if unknown.is_empty() { Vec::new() } else { self.call(&unknown)? };
+        self.count(fresh.len() as u64)?;
+        for (key, &value) in keys.into_iter().zip(&fresh) {
+            self.cache.insert(key, value)?;
+        }
+        values.extend(sources.into_iter().map(|source| source.unwrap_or_else(|row| fresh[row])));
+        Ok(())
+    }
+
+    fn call(&mut self, rows: &Rows) -> Result<Vec<f64>, Error> {
+        let objective = self.objective;
+        if self.calls.is_none_or(|calls| calls.batched) {
+            return objective.values(rows);
+        }
+        let timed = |row: &[Item]| {
+            let start = Instant::now();
+            objective.value(row).map(|value| (value, start.elapsed()))
+        };
+        let results: Vec<_> = if self.last_call < WORTH_A_THREAD {
+            rows.iter().map(timed).collect::<Result<_, _>>()?
+        } else {
+            let (first, others) =
+                threads::beside(rows.iter().skip(1), timed, || timed(rows.get(0)))?;
+            std::iter::once(first).chain(others).collect::<Result<_, _>>()?
+        };
+        self.last_call = results.iter().map(|result| result.1).max().unwrap_or_default();
+        Ok(results.into_iter().map(|result| result.0).collect())
+    }
+}

@@ -1,0 +1,114 @@
+//! Fixed-width vectors and run-time choice of the instruction set.
+//!
+//! The width and the order of every sum are fixed here rather than by the processor, and nothing
+//! is fused, so all instruction sets give the same bits.
+
+use std::ops::{Add, Mul, Sub};
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use pulp::Arch;
+
+/// What this processor offers, best first.
+static AVAILABLE: LazyLock<Vec<(&str, Arch)>> = LazyLock::new(|| {
+    #[cfg(target_arch = "x86_64")]
+    let vector = [
+        pulp::x86::V4::try_new().map(|set| ("avx512", Arch::V4(set))),
+        pulp::x86::V3::try_new().map(|set| ("avx2", Arch::V3(set))),
+    ];
+    #[cfg(not(target_arch = "x86_64"))]
+    let vector = [None];
+    vector.into_iter().flatten().chain([("baseline", Arch::Scalar)]).collect()
+});
+
+static CHOSEN: AtomicUsize = AtomicUsize::new(0);
+
+pub fn instruction_sets() -> Vec<&'static str> {
+    AVAILABLE.iter().map(|set| set.0).collect()
+}
+
+/// Makes the whole process use one of [`instruction_sets`]. Returns whether it is available.
+pub fn use_instruction_set(name: &str) -> bool {
+    let found = AVAILABLE.iter().position(|set| set.0 == name);
+    found.inspect(|&index| CHOSEN.store(index, Ordering::Relaxed)).is_some()
+}
+
+/// Runs `work`, compiled for the chosen instruction set as far as it is inlined.
+#[inline(always)]
+pub(crate) fn dispatch<T>(work: impl FnOnce() -> T) -> T {
+    AVAILABLE[CHOSEN.load(Ordering::Relaxed)].1.dispatch(work)
+}
+
+macro_rules! vector {
+    ($name:ident, $scalar:ty, $lanes:literal) => {
+        /// One cache line of numbers.
+        #[derive(Clone, Copy, Default)]
+        #[repr(align(64))]
+        pub(crate) struct $name(pub [$scalar; $lanes]);
+
+        impl $name {
+            pub const LANES: usize = $lanes;
+
+            #[inline(always)]
+            pub fn splat(value: $scalar) -> Self {
+                Self([value; $lanes])
+            }
+
+            #[inline(always)]
+            pub fn sum(mut self) -> $scalar {
+                let mut half = $lanes / 2;
+                while half > 0 {
+                    for lane in 0..half {
+                        self.0[lane] += self.0[lane + half];
+                    }
+                    half /= 2;
+                }
+                self.0[0]
+            }
+        }
+
+        vector!($name, $lanes, Add, add, +);
+        vector!($name, $lanes, Sub, sub, -);
+        vector!($name, $lanes, Mul, mul, *);
+    };
+    ($name:ident, $lanes:literal, $operation:ident, $method:ident, $symbol:tt) => {
+        impl $operation for $name {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                let mut result = self;
+                for lane in 0..$lanes {
+                    result.0[lane] = self.0[lane] $symbol other.0[lane];
+                }
+                result
+            }
+        }
+    };
+}
+
+vector!(Doubles, f64, 8);
+vector!(Singles, f32, 16);
+
+impl Doubles {
+    /// Up to eight numbers, padded with zeros.
+    pub fn padded(values: &[f64]) -> Self {
+        let mut vector = Self::default();
+        vector.0[..values.len()].copy_from_slice(values);
+        vector
+    }
+
+    #[inline(always)]
+    pub fn map(self, function: impl Fn(f64) -> f64) -> Self {
+        Self(self.0.map(function))
+    }
+}
+
+#[inline(always)]
+pub(crate) fn dot(left: &[Doubles], right: &[Doubles]) -> f64 {
+    let mut total = Doubles::default();
+    for (&a, &b) in left.iter().zip(right) {
+        total = total + a * b;
+    }
+    total.sum()
+}
