@@ -1,0 +1,47 @@
+"""Pick the best sequence of at most k items when order changes the value."""
+
+import importlib as _importlib
+import typing as _typing
+
+from seqmax import _native, objectives
+from seqmax._check import CheckReport, check
+from seqmax._result import Improvement, Result, StopReason
+from seqmax._solvers.exhaustive import exhaustive
+from seqmax._solvers.greedy import generalized_greedy, greedy
+from seqmax._solvers.gsemo import gsemo, paper_iterations
+from seqmax._solvers.maximize import exact, maximize
+from seqmax._solvers.omega import omega
+from seqmax._solvers.sequence_greedy import sequence_greedy
+
+__version__: str = _native.VERSION
+__all__ = [
+    "CheckReport",
+    "Improvement",
+    "Result",
+    "StopReason",
+    "check",
+    "exact",
+    "exhaustive",
+    "experiments",
+    "generalized_greedy",
+    "generators",
+    "greedy",
+    "gsemo",
+    "maximize",
+    "objectives",
+    "omega",
+    "paper_iterations",
+    "plot",
+    "sequence_greedy",
+    "stats",
+]
+
+if _typing.TYPE_CHECKING:
+    from seqmax import experiments, generators, plot, stats
+else:
+
+    def __getattr__(name: str) -> object:
+        # These load on first use, since some need pandas, scipy or matplotlib.
+        if name in ("experiments", "generators", "plot", "stats"):
+            return _importlib.import_module(f"seqmax.{name}")
+        raise AttributeError(f"module 'seqmax' has no attribute {name!r}")

@@ -1,0 +1,141 @@
+"""What a solver returns."""
+
+import dataclasses
+import enum
+import math
+import textwrap
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+
+class StopReason(enum.StrEnum):
+    """The rule that ended a run."""
+
+    OPTIMAL = "optimal"
+    EXHAUSTED = "exhausted"
+    COMPLETED = "completed"
+    WORK_LIMIT = "work_limit"
+    ITERATIONS = "iterations"
+    MAX_EVALUATIONS = "max_evaluations"
+    TIME_LIMIT = "time_limit"
+    TARGET = "target"
+    ON_IMPROVE = "on_improve"
+    INTERRUPTED = "interrupted"
+    ERROR = "error"
+    RUNNING = "running"
+
+    @property
+    def description(self) -> str:
+        """The reason as a phrase for people."""
+        return _DESCRIPTIONS[self]
+
+
+_DESCRIPTIONS = {
+    StopReason.OPTIMAL: "proved optimal",
+    StopReason.EXHAUSTED: "found no more sequences to try",
+    StopReason.COMPLETED: "ran to its end",
+    StopReason.WORK_LIMIT: "did the default amount of work",
+    StopReason.ITERATIONS: "did all its iterations",
+    StopReason.MAX_EVALUATIONS: "reached max_evaluations",
+    StopReason.TIME_LIMIT: "reached the time limit",
+    StopReason.TARGET: "reached the target",
+    StopReason.ON_IMPROVE: "on_improve asked to stop",
+    StopReason.INTERRUPTED: "interrupted",
+    StopReason.ERROR: "an exception was raised",
+    StopReason.RUNNING: "still running",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Improvement:
+    """A new best value, and what had been spent when it was found."""
+
+    value: float
+    evaluations: int
+    iterations: int
+    seconds: float = field(compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The answer of a solver. Two results are equal if they differ only in their times.
+
+    Attributes:
+        sequence: The best sequence found, as labels.
+        indices: The same, as positions in `objective.items`.
+        value: `objective(sequence)`.
+        front: The best (sequence, value) pairs found within k, by rising length.
+        history: Each improvement of the best value.
+        upper_bound: No allowed sequence is worth more. None if unknown.
+        gap: `(upper_bound - value) / max(|upper_bound|, |value|)`. None if unknown.
+        optimal: Whether the answer is proved optimal, to one part in 10^12.
+        evaluations: The sequences scored; for a callback, those passed to its function.
+        iterations: The solver's own steps.
+        seconds: Wall time, that of resumed runs included.
+        seed: Replays the run. None for a solver that takes no seed.
+        stop_reason: The rule that ended the run.
+    """
+
+    sequence: tuple[Any, ...]
+    indices: tuple[int, ...]
+    value: float
+    front: tuple[tuple[tuple[Any, ...], float], ...] = field(repr=False)
+    history: tuple[Improvement, ...] = field(repr=False)
+    upper_bound: float | None
+    gap: float | None = field(init=False)
+    optimal: bool = field(init=False)
+    evaluations: int
+    iterations: int
+    seconds: float = field(compare=False)
+    seed: int | None
+    stop_reason: StopReason
+
+    def __post_init__(self) -> None:
+        bound, gap = self.upper_bound, None
+        if bound is not None and math.isfinite(self.value):
+            gap = (
+                0.0
+                if bound <= self.value
+                else (bound - self.value) / max(abs(bound), abs(self.value))
+            )
+        object.__setattr__(self, "gap", gap)
+        object.__setattr__(self, "optimal", gap == 0)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as strict JSON data. -inf becomes None, and an exotic label its text."""
+        return {entry.name: _plain(getattr(self, entry.name)) for entry in dataclasses.fields(self)}
+
+    def __str__(self) -> str:
+        if self.gap is None:
+            gap = "unknown"
+        elif self.optimal:
+            gap = "0 (optimal)"
+        else:
+            gap = f"at most {100 * self.gap:.3g}% (upper bound {self.upper_bound:.7g})"
+        shown = ", ".join(map(str, self.sequence[:50])) or "(empty)"
+        if len(self.sequence) > 50:
+            shown += f", ... ({len(self.sequence):,} items)"
+        spent = f"{self.evaluations:,} evaluations, {self.seconds:.2f} s"
+        lines = [
+            textwrap.fill(shown, 100, initial_indent="sequence  ", subsequent_indent=" " * 10),
+            f"value     {self.value:.7g}",
+            f"gap       {gap}",
+            f"stopped   {self.stop_reason.description} ({spent})",
+        ]
+        return "\n".join(lines)
+
+
+def _plain(value: object) -> Any:
+    if isinstance(value, StopReason):
+        return value.value
+    if isinstance(value, Improvement):
+        return dataclasses.asdict(value)
+    if isinstance(value, tuple):
+        return [_plain(part) for part in value]
+    if isinstance(value, np.number | np.bool_):
+        value = value.item()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, int | str) else str(value)

@@ -1,0 +1,90 @@
+"""The paper's algorithm."""
+
+import math
+
+from seqmax import _native, _validation
+from seqmax._problem import Labels, ObjectiveLike, Problem
+from seqmax._result import Result
+from seqmax._solvers.limits import Clock, interruptible
+from seqmax._solvers.native import NativeRun, OnImprove, PathLike, Seed
+from seqmax.objectives import Graph
+from seqmax.objectives._labels import Items
+
+# The tests turn this off, to show that it changes no result.
+_SHORTCUTS = True
+
+
+def _length_cap(problem: Problem, max_length: int | None) -> int:
+    if max_length is None:
+        cap = max(2 * problem.k - 1, 0)
+    else:
+        cap = _validation.integer("max_length", max_length, high=math.inf)
+        if cap < problem.k:
+            raise ValueError(f"max_length must be at least k = {problem.k}, not {cap}")
+    objective = problem.objective
+    cap = min(cap, objective.stages or cap, cap if objective.repeats else len(objective.items))
+    return _validation.integer("max_length", cap, high=_native.MAX_LENGTH)
+
+
+def _budget(problem: Problem, max_length: int | None) -> int:
+    k, n = problem.k, len(problem.objective.items)
+    # The bounds are the archive's size times the expected steps of one member.
+    members = k + 1 if max_length == k else 2 * k
+    on_dag = isinstance(problem.objective, Graph) and problem.objective.acyclic
+    steps = 2 * k * n * n if on_dag else k * (k + 1) * n
+    return min(math.ceil(math.e * (members * steps)), _validation.MAX_COUNT)
+
+
+def paper_iterations(
+    objective: ObjectiveLike, k: int, *, items: Items = None, max_length: int | None = None
+) -> int:
+    """The number of iterations that `gsemo` does by default.
+
+    That is `4e k^2 n^2` on an acyclic `Graph` and `2e k^2 (k+1) n` otherwise, rounded up; with
+    `max_length=k`, `2e k (k+1) n^2` and `e k (k+1)^2 n`.
+    """
+    problem = Problem.of(objective, k, items, None, None)
+    _length_cap(problem, max_length)
+    return _budget(problem, max_length)
+
+
+@interruptible
+def gsemo(
+    objective: ObjectiveLike,
+    k: int,
+    *,
+    items: Items = None,
+    iterations: int | None = None,
+    max_length: int | None = None,
+    prefix: Labels = None,
+    exclude: Labels = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+    seed: Seed = None,
+    target: float | None = None,
+    initial: Labels | Result = None,
+    on_improve: OnImprove = None,
+    checkpoint: PathLike = None,
+) -> Result:
+    """GSEMO as Qian, Liu, Feng and Tang published it for sequences.
+
+    Args:
+        iterations: The paper's budget by default: see `paper_iterations`.
+        max_length: The longest sequence that the archive keeps, and so that the objective sees:
+            2k - 1 by default, or k for GSEMO_k. It drops to the objective's stages.
+
+    The other arguments are those of `maximize`.
+    """
+    clock = Clock(time_limit)
+    problem = Problem.of(objective, k, items, prefix, exclude)
+    cap = _length_cap(problem, max_length)
+    budget = (
+        _budget(problem, max_length)
+        if iterations is None
+        else _validation.count("iterations", iterations)
+    )
+    starts = problem.start(initial, cap)
+    run = NativeRun("gsemo", problem, clock, progress, seed, None, target, on_improve, checkpoint)
+    return run.solve(
+        lambda solver, seed: solver.gsemo(seed, starts, budget, cap, _SHORTCUTS), max_length=cap
+    )

@@ -1,0 +1,145 @@
+"""Runs a native solver, and makes a Result of how it ended."""
+
+import contextlib
+import os
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from seqmax import _native, _validation
+from seqmax._checkpoint import Checkpoint
+from seqmax._problem import Problem
+from seqmax._progress import Progress
+from seqmax._result import Improvement, Result, StopReason
+from seqmax._solvers.limits import Clock, attach, reason_for
+
+Seed: TypeAlias = "int | np.random.Generator | None"
+OnImprove: TypeAlias = Callable[[Result], object] | None
+PathLike: TypeAlias = str | os.PathLike[str] | None
+
+_MAX_SEED = 2**64 - 1
+# Drawn seeds fit a double, so that they survive any JSON reader.
+_SEED_BITS = 53
+
+
+def _choose_seed(seed: Seed, checkpoint: Checkpoint | None) -> int:
+    stored = None if checkpoint is None else checkpoint.seed
+    if seed is None:
+        chosen = secrets.randbits(_SEED_BITS) if stored is None else stored
+    elif isinstance(seed, np.random.Generator):
+        # A generator has moved on since it gave the stored seed, so it cannot be held to that.
+        drawn = int(seed.integers(2**_SEED_BITS))
+        chosen = drawn if stored is None else stored
+    else:
+        chosen = seed
+    chosen = _validation.integer("seed", chosen, high=_MAX_SEED)
+    if checkpoint is not None:
+        if stored not in (None, chosen):
+            raise ValueError(
+                f"{checkpoint.name} is from another run: its seed is {stored}, not {chosen}"
+            )
+        checkpoint.seed = chosen
+    return chosen
+
+
+@dataclass(frozen=True)
+class NativeRun:
+    name: str
+    problem: Problem
+    clock: Clock
+    progress: bool | None
+    seed: Seed = 0
+    max_evaluations: int | None = None
+    target: float | None = None
+    on_improve: OnImprove = None
+    checkpoint: PathLike = None
+
+    def solve(
+        self, start: Callable[[_native.Solver, int], _native.Outcome], **settings: Any
+    ) -> Result:
+        """`start` gets the solver and the seed. A checkpoint must agree on the `settings`."""
+        problem, objective = self.problem, self.problem.objective
+        if self.on_improve is not None and not callable(self.on_improve):
+            raise TypeError(f"on_improve must be callable, not {self.on_improve!r}")
+        target = None if self.target is None else _validation.number("target", self.target)
+        checkpoint = None
+        if self.checkpoint is not None:
+            rules = {
+                "k": problem.k,
+                "prefix": list(problem.prefix),
+                "exclude": list(problem.exclude),
+            }
+            identity = {"solver": self.name, **objective._fingerprint(), **rules, **settings}
+            checkpoint = Checkpoint(self.checkpoint, identity)
+        seed = _choose_seed(self.seed, checkpoint)
+        resume = (
+            None
+            if checkpoint is None or checkpoint.body is None
+            else (checkpoint.name, checkpoint.body)
+        )
+        with contextlib.closing(Progress(self.name, self.progress)) as bar:
+            listeners = (
+                bar.update if bar.enabled else None,
+                self._listener(seed),
+                checkpoint.save if checkpoint else None,
+            )
+            native, set_up = objective._native(), self.clock.elapsed()
+            limits = (self.clock.remaining(), self.max_evaluations, target)
+            outcome = start(
+                _native.Solver(native, objective.items, problem, limits, listeners, resume), seed
+            )
+        end = outcome.end
+        result = self._result(outcome, seed, set_up)
+        if isinstance(end, BaseException):
+            attach(end, result)
+            raise end
+        assert result is not None
+        return result
+
+    def _listener(
+        self, seed: int
+    ) -> Callable[[list[int], tuple[float, int, int, float]], object] | None:
+        if (on_improve := self.on_improve) is None:
+            return None
+
+        def report(indices: list[int], step: tuple[float, int, int, float]) -> object:
+            sequence, latest = self.problem.objective._labels.labels(indices), Improvement(*step)
+            snapshot = Result(
+                sequence=sequence,
+                indices=tuple(indices),
+                value=latest.value,
+                front=((sequence, latest.value),),
+                history=(latest,),
+                upper_bound=None,
+                evaluations=latest.evaluations,
+                iterations=latest.iterations,
+                seconds=latest.seconds,
+                seed=seed,
+                stop_reason=StopReason.RUNNING,
+            )
+            # Only True stops, so that `lambda best: file.write(...)` does not.
+            answer = on_improve(snapshot)
+            return isinstance(answer, bool | np.bool_) and answer
+
+        return report
+
+    def _result(self, outcome: _native.Outcome, seed: int, set_up: float) -> Result | None:
+        if (indices := outcome.indices) is None:
+            return None
+        front, end = tuple(outcome.front), outcome.end
+        return Result(
+            sequence=front[-1][0],
+            indices=tuple(indices),
+            value=front[-1][1],
+            front=front,
+            history=tuple(Improvement(*step) for step in outcome.history),
+            upper_bound=outcome.upper_bound,
+            evaluations=outcome.evaluations,
+            iterations=outcome.iterations,
+            seconds=set_up + outcome.seconds,
+            seed=None if self.name == "exact" else seed,
+            stop_reason=reason_for(end) if isinstance(end, BaseException) else StopReason(end),
+        )

@@ -1,0 +1,61 @@
+"""OMegA (Tschiatschek, Singla and Krause 2017), for graphs without cycles."""
+
+import numpy as np
+
+from seqmax._problem import Labels, Problem
+from seqmax._result import Result
+from seqmax._solvers.baseline import Baseline, Rows
+from seqmax._solvers.edges import require_graph, usable_edges
+from seqmax._solvers.limits import Clock, interruptible
+from seqmax.objectives import Graph
+from seqmax.objectives._sparse import Entries
+from seqmax.objectives._topology import find_cycle
+
+
+def _add_best_edge(run: Baseline, edges: Entries) -> bool:
+    length = len(run.sequence)
+    new = np.ones(edges.shape[0], dtype=bool)
+    new[list(run.sequence)] = False
+    new_tail, new_head = new[edges.rows], new[edges.columns] & (edges.rows != edges.columns)
+    # An edge between covered items changes nothing, so it makes no difference when it is chosen.
+    fits = new_tail | new_head if run.problem.k - length > 1 else new_tail ^ new_head
+    first = np.where(new_tail, edges.rows, edges.columns)[fits]
+    second = np.where(new_tail & new_head, edges.columns, -1)[fits]
+
+    def rows(start: int, stop: int) -> Rows:
+        batch = np.empty((stop - start, length + 2), dtype=np.int32)
+        batch[:, :length] = run.sequence
+        batch[:, -2], batch[:, -1] = first[start:stop], second[start:stop]
+        return batch
+
+    return run.advance(len(first), length + 2, rows, sort=True)
+
+
+def build(run: Baseline) -> None:
+    edges = usable_edges(require_graph("omega", run.problem.objective), run.problem)
+    while len(run.sequence) < run.problem.k and _add_best_edge(run, edges):
+        pass
+
+
+@interruptible
+def omega(
+    objective: Graph,
+    k: int,
+    *,
+    prefix: Labels = None,
+    exclude: Labels = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """While an edge fits, add the one whose items are worth most in topological order.
+
+    Self-loops are edges. The arguments are those of `maximize`.
+    """
+    clock = Clock(time_limit)
+    graph = require_graph("omega", objective)
+    if not graph.acyclic:
+        cycle = " -> ".join(map(repr, graph._labels.labels(find_cycle(graph._links()))))
+        raise ValueError(f"omega needs a graph without cycles, but objective has the cycle {cycle}")
+    return Baseline("omega", Problem.of(graph, k, None, prefix, exclude), clock, progress).solve(
+        build
+    )

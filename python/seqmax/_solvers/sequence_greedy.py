@@ -1,0 +1,94 @@
+"""Sequence-Greedy (Mitrovic, Feldman, Krause and Karbasi 2018), for any directed graph."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqmax._problem import Labels, Problem
+from seqmax._result import Result
+from seqmax._solvers.baseline import Baseline
+from seqmax._solvers.edges import require_graph, usable_edges
+from seqmax._solvers.limits import Clock, interruptible
+from seqmax._validation import Floats
+from seqmax.objectives import Callback, Graph
+from seqmax.objectives._sparse import Entries
+
+
+def _own_gains(run: Baseline, graph: Graph, sequence: list[int], edges: Entries) -> Floats:
+    """h(e | E(sequence)) for each edge e, up to a constant."""
+    if graph._combine == "sum":
+        return edges.values
+    if graph._combine == "coverage":
+        chosen = np.array(sequence, dtype=np.intp)
+        position = np.full(len(graph.items), -1)
+        position[chosen] = np.arange(len(chosen))
+        tail, head = position[graph._edges.rows], position[graph._edges.columns]
+        induced, miss = graph._edges.where((tail >= 0) & (tail <= head)), np.ones(len(graph.items))
+        np.multiply.at(miss, induced.columns, 1 - induced.values)
+        return edges.values * miss[edges.columns]
+    present, gains = graph._induced(sequence), np.empty(len(edges.values))
+    # As a callback of the two items, so that what h returns is checked as everywhere else.
+    with_edge = Callback(
+        lambda edge: graph._worth([*present, edge]), len(graph.items), repeats=True
+    )._native()
+    for index, edge in enumerate(zip(edges.rows.tolist(), edges.columns.tolist(), strict=True)):
+        run.check_time()
+        gains[index] = with_edge.value(edge)
+        run.other_evaluations += 1
+    return gains
+
+
+def _extend(run: Baseline, graph: Graph, edges: Entries, *, forward: bool) -> None:
+    prefix, used = list(run.problem.prefix), np.zeros(len(graph.items), dtype=bool)
+    used[prefix] = True
+    free: list[int] = []
+    while (room := run.problem.k - len(prefix) - len(free)) > 0:
+        run.check_time()
+        # Forward the head must be unused, and backward the tail, unless it is in the prefix.
+        edges = edges.where(
+            ~used[edges.columns] if forward else _open_backward(edges, used, prefix)
+        )
+        is_pair = ~used[edges.rows] & ~used[edges.columns] & (edges.rows != edges.columns)
+        fitting = edges if room > 1 else edges.where(~is_pair)
+        if not len(fitting.values):
+            return
+        best = int(np.argmax(_own_gains(run, graph, prefix + free, fitting)))
+        ends = dict.fromkeys([int(fitting.rows[best]), int(fitting.columns[best])])
+        new = [item for item in ends if not used[item]]
+        used[new] = True
+        free = free + new if forward else new + free
+        run.iterations += 1
+        run.fraction = (len(free) / run.problem.k + (not forward)) / 2
+        value = run.score_one(prefix + free)
+        if forward or value > run.value:
+            run.hold(prefix + free, value)
+
+
+def _open_backward(edges: Entries, used: NDArray[np.bool_], prefix: list[int]) -> NDArray[np.bool_]:
+    from_prefix = np.isin(edges.rows, prefix)
+    return np.where(from_prefix, ~used[edges.columns], ~used[edges.rows])
+
+
+def build(run: Baseline) -> None:
+    graph = require_graph("sequence_greedy", run.problem.objective)
+    edges = usable_edges(graph, run.problem)
+    _extend(run, graph, edges, forward=True)
+    _extend(run, graph, edges, forward=False)
+
+
+@interruptible
+def sequence_greedy(
+    objective: Graph,
+    k: int,
+    *,
+    prefix: Labels = None,
+    exclude: Labels = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Add the edge with the largest gain of its own, at the end or, in a second pass, the front.
+
+    The better of the two passes is returned. The arguments are those of `maximize`.
+    """
+    clock = Clock(time_limit)
+    problem = Problem.of(require_graph("sequence_greedy", objective), k, None, prefix, exclude)
+    return Baseline("sequence_greedy", problem, clock, progress).solve(build)

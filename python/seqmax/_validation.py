@@ -1,0 +1,125 @@
+"""The rules for numbers and arrays. Each error names the argument."""
+
+import math
+import numbers
+import operator
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+MAX_ITEMS = 10_000_000
+MAX_K = 10_000
+MAX_COUNT = 2**63 - 1
+# Sums of values, and the bounds made from them, must not overflow.
+MAX_TOTAL = 1e307
+
+
+def integer(name: str, value: Any, *, low: int = 0, high: float = MAX_COUNT) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    whole = operator.index(value)
+    if not low <= whole <= high:
+        limit = f"at least {low}" if whole < low else f"at most {high:,}"
+        raise ValueError(f"{name} must be {limit}, not {whole:,}")
+    return whole
+
+
+def count(name: str, value: Any, *, low: int = 0) -> int:
+    """An integer that may be written as a float, such as 1e6."""
+    is_whole = isinstance(value, float) and value.is_integer()
+    return integer(name, int(value) if is_whole else value, low=low)
+
+
+def number(name: str, value: Any, *, low: float = -math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    real = float(value)
+    if math.isnan(real):
+        raise ValueError(f"{name} must not be NaN")
+    if real < low:
+        raise ValueError(f"{name} must be at least {low:g}, not {real:g}")
+    return real
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def is_sparse(value: object) -> bool:
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and bool(sparse.issparse(value))
+
+
+def as_array(name: str, value: Any) -> NDArray[Any]:
+    """`value` as an array of real numbers, not copied if it is one."""
+    if isinstance(value, np.ma.MaskedArray) and np.any(value.mask):
+        raise ValueError(f"{name} has masked entries")
+    try:
+        array = np.asarray(value.toarray() if is_sparse(value) else value)
+        if array.dtype == object and all(
+            isinstance(x, numbers.Number | np.bool_) for x in array.flat
+        ):
+            array = array.astype(np.float64)
+    except (ValueError, TypeError, OverflowError) as error:
+        raise ValueError(f"{name} must be a rectangular array of real numbers: {error}") from None
+    if array.dtype.kind not in "biuf":
+        found = f"an array of {array.dtype}" if array.ndim else repr(value)
+        raise TypeError(f"{name} must be an array of real numbers, not {found}")
+    return array
+
+
+def check_shape(name: str, shape: tuple[int, ...], *expected: str | int) -> None:
+    """An axis is given by its size, or by a name if any size but zero will do."""
+    fits = len(shape) == len(expected) and all(
+        size > 0 if isinstance(axis, str) else size == axis
+        for size, axis in zip(shape, expected, strict=True)
+    )
+    if not fits:
+        axes = ", ".join(map(str, expected)) + "," * (len(expected) == 1)
+        empty = " with no empty axis" if 0 in shape else ""
+        raise ValueError(f"{name} must have shape ({axes}){empty}, not {shape}")
+
+
+def first_outside(values: Floats, low: float, high: float) -> tuple[int, str] | None:
+    """The flat index of the first value that is not finite or out of range, and the complaint."""
+    low, high = max(low, -sys.float_info.max), min(high, sys.float_info.max)
+    if values.size == 0 or (low <= values.min() and values.max() <= high):
+        return None
+    index = int(np.argmin((low <= values) & (values <= high)))
+    value = float(values.flat[index])
+    if not math.isfinite(value):
+        return index, f"is {'NaN' if math.isnan(value) else value}, but must be finite"
+    rule = f"lie in [{low:g}, {high:g}]" if high <= 1 else f"be at least {low:g}"
+    return index, f"is {value!r}, but must {rule}"
+
+
+def floats(
+    name: str, value: Any, *shape: str | int, low: float = -math.inf, high: float = math.inf
+) -> Floats:
+    """A checked, contiguous and read-only copy."""
+    given = as_array(name, value)
+    check_shape(name, given.shape, *shape)
+    array = np.array(given, dtype=np.float64, order="C")
+    if found := first_outside(array, low, high):
+        index = ", ".join(map(str, np.unravel_index(found[0], array.shape)))
+        raise ValueError(f"{name}[{index}] {found[1]}")
+    array.flags.writeable = False
+    return array
+
+
+def probabilities(name: str, value: Any, *shape: str | int) -> Floats:
+    return floats(name, value, *shape, low=0, high=1)
+
+
+def check_total(name: str, values: Floats, factor: float = 1) -> None:
+    with np.errstate(over="ignore"):
+        if np.abs(values).sum() * factor > MAX_TOTAL:
+            raise ValueError(
+                f"{name} is so large that values would pass {MAX_TOTAL:g}: scale it down"
+            )

@@ -1,0 +1,127 @@
+"""What all objectives share."""
+
+import abc
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from seqmax import _native, _validation
+from seqmax._validation import Floats
+from seqmax.objectives._labels import LabelIndex
+
+
+class Objective(abc.ABC):
+    """A function of sequences of labels. To write your own, use `Callback`, not a subclass."""
+
+    # The argument whose length limits the stages, for error messages.
+    _staged_by = ""
+
+    def __init__(self, labels: LabelIndex, *, repeats: bool, stages: int | None = None) -> None:
+        self._labels = labels
+        self._repeats = _validation.flag("repeats", repeats)
+        self._stages = stages
+        self._built: _native.Objective | None = None
+        self._native()
+
+    @abc.abstractmethod
+    def _build(self) -> _native.Objective:
+        """The native twin, from data that have been checked."""
+
+    @abc.abstractmethod
+    def _data(self) -> Iterable[NDArray[Any] | None]:
+        """The arrays that tell this objective from others of its class."""
+
+    @property
+    def _runs_user_code(self) -> bool:
+        return False
+
+    def _native(self) -> _native.Objective:
+        if self._runs_user_code:
+            # Not kept: the garbage collector cannot see the function inside a native object.
+            return self._build()
+        if self._built is None:
+            self._built = self._build()
+        return self._built
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_built": None}
+
+    @property
+    def items(self) -> tuple[Any, ...]:
+        """The labels, by index."""
+        return self._labels.items
+
+    @property
+    def repeats(self) -> bool:
+        """Whether a sequence may hold an item more than once."""
+        return self._repeats
+
+    @property
+    def stages(self) -> int | None:
+        """The longest sequence that has a value, or None if there is no limit."""
+        return self._stages
+
+    def __call__(self, sequence: Iterable[Any]) -> float:
+        """The value of these labels, in the order given."""
+        return self._native().value(self._indices("sequence", sequence))
+
+    def gains(self, sequence: Iterable[Any]) -> Floats:
+        """What each position adds to the value of those before it."""
+        indices, native = self._indices("sequence", sequence), self._native()
+        values = [native.value(indices[:length]) for length in range(len(indices) + 1)]
+        with np.errstate(invalid="ignore"):
+            return np.diff(values)
+
+    def evaluate(self, rows: ArrayLike) -> Floats:
+        """The value of each row of a 2-D array of indices, padded at the end with -1."""
+        array = _validation.as_array("rows", rows)
+        if array.ndim != 2:
+            raise ValueError(f"rows must have shape (sequences, positions), not {array.shape}")
+        if array.size and array.dtype.kind not in "iu":
+            raise TypeError(f"rows must hold integers, not {array.dtype}")
+        if array.size and not -1 <= int(array.min()) <= int(array.max()) < len(self.items):
+            row, column = np.argwhere((array < -1) | (array >= len(self.items)))[0]
+            raise ValueError(
+                f"rows[{row}, {column}] is {array[row, column]}, "
+                f"but must be -1 or an index below {len(self.items)}"
+            )
+        values, error = _native.Scorer(self._native()).score(np.array(array, np.int32, order="C"))
+        if error is not None:
+            raise error
+        return values
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {len(self.items):,} items>"
+
+    def _indices(self, name: str, sequence: Iterable[Any]) -> tuple[int, ...]:
+        indices = self._labels.indices(name, sequence, ordered=True)
+        self._check_sequence(name, indices)
+        return indices
+
+    def _check_sequence(self, name: str, indices: Sequence[int]) -> None:
+        if not self.repeats and len(set(indices)) < len(indices):
+            label = self.items[Counter(indices).most_common(1)[0][0]]
+            raise ValueError(f"{name} repeats {label!r}, but the objective allows no repeats")
+        if self.stages is not None and len(indices) > self.stages:
+            raise ValueError(
+                f"{name} has {len(indices)} items, but the objective's {self._staged_by} "
+                f"has only {self.stages} stages"
+            )
+
+    def _fingerprint(self) -> dict[str, Any]:
+        """What a checkpoint knows this objective by."""
+        digests = [
+            None
+            if array is None
+            else [*array.shape, f"{_native.digest(array.reshape(-1).view(np.uint8)):032x}"]
+            for array in self._data()
+        ]
+        labels = _native.digest(np.frombuffer(self._labels.fingerprint(), dtype=np.uint8))
+        return {
+            "objective": [self._native().order, self._runs_user_code, *digests],
+            "items": f"{labels:032x}",
+            "repeats": self.repeats,
+        }

@@ -1,0 +1,109 @@
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqmax import _native, _validation
+from seqmax._validation import Floats
+from seqmax.objectives import _compiled
+from seqmax.objectives._base import Objective
+from seqmax.objectives._labels import Items, LabelIndex
+
+_SUBMODULAR = ("strongly_submodular", "subsequence_submodular", "prefix_submodular")
+_SUFFIX_MONOTONE = ("subsequence_monotone", "suffix_monotone")
+_PROPERTIES = (*_SUFFIX_MONOTONE, "prefix_monotone", "weakly_monotone", *_SUBMODULAR)
+
+
+class Callback(Objective):
+    """Your own function as an objective.
+
+    It need not be monotone, nor zero on the empty sequence. -inf marks a sequence as infeasible.
+
+    Args:
+        function: Gets a tuple of labels and returns a number. Or a numba `cfunc` or ctypes function
+            pointer, `double f(const int32_t *items, size_t length)`, which gets indices and runs
+            without the GIL.
+        items: The labels, or their count.
+        repeats: Whether an item may be used more than once.
+        reorder: Gets a tuple of labels and returns them in their best order, if you know it.
+            Solvers then search over sets.
+        batched: Whether `function` gets many sequences at once, as a 2-D array of indices padded
+            with -1, and returns a value for each row.
+        cache: Whether a run remembers values, so that `function` sees no sequence twice. Turn it
+            off for a noisy function.
+        properties: What you know to hold, by the names that `seqmax.check` uses. Any kind of
+            submodularity gives `maximize` and `exact` an upper bound.
+    """
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        items: Items,
+        *,
+        repeats: bool = False,
+        reorder: Callable[[tuple[Any, ...]], Iterable[Any]] | None = None,
+        batched: bool = False,
+        cache: bool = True,
+        properties: Iterable[str] = (),
+    ) -> None:
+        if not callable(function):
+            raise TypeError(f"function must be callable, not {function!r}")
+        if reorder is not None and not callable(reorder):
+            raise TypeError(f"reorder must be callable, not {reorder!r}")
+        self._function, self._reorder = function, reorder
+        self._batched, self._cache = (
+            _validation.flag("batched", batched),
+            _validation.flag("cache", cache),
+        )
+        if self._batched and _compiled.address_of(function):
+            raise ValueError("batched does not apply to a compiled function")
+        if not isinstance(properties, Iterable):
+            raise TypeError(f"properties must be a list of names, not {properties!r}")
+        names = [properties] if isinstance(properties, str) else list(properties)
+        if unknown := [name for name in names if name not in _PROPERTIES]:
+            raise ValueError(f"properties has {unknown[0]!r}; choose from {', '.join(_PROPERTIES)}")
+        if names and reorder is not None:
+            raise ValueError(
+                "properties describe a function of sequences, so they cannot go with reorder"
+            )
+        self._declared = (
+            any(name in _SUBMODULAR for name in names),
+            any(name in _SUFFIX_MONOTONE for name in names),
+        )
+        super().__init__(LabelIndex(items), repeats=repeats)
+
+    @property
+    def _runs_user_code(self) -> bool:
+        return True
+
+    def _build(self) -> _native.Objective:
+        return _native.Objective.callback(
+            self._score_batch if self._batched else self._function,
+            self.items,
+            address=_compiled.address_of(self._function),
+            reorder=None if self._reorder is None else self._best_order,
+            repeats=self.repeats,
+            batched=self._batched,
+            cached=self._cache,
+            declared=self._declared,
+        )
+
+    def _score_batch(self, rows: NDArray[np.int64]) -> Floats:
+        count, name = len(rows), "what the batched callback function returns"
+        values = _validation.as_array(name, self._function(rows))
+        _validation.check_shape(f"{name} for {count} rows", values.shape, count)
+        return values.astype(np.float64)
+
+    def _best_order(self, indices: list[int]) -> tuple[int, ...]:
+        assert self._reorder is not None
+        labels = self._labels.labels(indices)
+        ordered = self._labels.indices("what reorder returns", self._reorder(labels), ordered=True)
+        if sorted(ordered) != sorted(indices):
+            raise ValueError(
+                f"reorder must return the items it gets, but made {self._labels.labels(ordered)} of {labels}"
+            )
+        return ordered
+
+    def _data(self) -> Iterable[NDArray[np.bool_]]:
+        return [np.array([self._cache, *self._declared])]

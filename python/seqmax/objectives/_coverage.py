@@ -1,0 +1,60 @@
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from seqmax import _native, _validation
+from seqmax.objectives._base import Objective
+from seqmax.objectives._labels import Items, LabelIndex
+from seqmax.objectives._sparse import Entries
+
+
+class Coverage(Objective):
+    """The weight of the elements covered, each discounted by the position that first covers it.
+
+    Args:
+        covers: Whether each item covers each element, as an (n, elements) array or scipy sparse
+            matrix of zeros and ones.
+        weights: Each element's weight, not negative; one by default.
+        discount: A factor for each position, not negative and never rising. There must be at least
+            k. By default every position counts in full.
+        items: Labels; 0..n-1 by default.
+    """
+
+    _staged_by = "discount"
+
+    def __init__(
+        self,
+        covers: Any,
+        *,
+        weights: ArrayLike | None = None,
+        discount: ArrayLike | None = None,
+        items: Items = None,
+    ) -> None:
+        self._covers = entries = Entries.of("covers", covers, "n", "elements", high=1)
+        if (partial := np.flatnonzero(entries.values != 1)).size:
+            cell = f"covers[{entries.rows[partial[0]]}, {entries.columns[partial[0]]}]"
+            raise ValueError(
+                f"{cell} is {entries.values[partial[0]]}, but must be 0 or 1; for chances, use Tasks"
+            )
+        count, elements = entries.shape
+        self._weights = _validation.floats(
+            "weights", np.ones(elements) if weights is None else weights, elements, low=0
+        )
+        self._discount = None
+        if discount is not None:
+            self._discount = _validation.floats("discount", discount, "positions", low=0)
+            if (rises := np.flatnonzero(np.diff(self._discount) > 0)).size:
+                raise ValueError(f"discount must not rise, but does at discount[{rises[0] + 1}]")
+        _validation.check_total(
+            "weights", self._weights, 1 if self._discount is None else max(1, self._discount[0])
+        )
+        stages = None if self._discount is None else len(self._discount)
+        super().__init__(LabelIndex(items, count), repeats=False, stages=stages)
+
+    def _build(self) -> _native.Objective:
+        return _native.Objective.coverage(self._covers.compressed(), self._weights, self._discount)
+
+    def _data(self) -> Iterable[NDArray[Any] | None]:
+        return [self._covers.rows, self._covers.columns, self._weights, self._discount]

@@ -1,0 +1,56 @@
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seqmax import _native, _validation
+from seqmax._validation import Floats
+from seqmax.objectives._base import Objective
+from seqmax.objectives._labels import Items, LabelIndex
+
+
+class InformationGain(Objective):
+    """What a schedule of linear measurements tells about a Gaussian vector, in nats.
+
+    The value is `(log det P0 - log det P) / 2`, where
+    `inv(P) = inv(P0) + sum_j A[s_j].T @ A[s_j] / noise[j]**2`.
+
+    Args:
+        matrices: Each item's measurement matrix A, as (n, rows, d).
+        prior: The covariance P0, as (d, d); symmetric and positive definite.
+        noise: The standard deviation of the measurement at each stage.
+        repeats: Whether an item may be used more than once.
+        items: Labels; 0..n-1 by default.
+    """
+
+    _staged_by = "noise"
+
+    def __init__(
+        self,
+        matrices: ArrayLike,
+        prior: ArrayLike,
+        noise: ArrayLike,
+        *,
+        repeats: bool = True,
+        items: Items = None,
+    ) -> None:
+        self._matrices = _validation.floats("matrices", matrices, "n", "rows", "d")
+        count, _, dimension = self._matrices.shape
+        covariance = _validation.floats("prior", prior, dimension, dimension)
+        scale = np.sqrt(np.abs(np.diag(covariance)))
+        # Loose enough for a covariance that was computed in single precision.
+        if np.any(np.abs(covariance / 2 - covariance.T / 2) > 1e-6 * np.outer(scale, scale)):
+            raise ValueError("prior must be symmetric and positive definite")
+        self._prior = np.ascontiguousarray(covariance / 2 + covariance.T / 2)
+        self._noise = _validation.floats("noise", noise, "stages", low=0)
+        if not self._noise.all():
+            raise ValueError(f"noise[{np.argmin(self._noise)}] is 0, but must be positive")
+        super().__init__(LabelIndex(items, count), repeats=repeats, stages=len(self._noise))
+
+    def _build(self) -> _native.Objective:
+        return _native.Objective.information_gain(
+            self._matrices, self._prior, self._noise, self.repeats
+        )
+
+    def _data(self) -> Iterable[Floats]:
+        return [self._matrices, self._prior, self._noise]

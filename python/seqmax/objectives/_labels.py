@@ -1,0 +1,91 @@
+"""The labels of an objective's items."""
+
+import numbers
+from collections.abc import Hashable, Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from seqmax import _validation
+
+Items: TypeAlias = int | Iterable[Hashable] | None
+
+
+def _listed(name: str, labels: Any, *, ordered: bool) -> tuple[Any, ...]:
+    if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
+        raise TypeError(f"{name} must be a list of labels, not {labels!r}")
+    if ordered and isinstance(labels, set | frozenset):
+        # The order of a set changes with the hash seed, and so would the answer.
+        raise TypeError(f"{name} must have an order, which a set lacks: pass sorted({name})")
+    if isinstance(labels, np.ndarray):
+        if labels.ndim != 1:
+            raise ValueError(f"{name} must be a flat list of labels, not of shape {labels.shape}")
+        return tuple(labels if labels.dtype.kind in "mM" else labels.tolist())
+    if isinstance(labels, range) and labels[_validation.MAX_ITEMS :]:
+        raise ValueError(f"{name} must have at most {_validation.MAX_ITEMS:,} labels")
+    return tuple(labels)
+
+
+class LabelIndex:
+    """Labels by index, and indices by label."""
+
+    def __init__(self, items: Items, count: int | None = None) -> None:
+        """`count` is the number of items that the objective's arrays have, if it has arrays."""
+        given = count if items is None else items
+        self._positions: dict[Any, int] | None = None
+        if given is None or isinstance(given, numbers.Number):
+            size = _validation.integer("items", given, low=1, high=_validation.MAX_ITEMS)
+            self.items: tuple[Any, ...] = tuple(range(size))
+        else:
+            self.items = _listed("items", given, ordered=True)
+            _validation.integer(
+                "the number of items", len(self.items), low=1, high=_validation.MAX_ITEMS
+            )
+            self._positions = self._index()
+        if count is not None and len(self.items) != count:
+            raise ValueError(f"items has {len(self.items)} labels, but the data have {count} items")
+
+    def _index(self) -> dict[Any, int]:
+        positions: dict[Any, int] = {}
+        for position, label in enumerate(self.items):
+            try:
+                first = positions.setdefault(label, position)
+            except TypeError:
+                raise TypeError(f"items[{position}] is {label!r}, which is not hashable") from None
+            if first != position:
+                raise ValueError(f"items has {label!r} twice, at {first} and {position}")
+            if isinstance(label, float) and np.isnan(label):
+                raise ValueError(f"items[{position}] is NaN")
+        return positions
+
+    def _position(self, label: Any) -> int | None:
+        if self._positions is not None:
+            return self._positions.get(label)
+        is_index = (
+            isinstance(label, numbers.Real)
+            and 0 <= float(label) < len(self.items)
+            and label % 1 == 0
+        )
+        return int(label) if is_index else None
+
+    def indices(self, name: str, labels: Any, *, ordered: bool = False) -> tuple[int, ...]:
+        found = []
+        for label in _listed(name, labels, ordered=ordered):
+            try:
+                position = self._position(label)
+            except (TypeError, OverflowError):
+                position = None
+            if position is None:
+                raise ValueError(f"{name} has the unknown label {label!r}, which is not in items")
+            found.append(position)
+        return tuple(found)
+
+    def labels(self, indices: Iterable[int]) -> tuple[Any, ...]:
+        return tuple(map(self.items.__getitem__, indices))
+
+    def fingerprint(self) -> bytes:
+        """The labels, as far as their text is the same in every process."""
+        if self._positions is None:
+            return b"%d" % len(self.items)
+        texts = (str(x) if isinstance(x, str | numbers.Number) else "" for x in self.items)
+        return "\0".join(texts).encode(errors="backslashreplace")

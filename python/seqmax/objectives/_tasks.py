@@ -1,0 +1,42 @@
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seqmax import _native, _validation
+from seqmax._validation import Floats
+from seqmax.objectives._base import Objective
+from seqmax.objectives._labels import Items, LabelIndex
+
+
+class Tasks(Objective):
+    """The expected share of tasks done: the mean over t of `1 - prod_j (1 - p[j, s_j, t])`.
+
+    Args:
+        probability: The chance that an item does a task, as (stages, n, tasks), or as (n, tasks) if
+            it is the same at every stage.
+        repeats: Whether an item may be used more than once.
+        items: Labels; 0..n-1 by default.
+    """
+
+    _staged_by = "probability"
+
+    def __init__(
+        self, probability: ArrayLike, *, repeats: bool = True, items: Items = None
+    ) -> None:
+        given = _validation.as_array("probability", probability)
+        staged = given.ndim > 2
+        axes = ("stages", "n", "tasks") if staged else ("n", "tasks")
+        self._probability = _validation.probabilities("probability", given, *axes)
+        labels = LabelIndex(items, given.shape[-2])
+        super().__init__(labels, repeats=repeats, stages=len(given) if staged else None)
+
+    def _build(self) -> _native.Objective:
+        if self.stages is not None:
+            return _native.Objective.tasks(self._probability, self.repeats)
+        # Without stages this is a cascade in which every reward is one.
+        rewards, weights = map(np.ones, self._probability.shape)
+        return _native.Objective.cascade(rewards, self._probability, weights, self.repeats)
+
+    def _data(self) -> Iterable[Floats]:
+        return [self._probability]
