@@ -88,7 +88,7 @@ REFUSED = {
     "superscript": ("from,to,weight\na,b,10²\n", "line 2: .* not a number"),
     "two marks": ("from;to;weight\na;b;0,5\nb;c;0.5\n", "line 3: '0.5' .* decimal ','"),
     "mixed encodings": (CLEAN.encode() + b"\xe9,a,1\n", "line 5: .*not UTF-8"),
-    "cyrillic": ("from,to\nМосква,a\n".encode("cp1251"), "line 2: .*`encoding=`"),
+    "cyrillic": ("from,to\nЖизнь,a\n".encode("cp1251"), "line 2: .*`encoding=`"),
     "cut gzip": (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "damaged"),
     "cut utf-16": (CLEAN.encode("utf-16")[:-1], "line 4: the text is not utf-16"),
     "workbook": (b"PK\x03\x04....", "save the sheet as CSV"),
@@ -103,7 +103,7 @@ def test_a_fault_is_named_with_its_line(fault):
 
 
 def test_another_code_page_is_read_once_named():
-    assert edges("from,to\nМосква,a\n".encode("cp1251"), encoding="cp1251") == {("Москва", "a"): 1}
+    assert edges("from,to\nЖизнь,a\n".encode("cp1251"), encoding="cp1251") == {("Жизнь", "a"): 1}
     with pytest.raises(ValueError, match="not a known text encoding"):
         edges(CLEAN, encoding="klingon")
 

@@ -4,11 +4,12 @@ import math
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
+
+from seqmax import _validation
 
 from .load import load
 from .precedence import count_precedence
@@ -52,6 +53,7 @@ def read_events(
 ) -> EventGraph:
     """See `Graph.from_events`."""
     _check_options(min_item_count, ties, window, smoothing)
+    acyclic = _validation.flag("acyclic", acyclic)
     fewest, most = _user_range(user_count)
     roles = [Role("user", user, _USER), Role("item", item, (ITEM_NAMES, OTHER_ITEM_NAMES))]
     if isinstance(time, tuple | list) and len(time) == 2:
@@ -130,15 +132,13 @@ def _sorted_ranks(labels: list[Any]) -> Indices:
 
 
 def _check_options(min_item_count: int, ties: str, window: int | None, smoothing: float) -> None:
-    _check_count("min_item_count", min_item_count, least=0)
+    _validation.integer("`min_item_count=`", min_item_count)
     if window is not None:
-        _check_count("window", window, least=1)
+        _validation.integer("`window=`", window, low=1)
     if ties not in ("ignore", "file"):
         raise ValueError(f"`ties=` must be 'ignore' or 'file', not {ties!r}")
-    if not isinstance(smoothing, Real):
-        raise TypeError(f"`smoothing=` must be a number, not {smoothing!r}")
-    if not 0 <= smoothing < math.inf:
-        raise ValueError(f"`smoothing=` must be finite and not negative, not {smoothing}")
+    if math.isinf(_validation.number("`smoothing=`", smoothing, low=0)):
+        raise ValueError("`smoothing=` must be finite")
 
 
 def _user_range(user_count: tuple[int, int | None] | None) -> tuple[int, float]:
@@ -146,16 +146,7 @@ def _user_range(user_count: tuple[int, int | None] | None) -> tuple[int, float]:
         return 0, math.inf
     if not isinstance(user_count, tuple | list) or len(user_count) != 2:
         raise TypeError(f"`user_count=` must be a pair (low, high), not {user_count!r}")
-    low, high = user_count
-    _check_count("user_count", low, least=0)
+    low, high = _validation.integer("the low end of `user_count=`", user_count[0]), user_count[1]
     if high is None:
         return low, math.inf
-    _check_count("user_count", high, least=low)
-    return low, high
-
-
-def _check_count(name: str, value: object, *, least: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral):
-        raise TypeError(f"`{name}=` takes whole numbers, not {value!r}")
-    if int(value) < least:
-        raise ValueError(f"`{name}=` must be at least {least}, not {value}")
+    return low, _validation.integer("the high end of `user_count=`", high, low=low)

@@ -48,7 +48,7 @@ def read_pairs(
         raise TypeError("`weights=` must map each element to its weight, or name a column")
     table = load("pairs", pairs, roles, encoding)
     labels = table.columns["item"].values if items is None else list(items)
-    if not labels:
+    if not table.columns["item"].values:
         raise ValueError(f"{table.name} has no rows")
     if weights is not None and not isinstance(weights, str):
         table = _with_weight_column(table, weights)

@@ -1,5 +1,5 @@
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +8,9 @@ from seqmax import _native, _validation
 from seqmax.objectives._base import Objective
 from seqmax.objectives._labels import Items, LabelIndex
 from seqmax.objectives._sparse import Entries
+
+if TYPE_CHECKING:
+    from seqmax._tables.table import Source
 
 
 class Coverage(Objective):
@@ -36,7 +39,8 @@ class Coverage(Objective):
         if (partial := np.flatnonzero(entries.values != 1)).size:
             cell = f"covers[{entries.rows[partial[0]]}, {entries.columns[partial[0]]}]"
             raise ValueError(
-                f"{cell} is {entries.values[partial[0]]}, but must be 0 or 1; for chances, use Tasks"
+                f"{cell} is {entries.values[partial[0]]}, but must be 0 or 1; "
+                "for chances, use Tasks"
             )
         count, elements = entries.shape
         self._weights = _validation.floats(
@@ -52,6 +56,44 @@ class Coverage(Objective):
         )
         stages = None if self._discount is None else len(self._discount)
         super().__init__(LabelIndex(items, count), repeats=False, stages=stages)
+
+    @classmethod
+    def from_pairs(
+        cls,
+        pairs: "Source",
+        *,
+        item: Hashable | None = None,
+        element: Hashable | None = None,
+        weights: Mapping[Any, float] | str | None = None,
+        discount: ArrayLike | None = None,
+        items: Items = None,
+        decimal: Literal[".", ","] | None = None,
+        encoding: str | None = None,
+    ) -> Self:
+        """Coverage from a list of what each item covers. A repeated pair counts once.
+
+        Args:
+            pairs: A path, an open file, a DataFrame, rows of (item, element) or (item, element,
+                weight), or a mapping {item: elements}. A file's labels are strings.
+            item, element: Columns, unless they have usual names.
+            weights: A mapping from every element to its weight, or the name of a column. By
+                default, a column called weight if there is one, and else one each.
+            discount: As for `Coverage`.
+            items: All the labels, in order. By default, those of the pairs as they appear.
+            decimal, encoding: For a file that does not settle them itself.
+        """
+        from seqmax._tables.pairs import read_pairs
+
+        covers = read_pairs(
+            pairs,
+            item=item,
+            element=element,
+            weights=weights,
+            items=None if items is None else LabelIndex(items).items,
+            decimal=decimal,
+            encoding=encoding,
+        )
+        return cls(covers.matrix, weights=covers.weights, discount=discount, items=covers.items)
 
     def _build(self) -> _native.Objective:
         return _native.Objective.coverage(self._covers.compressed(), self._weights, self._discount)

@@ -1,6 +1,6 @@
 import math
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Literal, TypeAlias
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,9 @@ from seqmax.objectives._base import Objective
 from seqmax.objectives._labels import Items, LabelIndex
 from seqmax.objectives._sparse import Entries
 from seqmax.objectives._topology import topological_rank
+
+if TYPE_CHECKING:
+    from seqmax._tables.table import Source
 
 Combine: TypeAlias = Literal["sum", "coverage"] | Callable[[tuple[tuple[Any, Any], ...]], float]
 
@@ -23,9 +26,9 @@ class Graph(Objective):
     Args:
         weights: `weights[i, j]` is the weight of the edge from i to j, and zero means no edge. An
             (n, n) array or scipy sparse matrix, not negative.
-        combine: `"sum"` adds the weights up. `"coverage"` adds up, over the chosen items, the chance
-            that an edge into the item succeeds, so weights are at most one. A function gets the
-            edges as a tuple of (from, to) label pairs; more edges must never be worth less.
+        combine: `"sum"` adds the weights up. `"coverage"` adds up, over the chosen items, the
+            chance that an edge into the item succeeds, so weights are at most one. A function gets
+            the edges as a tuple of (from, to) label pairs; more edges must never be worth less.
         items: Labels; 0..n-1 by default.
     """
 
@@ -44,6 +47,114 @@ class Graph(Objective):
         self._starts = self._edges.starts()
         self._rank = topological_rank(self._links())
         super().__init__(LabelIndex(items, count), repeats=False)
+
+    @classmethod
+    def from_edges(
+        cls,
+        edges: "Source",
+        *,
+        source: Hashable | None = None,
+        target: Hashable | None = None,
+        weight: Hashable | None = None,
+        combine: Combine = "sum",
+        items: Items = None,
+        decimal: Literal[".", ","] | None = None,
+        encoding: str | None = None,
+    ) -> Self:
+        """A graph from its edges. A self-loop is an item's own value; a repeated edge is an error.
+
+        Args:
+            edges: A path, an open file, a DataFrame, rows of (source, target) or (source, target,
+                weight), or a mapping {(source, target): weight}. A file's labels are strings.
+            source, target, weight: Columns, unless they have usual names. Without weights, each
+                edge weighs one.
+            combine: As for `Graph`.
+            items: All the labels, in order. By default, those of the edges as they appear.
+            decimal, encoding: For a file that does not settle them itself.
+        """
+        from seqmax._tables.edges import read_edges
+
+        weights, labels = read_edges(
+            edges,
+            source=source,
+            target=target,
+            weight=weight,
+            items=None if items is None else LabelIndex(items).items,
+            probabilities=combine == "coverage",
+            decimal=decimal,
+            encoding=encoding,
+        )
+        return cls(weights, combine=combine, items=labels)
+
+    @classmethod
+    def from_networkx(
+        cls, graph: Any, *, weight: str | None = "weight", combine: Combine = "sum"
+    ) -> Self:
+        """A graph whose items are the nodes. An undirected edge counts once, in either order.
+
+        An edge without the attribute `weight` weighs one.
+        """
+        from seqmax._tables.edges import read_networkx
+
+        weights, labels = read_networkx(graph, weight, probabilities=combine == "coverage")
+        return cls(weights, combine=combine, items=labels)
+
+    @classmethod
+    def from_events(
+        cls,
+        table: "Source",
+        *,
+        user: Hashable | None = None,
+        item: Hashable | None = None,
+        time: Hashable | None = None,
+        min_item_count: int = 1,
+        user_count: tuple[int, int | None] | None = None,
+        window: int | None = None,
+        ties: Literal["ignore", "file"] = "ignore",
+        acyclic: bool = False,
+        smoothing: float = 20,
+        combine: Combine = "sum",
+        date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+        decimal: Literal[".", ","] | None = None,
+        encoding: str | None = None,
+    ) -> Self:
+        """A graph learnt from a log. Only a user's first event for each item counts.
+
+        If N_i users had item i, and N_ij had it before j, the edge from i to j weighs
+        N_ij / (N_i + smoothing), and the self-loop of i weighs N_i / (users + smoothing).
+
+        Args:
+            table: A path, an open file, a DataFrame, or rows of (user, item, time). MovieLens's
+                files are read as distributed. A file's labels are strings.
+            user, item, time: Columns, unless they have usual names. `time` may be a pair of
+                columns, a date and a clock.
+            min_item_count: Keep the items that at least this many users had.
+            user_count: (low, high): then keep the users who have this many of those items.
+            window: Pair each event with only this many of the user's next ones.
+            ties: Equal times are neither before nor after, or with `"file"` are in row order.
+            acyclic: Order the items by first appearance in the kept rows, sorted by user and time,
+                and keep only the edges that point forward, as the paper does.
+            combine: As for `Graph`.
+            date_order, decimal, encoding: For a table that does not settle them itself.
+        """
+        from seqmax._tables.events import read_events
+
+        log = read_events(
+            table,
+            user=user,
+            item=item,
+            time=time,
+            min_item_count=min_item_count,
+            user_count=user_count,
+            window=window,
+            ties=ties,
+            acyclic=acyclic,
+            smoothing=smoothing,
+            date_order=date_order,
+            decimal=decimal,
+            encoding=encoding,
+        )
+        return cls(log.weights, combine=combine, items=log.items)
 
     @property
     def acyclic(self) -> bool:

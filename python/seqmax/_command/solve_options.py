@@ -1,0 +1,148 @@
+"""The arguments of `seqmax solve`. Flags are named after the Python options they set."""
+
+import argparse
+import math
+
+METHODS = (
+    "maximize",
+    "gsemo",
+    "exact",
+    "greedy",
+    "generalized_greedy",
+    "omega",
+    "sequence_greedy",
+    "exhaustive",
+)
+
+
+def add_kinds(solve: argparse.ArgumentParser) -> None:
+    kinds = solve.add_subparsers(title="kinds of table", dest="kind", required=True)
+    for kind, summary, add_own in (
+        ("events", "a log with a user, an item and a time in each row", _add_events),
+        ("graph", "edges with a source, a target and a weight in each row", _add_graph),
+        ("coverage", "pairs of an item and an element that it covers", _add_coverage),
+    ):
+        parser = kinds.add_parser(
+            kind, help=summary, description=f"Solve for {summary}.", allow_abbrev=False
+        )
+        parser.add_argument("file", metavar="FILE", help="the table, or - for standard input")
+        parser.add_argument("-k", type=_count, required=True, help="the most items to choose")
+        table = parser.add_argument_group("the table (usual column names need no option)")
+        add_own(table, parser.add_argument_group("the objective"))
+        table.add_argument("--decimal", choices=".,", metavar="MARK", help="'.' or ','")
+        table.add_argument("--encoding", help="if not UTF-8, UTF-16 or Windows-1252")
+        _add_search(parser.add_argument_group("the search"))
+        _add_output(parser.add_argument_group("the output"))
+
+
+def _add_events(table: argparse._ArgumentGroup, objective: argparse._ArgumentGroup) -> None:
+    table.add_argument("--user", metavar="COLUMN", help="who")
+    table.add_argument("--item", metavar="COLUMN", help="what")
+    table.add_argument(
+        "--time", action="append", metavar="COLUMN", help="when; twice for a date and a clock"
+    )
+    table.add_argument("--date-order", choices=("dmy", "mdy", "ymd"), help="how to read 03/04/26")
+    add = objective.add_argument
+    add("--min-item-count", type=_count, default=1, metavar="N", help="keep items with N+ users")
+    add(
+        "--user-count",
+        type=_count,
+        nargs=2,
+        metavar=("LOW", "HIGH"),
+        help="then keep users with this many of those items",
+    )
+    add("--window", type=_count, metavar="N", help="pair an event with only the next N")
+    add(
+        "--ties",
+        choices=("ignore", "file"),
+        default="ignore",
+        help="equal times count as neither before nor after (default), or in file order",
+    )
+    add("--acyclic", action="store_true", help="keep only edges that go forward, as the paper does")
+    add("--smoothing", type=float, default=20, metavar="X", help="added to each divisor (20)")
+    _add_combine(objective)
+
+
+def _add_graph(table: argparse._ArgumentGroup, objective: argparse._ArgumentGroup) -> None:
+    table.add_argument("--source", "--from", metavar="COLUMN", help="the earlier item")
+    table.add_argument("--target", "--to", metavar="COLUMN", help="the later item")
+    table.add_argument("--weight", metavar="COLUMN", help="the edge's weight (default: 1 each)")
+    _add_combine(objective)
+
+
+def _add_coverage(table: argparse._ArgumentGroup, objective: argparse._ArgumentGroup) -> None:
+    table.add_argument("--item", metavar="COLUMN", help="what is chosen")
+    table.add_argument("--element", metavar="COLUMN", help="what it covers")
+    table.add_argument("--weight", metavar="COLUMN", help="the element's weight (default: 1 each)")
+    objective.add_argument(
+        "--discount",
+        type=_discount,
+        default="none",
+        help="a factor for each position: none (default), linear, log, a ratio such as 0.9, "
+        "or a list such as 1,0.5,0.2",
+    )
+
+
+def _add_combine(objective: argparse._ArgumentGroup) -> None:
+    objective.add_argument(
+        "--combine",
+        choices=("sum", "coverage"),
+        default="sum",
+        help="add up the edges (default), or take those into an item as independent chances",
+    )
+
+
+def _add_search(search: argparse._ArgumentGroup) -> None:
+    search.add_argument(
+        "--method",
+        type=lambda name: name.replace("-", "_"),
+        choices=METHODS,
+        default="maximize",
+        metavar="NAME",
+        help=f"{', '.join(METHODS)} (default: maximize)",
+    )
+    search.add_argument("--seed", type=_count, default=0, help="for maximize and gsemo (0)")
+    search.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="for the search")
+    for flag, meaning in (("--prefix", "must come first"), ("--exclude", "must not appear")):
+        search.add_argument(
+            flag,
+            nargs="+",
+            action="extend",
+            default=[],
+            metavar="ITEM",
+            help=f"items that {meaning}",
+        )
+
+
+def _add_output(output: argparse._ArgumentGroup) -> None:
+    output.add_argument("--json", action="store_true", help="print the result as JSON instead")
+    output.add_argument("--output", metavar="CSV", help="also write the list to this file")
+    output.add_argument("--plot", metavar="IMAGE", help="also draw it, as .png, .svg or .pdf")
+    output.add_argument("--titles", metavar="FILE", help="a table of items and their titles")
+    output.add_argument("--titles-id", metavar="COLUMN", help="its column of items")
+    output.add_argument("--titles-column", metavar="COLUMN", help="its column of titles")
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"expected a whole number, 0 or more, not {text!r}")
+    return int(text)
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 <= float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"expected a number of seconds, not {text!r}")
+
+
+def _discount(text: str) -> str | list[float]:
+    if text in ("none", "linear", "log"):
+        return text
+    try:
+        return [float(factor) for factor in text.split(",")]
+    except ValueError:
+        expected = "none, linear, log, a ratio such as 0.9, or a list such as 1,0.5,0.2"
+        raise argparse.ArgumentTypeError(f"expected {expected}, not {text!r}") from None

@@ -1,0 +1,118 @@
+"""Pictures of a result. They need matplotlib, which the `plot` extra installs.
+
+Each function draws on `ax`, or on a new figure, and returns the axes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal
+
+from seqmax._extras import require
+from seqmax._result import Improvement, Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from seqmax.objectives import Objective
+
+__all__ = ["convergence", "gains", "value_by_length"]
+
+_MOST_NAMED_BARS = 30
+_LONGEST_NAME = 32
+
+
+def convergence(
+    result: Result,
+    *,
+    x: Literal["evaluations", "iterations", "seconds"] = "evaluations",
+    label: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the best value so far against the work done, up to the end of the run.
+
+    A dashed line marks the upper bound, if there is one. To compare runs, draw each on the
+    same `ax` with its own `label`.
+    """
+    _check_result(result)
+    if x not in ("evaluations", "iterations", "seconds"):
+        raise ValueError(f"x must be 'evaluations', 'iterations' or 'seconds', not {x!r}")
+    ax = _axes(ax)
+    steps: list[Improvement | Result] = [*result.history, result]
+    work, values = [getattr(step, x) for step in steps], [step.value for step in steps]
+    (line,) = ax.step(work, values, where="post", marker=".", label=label)
+    if result.upper_bound is not None:
+        name = "upper bound" if label is None else f"{label}: upper bound"
+        ax.axhline(result.upper_bound, color=line.get_color(), ls="--", lw=1, label=name)
+    if x != "seconds":
+        ax.set_xscale("symlog", linthresh=1)  # Logarithmic, yet with room for zero.
+        ax.autoscale(axis="x")
+    ax.set(xlabel=x, ylabel="best value so far")
+    _legend(ax)
+    return ax
+
+
+def value_by_length(result: Result, *, label: str | None = None, ax: Axes | None = None) -> Axes:
+    """Draw the best value found at each length. Where it flattens, a larger k buys little.
+
+    The points are `result.front`. The search aims at length k, so a run with a smaller k may
+    beat the point shown for that length.
+    """
+    _check_result(result)
+    ax = _axes(ax)
+    lengths = [len(sequence) for sequence, _ in result.front]
+    ax.plot(lengths, [value for _, value in result.front], marker="o", ms=4, label=label)
+    ax.locator_params(axis="x", integer=True)
+    ax.set(xlabel="length", ylabel="best value found")
+    _legend(ax)
+    return ax
+
+
+def gains(
+    objective: Objective,
+    sequence: Result | Sequence[Hashable],
+    *,
+    titles: Mapping[Any, str] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw what each position adds to the value, the first at the top.
+
+    Bars are named by their items, or by `titles[item]` where there is one. Beyond 30
+    positions they are only numbered.
+    """
+    if not hasattr(objective, "gains"):
+        raise TypeError("objective must be an Objective; wrap a function in objectives.Callback")
+    items = sequence.sequence if isinstance(sequence, Result) else tuple(sequence)
+    widths = objective.gains(items)
+    ax = _axes(ax)
+    positions = range(1, len(items) + 1)
+    ax.barh(positions, widths)
+    if len(items) <= _MOST_NAMED_BARS:
+        names = (item if titles is None else titles.get(item, item) for item in items)
+        ticks = [f"{position}. {_short(name)}" for position, name in enumerate(names, 1)]
+        ax.set_yticks(positions, ticks, parse_math=False)
+    else:
+        ax.set_ylabel("position")
+    ax.set(xlabel="gain", ylim=(len(items) + 0.6, 0.4))
+    return ax
+
+
+def _axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        _, ax = require("matplotlib.pyplot", "plot").subplots(layout="constrained")
+    return ax
+
+
+def _legend(ax: Axes) -> None:
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(loc="lower right", frameon=False)
+
+
+def _short(name: object) -> str:
+    text = " ".join(str(name).split())
+    return text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 1]}…"
+
+
+def _check_result(result: object) -> None:
+    if not isinstance(result, Result):
+        raise TypeError(f"result must be a Result, not {type(result).__name__}")

@@ -1,0 +1,31 @@
+"""Each example program runs, and its answer is the best one."""
+
+import runpy
+from itertools import permutations
+from pathlib import Path
+
+import pytest
+
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
+
+
+def test_the_playlist_is_the_most_enjoyable_one(capsys):
+    program = runpy.run_path(EXAMPLES / "playlist.py")
+    playlists = (p for length in range(6) for p in permutations(program["SONGS"], length))
+    assert f"Enjoyment {max(map(program['enjoyment'], playlists)):.3f}" in capsys.readouterr().out
+
+
+def test_the_order_of_tests_is_the_best_one(capsys):
+    program = runpy.run_path(EXAMPLES / "prioritise_tests.py")
+    coverage = program["coverage"]
+    best = coverage.evaluate(list(permutations(range(len(coverage.items)), 5))).max()
+    assert f"Score {best:.1f};" in capsys.readouterr().out
+
+
+def test_the_viewing_order_continues_in_the_best_way(capsys):
+    program = runpy.run_path(EXAMPLES / "viewing_order.py")
+    graph, seen, course = program["graph"], program["seen"], program["course"]
+    others = [lesson for lesson in graph.items if lesson not in [*seen, "L01"]]
+    best = max(graph([*seen, *rest]) for rest in permutations(others, 3))
+    assert course.value == pytest.approx(best)
+    assert program["titles"][course.sequence[-1]] in capsys.readouterr().out.splitlines()[1]
