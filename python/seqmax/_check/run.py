@@ -1,0 +1,80 @@
+"""The entry point: checks the arguments and puts the report together."""
+
+import numpy as np
+
+from seqmax import _validation
+from seqmax._check.curvature import curvature
+from seqmax._check.guarantee import guarantee, no_guarantee
+from seqmax._check.report import CheckReport
+from seqmax._check.search import Search
+from seqmax._check.space import Space
+from seqmax._problem import ObjectiveLike, Problem
+from seqmax._solvers.gsemo import paper_iterations
+from seqmax._solvers.native import Seed, _choose_seed
+from seqmax.objectives import Callback, Graph, Objective
+from seqmax.objectives._labels import Items
+
+
+def check(
+    objective: ObjectiveLike,
+    k: int,
+    *,
+    items: Items = None,
+    seed: Seed = 0,
+    max_length: int | None = None,
+    max_listed: int = 50_000,
+    samples: int = 2_000,
+    tolerance: float = 1e-10,
+) -> CheckReport:
+    """Test for each kind of monotonicity and submodularity, and name the guarantee that follows.
+
+    Args:
+        objective: Any objective, or a function of a tuple of labels. It must be deterministic.
+        k: The length that you mean to solve for.
+        items: With a bare function, the labels or their count.
+        seed: For the sampling. The report's `seed` replays it.
+        max_length: The longest sequence to score. By default 2k-1, which the proofs use.
+        max_listed: All sequences are tried, length by length, while they number at most this.
+        samples: Random cases per property among the longer sequences.
+        tolerance: A violation counts only above this share of the largest value compared.
+    """
+    problem = Problem.of(objective, _validation.integer("k", k, low=1), items, None, None)
+    objective, k = problem.objective, problem.k
+    longest = _longest(problem, max_length)
+    max_listed = _validation.count("max_listed", max_listed)
+    samples = _validation.count("samples", samples, low=1)
+    if _validation.number("tolerance", tolerance, low=0) >= 1:
+        raise ValueError(f"tolerance must be below 1, not {tolerance:g}")
+    seed = _choose_seed(seed, None)
+
+    space = Space(objective, tolerance)
+    listed = space.listable_length(longest, max_listed)
+    search = Search(space, listed, longest, samples, np.random.default_rng(seed))
+    verdicts, sigma = search.verdicts(), curvature(search, k)
+    iterations = paper_iterations(objective, k)
+    if reason := _outside_the_proofs(objective, k, longest):
+        follows = no_guarantee(reason, iterations)
+    else:
+        follows = guarantee(verdicts, sigma, iterations, space.value(()))
+    return CheckReport(k, longest, verdicts, sigma, follows, seed)
+
+
+def _longest(problem: Problem, max_length: int | None) -> int:
+    objective = problem.objective
+    wanted = 2 * problem.k - 1 if max_length is None else max_length
+    longest = _validation.integer("max_length", wanted, low=problem.k, high=2 * _validation.MAX_K)
+    if not objective.repeats:
+        longest = min(longest, len(objective.items))
+    return min(longest, objective.stages or longest)
+
+
+def _outside_the_proofs(objective: Objective, k: int, longest: int) -> str | None:
+    if isinstance(objective, Graph) and objective.acyclic:
+        return "the paper's proof for a DAG rests on a false lemma"
+    if not objective.repeats:
+        return "the proofs assume that items may repeat"
+    if isinstance(objective, Callback) and objective._reorder is not None:
+        return "with reorder, gsemo scores other sequences than those checked"
+    if longest < 2 * k - 1:
+        return f"the proofs use sequences up to length {2 * k - 1}"
+    return None
