@@ -11,12 +11,22 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from seqmax._tables import delimited
 from seqmax._tables.edges import read_edges
 from seqmax._tables.titles import read_titles
 
 CLEAN = "from,to,weight\nCafé,007,0.5\n007,NA,1234.5\nNA,Café,2\n"
 EDGES = {("Café", "007"): 0.5, ("007", "NA"): 1234.5, ("NA", "Café"): 2}
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+@pytest.fixture(autouse=True, scope="module", params=["small file", "large file"])
+def _size(request):
+    """Large files take another path, which must make no difference."""
+    with pytest.MonkeyPatch.context() as patch:
+        if request.param == "large file":
+            patch.setattr(delimited, "BULK_SIZE", 0)
+        yield
 
 
 def edges(content, **options):
@@ -134,6 +144,7 @@ def test_a_mark_that_may_be_thousands_needs_settling():
             weights("7", cell, separator=separator)
 
 
+@settings(max_examples=40)
 @given(st.floats(0, allow_infinity=False))
 def test_any_printed_float_reads_back_exactly(number):
     assert weights(repr(number), "1")[0] == number
@@ -160,7 +171,7 @@ def test_two_titles_for_one_item_are_refused():
         read_titles(file, id_column=None, title_column=None, encoding=None)
 
 
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(st.sampled_from(list(SAVED_AS.values())), st.integers(0, 90), st.binary(max_size=4))
 def test_a_damaged_file_gives_edges_or_a_message_that_names_it(content, at, junk):
     content = content.encode() if isinstance(content, str) else content

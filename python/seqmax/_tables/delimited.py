@@ -1,15 +1,16 @@
 """Read a delimited text file.
 
-This uses `csv` and not pandas, which cannot say on which line a row stood.
+The rules are here, on `csv`, because pandas cannot say on which line a row stood.
 """
 
 import csv
+import sys
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, islice
 from operator import itemgetter
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from .table import Column, File, Table, tidy
 from .text import read_text
 
 _LINES_SEARCHED_FOR_HEADER = 100
+# From this many characters, pandas saves more time than importing it takes.
+BULK_SIZE = 5_000_000
 # Rows are taken in batches, so that a regular batch needs no loop in Python.
 _BATCH = 500
 
@@ -31,12 +34,47 @@ def read_file(file: File, roles: Sequence[Role], encoding: str | None) -> Table:
     header = layout.header
     found = assign(f"{name}, line {layout.header_line or 1}", header, roles)
 
-    text.seek(0)
-    lines = array("q")
     labels = {role.name for role in roles if role.is_label}
+    columns = _read_in_bulk(_below_header(text, layout).read(), layout, found, labels)
+    if columns is None:
+        columns, lines = _read_in_batches(name, _below_header(text, layout), layout, found, labels)
+    else:
+        lines = range(layout.header_line + 1, sys.maxsize)
+    unused = unused_names(header, found)
+    table = Table(name, columns, lambda row: f"line {lines[row]}", unused, layout.separator)
+    _refuse_second_header(table)
+    return table
+
+
+def _below_header(text: TextIO, layout: Layout) -> TextIO:
+    text.seek(0)
+    for _ in range(layout.header_line):
+        text.readline()
+    return text
+
+
+def _read_in_bulk(
+    body: str, layout: Layout, found: dict[str, int], labels: set[str]
+) -> dict[str, Column] | None:
+    if len(body) < BULK_SIZE:
+        return None
+    from .bulk import read_regular
+
+    if (raw := read_regular(body, layout, found, labels)) is None:
+        return None
+    columns = {role: _tidied(column) for role, column in raw.items()}
+    may_have_blank_rows = all(None in column.values for column in columns.values())
+    return None if may_have_blank_rows else columns
+
+
+def _read_in_batches(
+    name: str, text: TextIO, layout: Layout, found: dict[str, int], labels: set[str]
+) -> tuple[dict[str, Column], Sequence[int]]:
+    """The columns, and each row's line."""
+    lines = array("q")
     seen = {role: defaultdict[str, int](count().__next__) for role in found}
     kept: dict[str, list[Any]] = {role: [] for role in found}
-    for numbers, rows in _batches(name, islice(text, layout.header_line, None), layout):
+    for numbers, rows in _batches(name, text, layout):
         if not _is_regular(rows, layout, min(found.values())):
             numbers, rows = _made_regular(name, numbers, rows, layout)
         lines.extend(numbers)
@@ -50,11 +88,8 @@ def read_file(file: File, roles: Sequence[Role], encoding: str | None) -> Table:
             codes, values = np.fromiter(kept.pop(role), np.int64), list(seen.pop(role))
         else:
             codes, values = np.arange(len(lines), dtype=np.int64), kept.pop(role)
-        columns[role] = _tidied(Column(header[index], codes, values))
-    unused = unused_names(header, found)
-    table = Table(name, columns, lambda row: f"line {lines[row]}", unused, layout.separator)
-    _refuse_second_header(table)
-    return table
+        columns[role] = _tidied(Column(layout.header[index], codes, values))
+    return columns, lines
 
 
 def _batches(
@@ -122,6 +157,8 @@ def _made_regular(
 
 
 def _tidied(column: Column) -> Column:
+    if column.values and not isinstance(column.values[0], str):
+        return column
     whole = "".join(column.values)
     values = list(map(str.strip if whole.isascii() and "\0" not in whole else tidy, column.values))
     if values == column.values and all(values):

@@ -88,14 +88,15 @@ def read_events(
             f"its users have {history.min()} to {history.max()} of the items kept"
         )
 
-    kept, first_seen, codes = np.unique(items[rows], return_index=True, return_inverse=True)
-    order = np.argsort(first_seen if acyclic else _sorted_ranks(labels)[kept])
+    kept = np.flatnonzero(np.bincount(items[rows]))
+    keys = np.unique(items[rows], return_index=True)[1] if acyclic else _sorted_ranks(labels)[kept]
+    kept = kept[np.argsort(keys)]
+    position = np.zeros(len(labels), np.int64)
+    position[kept] = np.arange(len(kept))
     moments = times[rows] if ties == "ignore" else np.arange(len(rows))
-    counts = count_precedence(
-        users[rows], np.argsort(order)[codes], moments, window, acyclic=acyclic
-    )
+    counts = count_precedence(users[rows], position[items[rows]], moments, window, acyclic=acyclic)
     user_total = int(np.count_nonzero(np.bincount(users[rows])))
-    kept_labels = [labels[code] for code in kept[order]]
+    kept_labels = [labels[code] for code in kept]
     return EventGraph(
         weights=_weights_in_place(counts, user_total, float(smoothing)),
         items=kept_labels,

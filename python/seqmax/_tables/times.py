@@ -23,7 +23,7 @@ def read_times(table: Table, date_order: str | None, decimal: str | None) -> Ind
     if kinds == {int} or (kinds == {str} and all(map(str.isdecimal, values))):
         with suppress(OverflowError, ValueError):
             return _ranks(np.fromiter(map(int, values), np.int64))[column.codes]
-    if all(isinstance(value, timedelta | np.timedelta64) for value in values):
+    if all(issubclass(kind, timedelta | np.timedelta64) for kind in kinds):
         return _ranks(np.array(values))[column.codes]
     if is_number(values[0]):
         return _ranks(read_numbers(table, column, decimal))
