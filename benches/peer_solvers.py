@@ -30,7 +30,7 @@ class Trial:
 
     @property
     def running(self):
-        return time.perf_counter() - self.start < self.seconds
+        return not self.history or time.perf_counter() - self.start < self.seconds
 
     def first_population(self):
         n, k = self.workload.n, self.workload.k

@@ -9,7 +9,7 @@ from tables import Table, at_least
 
 
 def run(quick):
-    seeds, iterations = (range(30), 500) if quick else (range(300), 10_000)
+    seeds, iterations = (range(30), 500) if quick else (range(200), 5_000)
     rows = []
     for name, workload in runs.workloads(quick, 0).items():
         objective, k = workload.objective(), workload.k

@@ -54,8 +54,9 @@ def plot(curves_by_workload, path):
         # Show the range in which the solvers differ, not the climb from zero.
         finals = [curve[-1][1] for curve in curves.values()]
         span = max(3 * (max(finals) - min(finals)), 0.03 * max(finals))
+        span = min(span, 1.1 * (max(finals) - curves["DEAP"][0][1])) or span
         ax.set(title=name, xscale="log", ylim=(max(finals) - span, max(finals) + span / 12))
-        ax.set_xlim(left=min(1e-3, *(curve[-1][0] / 2 for curve in curves.values())))
+        ax.set_xlim(left=min(1e-4, *(curve[-1][0] / 2 for curve in curves.values())))
         ax.grid(alpha=0.25)
     figure.supxlabel("Wall time in seconds (a dot marks the end of a run)", fontsize="medium")
     figure.supylabel("Best value so far", fontsize="medium")
@@ -66,6 +67,7 @@ def plot(curves_by_workload, path):
 
 def run(quick):
     seconds = 0.15 if quick else 2.0
+    peer_solvers.pymoo(runs.workloads(quick, 0)["tasks"], 0)  # its first run imports modules
     curves = {name: curves_of(name, quick, seconds) for name in runs.workloads(quick, 0)}
     header = ["Workload", *STYLES, *(f"{who}, s" for who in ("Peer", "maximize", "gsemo"))]
     title = f"Final values (peers get {seconds:g} s), and the time to reach the better peer's"

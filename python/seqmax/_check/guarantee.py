@@ -42,7 +42,7 @@ def guarantee(
     ratio, formula, names = max(options, key=lambda option: option[0])
     proved = all(verdicts[name].holds for name in names)
     basis = f"{', '.join(names[:-1])} and {names[-1]}"
-    premise = f"as it is {basis}" if proved else f"if it is {basis}, which was only sampled"
+    premise = f"as f is {basis}" if proved else f"if f is {basis} (only sampled)"
     goal = "the optimum" if empty == 0 else "the optimum's gain over the empty sequence"
     text = (
         f"{premise}, gsemo reaches {formula} = {math.floor(ratio * 1000 + 1e-9) / 10}% of {goal}"

@@ -12,6 +12,7 @@ from seqmax._check.cases import EXTRA, ITEM, KEPT, Case
 from seqmax._check.report import Counterexample
 from seqmax._check.space import Space, Word
 from seqmax._check.supersequences import common_supersequences
+from seqmax._validation import Floats
 
 Relation = Literal["prefix", "suffix", "subsequence"]
 
@@ -55,6 +56,10 @@ class Property(abc.ABC):
     def words(self, case: Case) -> tuple[Word, ...]:
         """The sequences that `violated` is sure to score."""
         return case.part(KEPT), case.word
+
+    def excess(self, *values: Floats) -> Floats:
+        """From the values of `words`, a number that is positive for every violation."""
+        return values[0] - values[1]
 
     @abc.abstractmethod
     def violated(self, space: Space, case: Case, patience: int | None) -> bool | None:
@@ -120,6 +125,10 @@ class Submodularity(Property):
 
     def words(self, case: Case) -> tuple[Word, ...]:
         return case.part(KEPT + ITEM), case.part(KEPT), case.word, case.part(KEPT + EXTRA)
+
+    def excess(self, *values: Floats) -> Floats:
+        with_s, s, with_t, t = values
+        return (with_t - t) - (with_s - s)
 
     def violated(self, space: Space, case: Case, patience: int | None) -> bool:
         with_s, s, with_t, t = values = [space.value(word) for word in self.words(case)]

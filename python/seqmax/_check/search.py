@@ -1,11 +1,13 @@
 """Looks for counterexamples: among all short sequences, then among random longer ones."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from seqmax._check.cases import Case
+from seqmax._check.listing import Listing
 from seqmax._check.properties import PROPERTIES, Property
 from seqmax._check.report import Verdict
 from seqmax._check.space import Space
@@ -23,13 +25,13 @@ class Search:
     rng: np.random.Generator
 
     def verdicts(self) -> dict[str, Verdict]:
-        for length in range(self.listed + 1):
-            self.space.score(self.space.words(length))
+        listing = Listing(self.space, self.listed)
         verdicts: dict[str, Verdict] = {}
         refuted: dict[str, Case] = {}
         for tested in PROPERTIES:
             inherited = [tested.adopt(refuted[name]) for name in tested.implies if name in refuted]
-            case = self._first_listed(tested) or next(iter(inherited), None)
+            listed = (c for c in listing.suspects(tested) if tested.violated(self.space, c, None))
+            case = next(itertools.chain(listed, inherited), None)
             passed = undecided = 0
             if case is None:
                 case, passed, undecided = self._first_sampled(tested)
@@ -43,15 +45,6 @@ class Search:
                 length = min(self.listed, len(case.word) - 1)
                 verdicts[tested.name] = Verdict(False, length, passed, undecided, example)
         return verdicts
-
-    def _first_listed(self, tested: Property) -> Case | None:
-        for length in range(tested.shortest, self.listed + 1):
-            all_roles = tested.all_roles(length)
-            for word in self.space.words(length):
-                for roles in all_roles:
-                    if tested.violated(self.space, case := Case(word, roles), None):
-                        return case
-        return None
 
     def _first_sampled(self, tested: Property) -> tuple[Case | None, int, int]:
         """A counterexample if one is drawn, and how many samples passed and stayed undecided."""

@@ -16,7 +16,7 @@ class Space:
 
     def __init__(self, objective: Objective, tolerance: float) -> None:
         self._objective = objective
-        self._tolerance = tolerance
+        self.tolerance = tolerance
         self._values: dict[Word, float] = {}
         self.n = len(objective.items)
         self.repeats = objective.repeats
@@ -54,7 +54,7 @@ class Space:
         if not left > right:
             return False
         sizes = (abs(value) for value in (left, right, *terms) if math.isfinite(value))
-        return left - right > self._tolerance * max(sizes, default=0.0)
+        return left - right > self.tolerance * max(sizes, default=0.0)
 
     def labels(self, word: Word) -> tuple[Hashable, ...]:
         items = self._objective.items
