@@ -17,15 +17,15 @@ def made_up(values):
 
 
 def test_our_figures_stand_beside_the_papers():
-    runs = made_up({"exact": [6, 8] * 3, "gsemo": [6, 8] * 3, "omega": [3, 6] * 3})
+    runs = made_up({"exact": [6, 8] * 5, "gsemo": [6, 8] * 5, "omega": [3, 6] * 5})
     comparison = Comparison(DESIGNS["dag-sum"], runs)
     values, tests = (table.splitlines()[2] for table in comparison.values().split("\n\n"))
-    assert values.endswith("| 7.0000 ± 0.4472 (6.1201) | 4.5000 ± 0.6708 (5.9891) |")
-    assert tests == "| 1 | **6/0/0**, p = 0.031 (**24/26/0**) |"
+    assert values.endswith("| 7.0000 ± 0.3333 (6.1201) | 4.5000 ± 0.5000 (5.9891) |")
+    assert tests == "| 1 | **10/0/0**, p = 0.002 (**24/26/0**) |"
     assert comparison.ratios().splitlines()[2] == "| 1 | 1.0000 (1) | 0.6250 (0.9789) |"
-    # 4.5 / 5.9891 - 1, and 1.4891 / (0.6708 * sqrt(1 + 6 / 50))
+    # 4.5 / 5.9891 - 1, and 1.4891 / (0.5 * sqrt(1 + 10 / 50))
     assert comparison.overview().splitlines()[-1] == (
-        "| OMegA | 4.5000 (5.9891) | -24.86%, 2.1 SE | 6/0/0 (24/26/0) | 1/0 (1/0) | 0.5 |"
+        "| OMegA | 4.5000 (5.9891) | -24.86%, 2.7 SE | 10/0/0 (24/26/0) | 1/0 (1/0) | 0.5 |"
     )
 
 

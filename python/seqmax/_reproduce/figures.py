@@ -81,7 +81,7 @@ class Plot(NamedTuple):
     xlabel: str
     ylabel: str
     by_degree: bool = True
-    yscale: str = "linear"
+    ymin: float | None = None
 
     def panels(self, runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
         curves = {study: self.curves(runs[runs["study"] == study]) for study in _STUDIES}
@@ -108,7 +108,7 @@ class Plot(NamedTuple):
                 markersize=4,
                 label=label(solver),
             )
-        axes.set(title=study, xlabel=self.xlabel, ylabel=self.ylabel, yscale=self.yscale)
+        axes.set(title=study, xlabel=self.xlabel, ylabel=self.ylabel, ylim=(self.ymin, None))
         axes.grid(alpha=0.3)
         if self.by_degree:
             axes.set_xticks(curves.index)
@@ -142,6 +142,6 @@ PLOTS = (
         cpu_by_degree,
         "d",
         "mean CPU milliseconds",
-        yscale="log",
+        ymin=0,
     ),
 )

@@ -14,7 +14,7 @@ from seqmax.experiments._study import Setting
 from seqmax.experiments._tables import SIGNIFICANCE, markdown_table, mean_and_error
 from seqmax.stats import SignTest, sign_test
 
-_BASELINES = ("generalized_greedy", "omega", "greedy")
+_ENOUGH = 10  # instances; a standard error from fewer is too rough to measure a gap in
 _Row = dict[Any, Any]
 
 
@@ -71,7 +71,7 @@ class Comparison:
 
     def values(self) -> str:
         means = self._table(self.solvers, "{}", self._mean)
-        rivals = [name for name in self._tested() if name in (*_BASELINES, "gsemo_k", "maximize")]
+        rivals = [name for name in self._tested() if name != "exact"]
         return means + ("\n\n" + self._table(rivals, "GSEMO vs {}", self._test) if rivals else "")
 
     def ratios(self) -> str | None:
@@ -132,7 +132,7 @@ class Comparison:
         if not (printed := self._printed(solver)):
             return ""
         text = f"{max((row['mean'] / mean - 1 for row, mean in printed), key=abs):+.2%}"
-        if self.design.needs_movielens or any(row["runs"] < 2 for row, _ in printed):
+        if self.design.needs_movielens or any(row["runs"] < _ENOUGH for row, _ in printed):
             return text
         return f"{text}, {max(self._standard_gap(*pair) for pair in printed):.1f} SE"
 

@@ -49,7 +49,7 @@ def _groups(study: str, setting: Setting, solver: str) -> tuple[Hashable, ...]:
 
 @contextmanager
 def progress_bar(
-    jobs: Sequence[Job], earlier: Iterable[Record], show: bool | None
+    jobs: Sequence[Job], earlier: Iterable[Record], show: bool, at_once: bool
 ) -> Iterator[Callable[[Record], None]]:
     """A function to call with each finished run."""
     from tqdm.auto import tqdm
@@ -61,8 +61,8 @@ def progress_bar(
         total=1.0,
         desc=f"0/{total:,} runs",
         bar_format="{percentage:3.0f}%|{bar}| {elapsed}, {desc}",
-        disable=None if show is None else not show,
-        delay=0 if show else 1,
+        disable=not show,
+        delay=0 if at_once else 1,
         mininterval=0,
         miniters=0,
     ) as bar:

@@ -8,6 +8,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from seqmax._progress import Progress
 from seqmax._validation import integer
 from seqmax.experiments._estimate import progress_bar
 from seqmax.experiments._executors import on_cluster, on_executor
@@ -40,6 +41,7 @@ def run(
     """
     named = _by_name(studies)
     workers = _worker_count(workers, executor, scheduler)
+    show = Progress("run", progress).enabled
     with ExitStack() as stack:
         store = None
         if out is not None:
@@ -50,7 +52,8 @@ def run(
         if jobs := plan(named.values(), records):
             where, outcomes = _dispatch(named, jobs, workers, executor, scheduler)
             save = stack.enter_context(store.appending(where)) if store else None
-            advance = stack.enter_context(progress_bar(jobs, records.values(), progress))
+            bar = progress_bar(jobs, records.values(), show, at_once=bool(progress))
+            advance = stack.enter_context(bar)
             for record in stack.enter_context(closing(outcomes)):
                 if save:
                     save(record)
