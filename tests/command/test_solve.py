@@ -219,6 +219,12 @@ def test_a_closed_pipe_is_quiet_and_the_files_are_still_written():
     assert Path("o.csv").read_text().splitlines()[1] == "1,007,0.5,0.5"
 
 
+def test_files_are_written_without_any_standard_output(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", None)
+    assert main(["solve", "graph", "chain.csv", "-k", "2", "--output", "o.csv"]) == 0
+    assert Path("o.csv").read_text().splitlines()[2] == "2,NA,3.0,3.5"
+
+
 def test_version_loads_nothing_heavy():
     code = (
         "import sys; from seqmax._command import main; main(['--version']);"

@@ -129,6 +129,21 @@ def test_a_column_that_may_hold_weights_is_not_ignored_silently():
     assert edges("from,to,strength\na,b,3\n", weight="Strength") == {("a", "b"): 3}
 
 
+@pytest.mark.parametrize("pair", [("ann", "ANN"), ("12", "12.0"), ("a", "a."), ("a", "\uff41")])
+def test_labels_that_look_alike_stay_apart_with_a_warning(pair):
+    with pytest.warns(UserWarning, match="count as different labels"):
+        assert edges("from,to\n" + ",".join(pair)) == {pair: 1}
+
+
+def test_a_hard_space_is_a_space():
+    assert edges("from,to\na b,a\u00a0b\n") == {("a b", "a b"): 1}
+
+
+def test_a_last_row_that_may_be_a_sum_is_pointed_out():
+    with pytest.warns(UserWarning, match="line 3: 'Total' counts as a label"):
+        edges("from,to\n1,2\nTotal,2\n")
+
+
 def test_one_column_cannot_play_two_parts():
     with pytest.raises(ValueError, match="two purposes"):
         edges(CLEAN, source="to", target="to")

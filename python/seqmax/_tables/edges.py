@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from .doubts import warn_of_slips
 from .load import load
 from .numbers import read_weights
 from .roles import Role
@@ -41,7 +42,9 @@ def read_edges(
             f"to use {shown(table.unused[0])} or another, name it with `weight=`",
             stacklevel=3,
         )
-    return _matrix(table, items, probabilities, decimal)
+    weights, labels = _matrix(table, items, probabilities, decimal)
+    warn_of_slips(table, labels)
+    return weights, labels
 
 
 def read_networkx(

@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 
 from seqmax import _validation
 
+from .doubts import warn_of_slips
 from .load import load
 from .precedence import count_precedence
 from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role
@@ -65,6 +66,7 @@ def read_events(
     labels = item_column.values
     if not labels:
         raise ValueError(f"{table.name} has no rows")
+    warn_of_slips(table, user_column.values, labels)
     times = read_times(table, date_order, decimal)
     users, items = _sorted_ranks(user_column.values)[user_column.codes], item_column.codes
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from .doubts import warn_of_slips
 from .load import load
 from .numbers import read_weights
 from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role
@@ -54,6 +55,7 @@ def read_pairs(
         table = _with_weight_column(table, weights)
 
     elements = table.columns["element"]
+    warn_of_slips(table, labels, elements.values)
     rows = len(elements.codes)
     cells = (table.positions("item", labels), elements.codes)
     matrix = csr_array((np.ones(rows, np.bool_), cells), shape=(len(labels), len(elements.values)))

@@ -27,6 +27,10 @@ class Role:
     takes_the_other: bool = False
     """Whether, in a table of two columns, it is the one that no other role has."""
 
+    @property
+    def noun(self) -> str:
+        return self.name.removeprefix("titles_").replace("column", "title")
+
     def candidates(self, header: Sequence[Hashable]) -> list[int]:
         if self.chosen is None:
             groups = [group.split() for group in self.usual]
@@ -56,7 +60,7 @@ def assign(where: str, header: Sequence[Hashable], roles: Sequence[Role]) -> dic
             names = " and ".join(shown(header[index]) for index in free)
             same = len({header[index] for index in free}) == 1
             fix = "rename one" if same else f"choose with `{role.name}=`"
-            raise ValueError(f"{where}: {names} could each be the {role.name} column; {fix}")
+            raise ValueError(f"{where}: {names} could each be the {role.noun} column; {fix}")
         if free:
             found[role.name] = free[0]
         elif role.chosen is not None and candidates:
@@ -75,7 +79,7 @@ def assign(where: str, header: Sequence[Hashable], roles: Sequence[Role]) -> dic
         if role.chosen is not None:
             raise ValueError(f"{where}: there is no column {role.chosen!r} among {names}")
         raise ValueError(
-            f"{where}: found no {role.name} column among {names}; "
+            f"{where}: found no {role.noun} column among {names}; "
             f"name it with `{role.name}=`, or add a header if there is none"
         )
     return found

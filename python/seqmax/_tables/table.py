@@ -69,9 +69,9 @@ def encode(values: Iterable[Hashable]) -> tuple[Indices, list[Any]]:
 
 
 def tidy(text: str) -> str:
-    """Remove the differences that nobody can see: padding, and how accents are stored."""
+    """Remove the differences that nobody can see: padding, hard spaces, how accents are stored."""
     text = text.strip().strip("\0\ufeff").strip()
-    return text if text.isascii() else unicodedata.normalize("NFC", text)
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 def shown(value: object) -> str:
