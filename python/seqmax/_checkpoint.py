@@ -1,7 +1,7 @@
 """The checkpoint file.
 
-Version 1 is a line `seqmax checkpoint 1`, a line with a checksum of all that follows, a line of JSON
-that identifies the problem, and the native solver's state as MessagePack.
+Version 1 is a line `seqmax checkpoint 1`, a line with a checksum of all that follows, a line of
+JSON that identifies the problem, and the native solver's state as MessagePack.
 """
 
 import contextlib
@@ -34,8 +34,12 @@ class Checkpoint:
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"checkpoint must be a path, not {path!r}")
         self.name = f"checkpoint {os.fspath(path)!r}"
-        # Resolved now, since a callback may change the working directory.
-        self._path = Path(path).resolve()
+        try:
+            # Resolved now, since a callback may change the working directory.
+            self._path = Path(path).resolve()
+            exists = self._path.exists()
+        except (OSError, ValueError, RuntimeError) as error:
+            raise ValueError(f"{self.name} is not a usable path: {error}") from None
         self._identity = identity
         self._has_warned = False
         self.body: bytes | None = None
@@ -44,7 +48,7 @@ class Checkpoint:
             raise ValueError(f"{self.name} is in a folder that does not exist")
         if self._path.is_file():
             self._read()
-        elif self._path.exists():
+        elif exists:
             raise ValueError(f"{self.name} is not a file")
 
     def _read(self) -> None:
@@ -61,9 +65,9 @@ class Checkpoint:
             raise damaged
         try:
             stored = json.loads(header)
-            differences = [key for key, value in self._identity.items() if stored[key] != value]
+            differences = [key for key, value in self._identity.items() if stored.get(key) != value]
             self.seed, self.body = int(stored["seed"]), body
-        except (ValueError, KeyError, TypeError, OverflowError):
+        except (ValueError, KeyError, TypeError, AttributeError, OverflowError):
             raise damaged from None
         if differences:
             raise ValueError(

@@ -29,7 +29,9 @@ def as_objective(objective: ObjectiveLike, items: Items) -> Objective:
             f"not {type(objective).__name__}"
         )
     if items is None:
-        raise TypeError("a function needs items: the labels to choose from, or their count")
+        raise TypeError(
+            "as the objective, a function needs items: the labels to choose from, or their count"
+        )
     return Callback(objective, items)
 
 

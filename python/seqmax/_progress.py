@@ -26,6 +26,7 @@ class Progress:
 
     def __init__(self, name: str, progress: bool | None) -> None:
         self.enabled = _is_watched() if progress is None else _validation.flag("progress", progress)
+        self.enabled &= sys.stderr is not None
         self._name = name
         self._due = time.monotonic() + (_DELAY if progress is None else 0)
         self._bar: Any = None

@@ -66,7 +66,8 @@ class Result:
         sequence: The best sequence found, as labels.
         indices: The same, as positions in `objective.items`.
         value: `objective(sequence)`.
-        front: The best (sequence, value) pairs found within k, by rising length.
+        front: The best (sequence, value) pairs found within k, by rising length. Once it would
+            hold 250,000 items (k above 700), it is thinned to evenly spaced pairs.
         history: Each improvement of the best value.
         upper_bound: No allowed sequence is worth more. None if unknown.
         gap: `(upper_bound - value) / max(|upper_bound|, |value|)`. None if unknown.

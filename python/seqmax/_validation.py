@@ -37,7 +37,10 @@ def count(name: str, value: Any, *, low: int = 0) -> int:
 def number(name: str, value: Any, *, low: float = -math.inf) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
-    real = float(value)
+    try:
+        real = float(value)
+    except OverflowError:
+        raise ValueError(f"{name} is too large a number") from None
     if math.isnan(real):
         raise ValueError(f"{name} must not be NaN")
     if real < low:

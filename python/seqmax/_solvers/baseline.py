@@ -19,6 +19,8 @@ Rows = NDArray[np.int32]
 
 # The cells in a batch: enough to hide Python's overhead, and few enough to stay in the cache.
 BATCH_CELLS = 1 << 17
+# A front grows as k^2, and labelling more items than this would overshoot a time limit.
+_FRONT_ITEMS = 250_000
 
 
 class _OutOfTimeError(Exception):
@@ -51,6 +53,8 @@ class Baseline:
                 return self._result(StopReason.TIME_LIMIT)
             except BaseException as error:
                 attach(error, self._result(reason_for(error)) if self._held else None)
+                # The traceback holds this run, and a cycle through a native object is never freed.
+                del self.native, self._scorer
                 raise
         return self._result(StopReason.OPTIMAL if proves else StopReason.COMPLETED)
 
@@ -131,6 +135,8 @@ class Baseline:
         for sequence, value in sorted(self._held, key=lambda held: (len(held[0]), -held[1])):
             if not front or value > front[-1][1]:
                 front.append((sequence, value))
+        step = sum(len(sequence) for sequence, _ in front) // _FRONT_ITEMS + 1
+        front = front[::-step][::-1]
         return Result(
             sequence=labels(self.sequence),
             indices=self.sequence,

@@ -44,12 +44,18 @@ def _tails(
 
 
 def _score_batch(run: Baseline, rows: Rows, *, sets: bool) -> None:
-    def seen(offset: int, values: Floats) -> None:
-        run.iterations += len(values)
-        if values[best := int(values.argmax())] > run.value:
-            run.hold(run.unpadded(rows[offset + best], sort=sets), float(values[best]))
+    values = np.full(len(rows), -math.inf)
 
-    run.score(rows, seen, sort=sets)
+    def seen(offset: int, stretch: Floats) -> None:
+        values[offset : offset + len(stretch)] = stretch
+        run.iterations += len(stretch)
+
+    # Once a batch and not once a stretch, whose length depends on the clock: the history must not.
+    try:
+        run.score(rows, seen, sort=sets)
+    finally:
+        if values[best := int(values.argmax())] > run.value:
+            run.hold(run.unpadded(rows[best], sort=sets), float(values[best]))
 
 
 def _enumerate(run: Baseline) -> None:

@@ -1,5 +1,6 @@
 """The paper's algorithm."""
 
+import functools
 import math
 
 from seqmax import _native, _validation
@@ -85,6 +86,11 @@ def gsemo(
     )
     starts = problem.start(initial, cap)
     run = NativeRun("gsemo", problem, clock, progress, seed, None, target, on_improve, checkpoint)
-    return run.solve(
-        lambda solver, seed: solver.gsemo(seed, starts, budget, cap, _SHORTCUTS), max_length=cap
+    start = functools.partial(
+        _native.Solver.gsemo,
+        initial=starts,
+        iterations=budget,
+        max_length=cap,
+        shortcuts=_SHORTCUTS,
     )
+    return run.solve(start, max_length=cap)

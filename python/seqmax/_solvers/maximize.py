@@ -1,6 +1,8 @@
 """The solvers that search and bound."""
 
-from seqmax import _validation
+import functools
+
+from seqmax import _native, _validation
 from seqmax._problem import Labels, ObjectiveLike, Problem
 from seqmax._result import Result
 from seqmax._solvers import omega, sequence_greedy
@@ -79,9 +81,8 @@ def maximize(
     run = NativeRun(
         "maximize", problem, clock, progress, seed, max_evaluations, target, on_improve, checkpoint
     )
-    return run.solve(
-        lambda solver, seed: solver.search(seed, starts, workers, False), workers=workers
-    )
+    start = functools.partial(_native.Solver.search, initial=starts, workers=workers, exact=False)
+    return run.solve(start, workers=workers)
 
 
 @interruptible
@@ -110,6 +111,5 @@ def exact(
             "exact needs a bound on the objective: use a built-in one, or a Callback with a kind "
             "of submodularity in its properties. For any other callback, use exhaustive or maximize"
         )
-    return NativeRun("exact", problem, clock, progress).solve(
-        lambda solver, seed: solver.search(seed, [], 1, True)
-    )
+    start = functools.partial(_native.Solver.search, initial=[], workers=1, exact=True)
+    return NativeRun("exact", problem, clock, progress).solve(start)

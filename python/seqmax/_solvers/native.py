@@ -60,7 +60,10 @@ class NativeRun:
     def solve(
         self, start: Callable[[_native.Solver, int], _native.Outcome], **settings: Any
     ) -> Result:
-        """`start` gets the solver and the seed. A checkpoint must agree on the `settings`."""
+        """`start` gets the solver and the seed. A checkpoint must agree on the `settings`.
+
+        `start` must have no Python frame of its own, which a traceback would keep with the solver.
+        """
         problem, objective = self.problem, self.problem.objective
         if self.on_improve is not None and not callable(self.on_improve):
             raise TypeError(f"on_improve must be callable, not {self.on_improve!r}")
@@ -94,6 +97,8 @@ class NativeRun:
         end = outcome.end
         result = self._result(outcome, seed, set_up)
         if isinstance(end, BaseException):
+            # The traceback holds this frame, and a cycle through a native object is never freed.
+            del outcome, native
             attach(end, result)
             raise end
         assert result is not None

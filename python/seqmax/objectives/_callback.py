@@ -101,7 +101,8 @@ class Callback(Objective):
         ordered = self._labels.indices("what reorder returns", self._reorder(labels), ordered=True)
         if sorted(ordered) != sorted(indices):
             raise ValueError(
-                f"reorder must return the items it gets, but made {self._labels.labels(ordered)} of {labels}"
+                f"reorder must return the items it gets, "
+                f"but made {self._labels.labels(ordered)} of {labels}"
             )
         return ordered
 

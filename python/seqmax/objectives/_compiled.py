@@ -15,7 +15,8 @@ def address_of(function: Any) -> int | None:
         return None
     if not _has_signature(pointer):
         raise TypeError(
-            f"a compiled function must have the signature {_SIGNATURE}; with ctypes, set its restype and argtypes"
+            f"a compiled function must have the signature {_SIGNATURE}; "
+            "with ctypes, set its restype and argtypes"
         )
     address = ctypes.cast(pointer, ctypes.c_void_p).value
     if not address:

@@ -1,6 +1,9 @@
 """The labels of an objective's items."""
 
+import datetime
+import enum
 import numbers
+import pathlib
 from collections.abc import Hashable, Iterable
 from typing import Any, TypeAlias
 
@@ -9,6 +12,8 @@ import numpy as np
 from seqmax import _validation
 
 Items: TypeAlias = int | Iterable[Hashable] | None
+# Other objects may show their address, or list a set in the order of its hashes.
+_HAS_STABLE_TEXT = (str, numbers.Number, np.generic, datetime.date, enum.Enum, pathlib.PurePath)
 
 
 def _listed(name: str, labels: Any, *, ordered: bool) -> tuple[Any, ...]:
@@ -24,6 +29,14 @@ def _listed(name: str, labels: Any, *, ordered: bool) -> tuple[Any, ...]:
     if isinstance(labels, range) and labels[_validation.MAX_ITEMS :]:
         raise ValueError(f"{name} must have at most {_validation.MAX_ITEMS:,} labels")
     return tuple(labels)
+
+
+def _stable_text(label: Any) -> str:
+    if isinstance(label, tuple):
+        return f"({','.join(map(_stable_text, label))})"
+    if isinstance(label, bytes):
+        return label.hex()
+    return str(label) if isinstance(label, _HAS_STABLE_TEXT) else ""
 
 
 class LabelIndex:
@@ -87,5 +100,4 @@ class LabelIndex:
         """The labels, as far as their text is the same in every process."""
         if self._positions is None:
             return b"%d" % len(self.items)
-        texts = (str(x) if isinstance(x, str | numbers.Number) else "" for x in self.items)
-        return "\0".join(texts).encode(errors="backslashreplace")
+        return "\0".join(map(_stable_text, self.items)).encode(errors="backslashreplace")

@@ -28,7 +28,8 @@ class Entries:
         _validation.check_shape(name, matrix.shape, *axes)
         if max(matrix.shape) > _validation.MAX_ITEMS:
             raise ValueError(
-                f"{name} has shape {matrix.shape}, but each side must be at most {_validation.MAX_ITEMS:,}"
+                f"{name} has shape {matrix.shape}, "
+                f"but each side must be at most {_validation.MAX_ITEMS:,}"
             )
         if sparse:
             compressed = matrix.tocsr(copy=True)

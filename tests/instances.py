@@ -1,0 +1,156 @@
+"""Seeded instances of every built-in objective, in awkward flavours, each with a naive formula."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+import naive
+from seqmax import objectives
+
+FLAVOURS = ("plain", "ties", "near_ties", "zeros", "ones", "holes", "tiny", "huge", "wide")
+
+
+class Instance(NamedTuple):
+    objective: objectives.Objective
+    formula: Any
+    weights: Any = None
+
+
+def chances(rng, flavour, *shape):
+    """Numbers from zero to one."""
+    plain = rng.random(shape)
+    return {
+        "plain": lambda: plain,
+        "ties": lambda: np.floor(plain * 3) / 2,
+        "near_ties": lambda: 0.3 + np.floor(plain * 4) * 2.0**-52,
+        "zeros": lambda: plain * 0,
+        "ones": lambda: np.ones(shape),
+        "holes": lambda: plain * (rng.random(shape) < 0.3),
+        "tiny": lambda: plain * 1e-300,
+        "huge": lambda: 1 - plain**8 * 1e-3,
+        "wide": lambda: 10 ** (-20 * plain**2),
+    }[flavour]()
+
+
+def amounts(rng, flavour, *shape):
+    """Numbers from zero up."""
+    return rng.random(shape) * 1e300 if flavour == "huge" else chances(rng, flavour, *shape)
+
+
+def _either(rng, flavour):
+    """Awkward data in one argument should also meet ordinary data in the other."""
+    return flavour if rng.random() < 0.6 else "plain"
+
+
+def _tasks(rng, flavour, n, stages, repeats, *, staged):
+    shape = (n, rng.choice([1, 3, 9, 21]))
+    probability = chances(rng, flavour, *((stages, *shape) if staged else shape))
+    return Instance(
+        objectives.Tasks(probability, repeats=repeats), partial(naive.tasks, probability)
+    )
+
+
+def _information_gain(rng, flavour, n, stages, repeats, *, diagonal):
+    d = rng.integers(1, 6)
+    size = {"tiny": 1e-150, "huge": 1e3}.get(flavour, 1)
+    entries = partial(chances, rng, flavour if size == 1 else "plain")
+    if diagonal:
+        matrices, prior = entries(n, d, 1) * np.eye(d), np.diag(rng.random(d) + 0.1)
+    else:
+        matrices = entries(n, rng.integers(1, 4), d) * rng.choice([-1, 1], (n, 1, d))
+        root = rng.normal(size=(d, d))
+        prior = root @ root.T + np.eye(d)
+    noise = [np.ones(stages), np.arange(stages) + 0.5, rng.random(stages) + 0.2][rng.integers(3)]
+    data = (matrices * size, prior, noise)
+    return Instance(
+        objectives.InformationGain(*data, repeats=repeats), partial(naive.information_gain, *data)
+    )
+
+
+def _cascade(rng, flavour, n, stages, repeats, *, signed):
+    topics = rng.choice([1, 3, 9, 21])
+    reward = amounts(rng, _either(rng, flavour), n) * (rng.choice([-1, 1], n) if signed else 1)
+    probability = chances(rng, _either(rng, flavour), n, topics)
+    weights = np.append(1.0, rng.integers(0, 4, topics - 1))
+    return Instance(
+        objectives.Cascade(reward, probability, weights=weights, repeats=repeats),
+        partial(naive.cascade, reward, probability, weights),
+    )
+
+
+def _graph(rng, flavour, n, stages, repeats, *, combine, acyclic):
+    weights = (amounts if combine == "sum" else chances)(rng, flavour, n, n)
+    weights *= rng.random((n, n)) < (rng.choice([0.3, 1]) if n < 100 else 0.02)
+    if acyclic:
+        numbering = rng.permutation(n)
+        weights = np.triu(weights)[np.ix_(numbering, numbering)]
+    worth = naive.edge_sum if combine == "sum" else naive.edge_coverage
+    given = sparse.csr_array(weights) if rng.random() < 0.5 else weights
+    return Instance(
+        objectives.Graph(given, combine=combine),
+        lambda sequence: worth(weights, naive.induced(weights, sequence)),
+        weights,
+    )
+
+
+def _coverage(rng, flavour, n, stages, repeats, *, discounted):
+    elements = rng.choice([1, 7, 20, 70])
+    covers = rng.random((n, elements)) < rng.choice([0.1, 0.4])
+    weights = amounts(rng, flavour, elements)
+    discount = None
+    if discounted:
+        discount = np.sort(chances(rng, rng.choice(["plain", "ties"]), stages))[::-1] * 2
+    given = sparse.csc_array(covers) if rng.random() < 0.5 else covers
+    return Instance(
+        objectives.Coverage(given, weights=weights, discount=discount),
+        partial(naive.coverage, covers, weights, discount),
+    )
+
+
+_MAKERS = {
+    "tasks": partial(_tasks, staged=True),
+    "tasks_unstaged": partial(_tasks, staged=False),
+    "gain_diagonal": partial(_information_gain, diagonal=True),
+    "gain_full": partial(_information_gain, diagonal=False),
+    "cascade": partial(_cascade, signed=False),
+    "cascade_signed": partial(_cascade, signed=True),
+    "dag_sum": partial(_graph, combine="sum", acyclic=True),
+    "dag_coverage": partial(_graph, combine="coverage", acyclic=True),
+    "cyclic_sum": partial(_graph, combine="sum", acyclic=False),
+    "cyclic_coverage": partial(_graph, combine="coverage", acyclic=False),
+    "coverage": partial(_coverage, discounted=False),
+    "coverage_discounted": partial(_coverage, discounted=True),
+}
+KINDS = tuple(_MAKERS)
+
+
+def make(kind, flavour="plain", *, n=8, stages=12, seed=0, repeats=None):
+    """Repeats are drawn by default, where the objective lets one choose."""
+    rng = np.random.default_rng([seed, KINDS.index(kind), FLAVOURS.index(flavour)])
+    repeats = bool(rng.integers(2)) if repeats is None else repeats
+    return _MAKERS[kind](rng, flavour, n, stages, repeats)
+
+
+def rules(seed, n, k):
+    """A `prefix` and an `exclude`, either of which may be empty."""
+    rng = np.random.default_rng(seed)
+    items = rng.permutation(n).tolist()
+    fixed, left_out = min(rng.choice([0, 0, 1, 2]), k), rng.choice([0, 0, 1, 2])
+    return {"prefix": tuple(items[:fixed]), "exclude": tuple(items[fixed : fixed + left_out])}
+
+
+def assert_valid(result, objective, k, prefix=(), exclude=()):
+    """What every result promises, whatever made it and however it stopped."""
+    assert result.sequence == tuple(objective.items[index] for index in result.indices)
+    for sequence, value in [(result.sequence, result.value), *result.front]:
+        assert len(sequence) <= k
+        assert sequence[: len(prefix)] == tuple(prefix)
+        assert not set(sequence) & set(exclude)
+        assert value == objective(sequence)
+    lengths, values = [len(s) for s, _ in result.front], [value for _, value in result.front]
+    improvements = [step.value for step in result.history]
+    for rising in (lengths, values, improvements):
+        assert rising == sorted(set(rising))
+    assert result.upper_bound is None or result.value <= result.upper_bound < np.inf

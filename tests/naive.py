@@ -1,0 +1,123 @@
+"""Formulas and algorithms written as literally as possible, to test the package against."""
+
+import itertools
+import math
+
+import numpy as np
+
+
+def tasks(probability, sequence):
+    missed = np.ones(probability.shape[-1])
+    for stage, item in enumerate(sequence):
+        missed *= 1 - (probability[stage, item] if probability.ndim == 3 else probability[item])
+    return float(np.mean(1 - missed))
+
+
+def information_gain(matrices, prior, noise, sequence):
+    precision = np.linalg.inv(prior)
+    for stage, item in enumerate(sequence):
+        precision = precision + matrices[item].T @ matrices[item] / noise[stage] ** 2
+    return float(np.linalg.slogdet(prior)[1] + np.linalg.slogdet(precision)[1]) / 2
+
+
+def cascade(reward, probability, weights, sequence):
+    earned, missed = np.zeros(len(weights)), np.ones(len(weights))
+    for item in sequence:
+        earned += reward[item] * probability[item] * missed
+        missed *= 1 - probability[item]
+    return float(np.average(earned, weights=weights))
+
+
+def induced(weights, sequence):
+    pairs = itertools.combinations_with_replacement(sequence, 2)
+    return [(tail, head) for tail, head in pairs if weights[tail, head]]
+
+
+def edge_sum(weights, edges):
+    return float(sum(weights[edge] for edge in edges))
+
+
+def edge_coverage(weights, edges):
+    heads = sorted({head for _, head in edges})
+    return float(sum(1 - math.prod(1 - weights[e] for e in edges if e[1] == v) for v in heads))
+
+
+def coverage(covers, weights, discount, sequence):
+    total = 0.0
+    for element, weight in enumerate(weights):
+        positions = [at for at, item in enumerate(sequence) if covers[item, element]]
+        if positions:
+            total += weight * (1 if discount is None else discount[positions[0]])
+    return total
+
+
+def allowed(n, k, repeats, prefix=(), exclude=()):
+    """Every sequence that a solver may return."""
+    items = [i for i in range(n) if i not in exclude and (repeats or i not in prefix)]
+    for length in range(k - len(prefix) + 1):
+        tails = (
+            itertools.product(items, repeat=length)
+            if repeats
+            else itertools.permutations(items, length)
+        )
+        yield from ((*prefix, *tail) for tail in tails)
+
+
+def optimum(objective, k, prefix=(), exclude=()):
+    """The best value of all sequences in all orders, for an objective with the default labels."""
+    sequences = allowed(len(objective.items), k, objective.repeats, prefix, exclude)
+    rows = [[*sequence, *[-1] * (k - len(sequence))] for sequence in sequences]
+    return float(objective.evaluate(np.array(rows, dtype=int)).max())
+
+
+def greedy(function, n, k, repeats, prefix=(), exclude=(), *, anywhere=False):
+    sequence = tuple(prefix)
+    while len(sequence) < k:
+        candidates = [
+            (*sequence[:slot], item, *sequence[slot:])
+            for item in range(n)
+            if item not in exclude and (repeats or item not in sequence)
+            for slot in range(len(prefix if anywhere else sequence), len(sequence) + 1)
+        ]
+        if not candidates:
+            break
+        sequence = max(candidates, key=function)
+    return sequence
+
+
+def _edges(weights):
+    return [(int(tail), int(head)) for tail, head in np.argwhere(weights)]
+
+
+def omega(function, weights, k, order):
+    """`order` lists the items topologically."""
+
+    def covered(edges):
+        return tuple(item for item in order if any(item in edge for edge in edges))
+
+    chosen = []
+    while fit := [
+        edge
+        for edge in _edges(weights)
+        if edge not in chosen and len(covered([*chosen, edge])) <= k
+    ]:
+        chosen.append(max(fit, key=lambda edge: function(covered([*chosen, edge]))))
+    return covered(chosen)
+
+
+def sequence_greedy(worth, weights, k):
+    """`worth` is the function h of a list of edges."""
+
+    def one_pass(forward):
+        sequence = []
+        while fit := [
+            edge
+            for edge in _edges(weights)
+            if edge[forward] not in sequence and len({*sequence, *edge}) <= k
+        ]:
+            best = max(fit, key=lambda edge: worth([*induced(weights, sequence), edge]))
+            new = [item for item in dict.fromkeys(best) if item not in sequence]
+            sequence = sequence + new if forward else new + sequence
+        return tuple(sequence)
+
+    return max(one_pass(True), one_pass(False), key=lambda s: worth(induced(weights, s)))

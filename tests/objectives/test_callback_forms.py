@@ -1,0 +1,196 @@
+"""Plain, batched and compiled callbacks, the cache, `reorder` and declared properties."""
+
+import ctypes
+import math
+import zlib
+
+import numpy as np
+import pytest
+
+import instances
+import naive
+import seqmax
+from seqmax.objectives import Callback
+
+COMPILED = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.POINTER(ctypes.c_int32), ctypes.c_size_t)
+SOLVERS = {
+    "gsemo": lambda *a, **k: seqmax.gsemo(*a, seed=1, iterations=3000, **k),
+    "maximize": lambda *a, **k: seqmax.maximize(*a, seed=1, max_evaluations=1500, **k),
+    "greedy": seqmax.greedy,
+    "generalized_greedy": seqmax.generalized_greedy,
+    "exhaustive": seqmax.exhaustive,
+}
+every_solver = pytest.mark.parametrize("solve", SOLVERS.values(), ids=SOLVERS)
+
+
+def rugged(sequence):
+    """No structure at all: ties, negative values and infeasible sequences."""
+    code = zlib.crc32(repr(tuple(sequence)).encode())
+    return -math.inf if code % 7 == 0 else float(code % 41 - 30 + 3 * len(sequence))
+
+
+def batched(function):
+    return lambda rows: [function(tuple(row[row >= 0].tolist())) for row in rows]
+
+
+def found(result):
+    """A batch may hold candidates that turn out stale, so the evaluations differ."""
+    return result.front, [(step.value, step.iterations) for step in result.history]
+
+
+@every_solver
+@pytest.mark.parametrize("repeats", [False, True])
+@pytest.mark.parametrize("function", [rugged, instances.make("tasks").formula])
+def test_batched_and_compiled_callbacks_equal_the_plain_one(solve, function, repeats):
+    plain, as_batch, compiled = (
+        solve(Callback(form, 8, repeats=repeats, batched=is_batched), 4, exclude=[2])
+        for form, is_batched in [
+            (function, False),
+            (batched(function), True),
+            (COMPILED(lambda items, length: function(items[:length])), False),
+        ]
+    )
+    assert compiled == plain
+    assert as_batch.front == plain.front
+    if solve is SOLVERS["gsemo"]:
+        assert found(as_batch) == found(plain)
+
+
+def test_a_numba_cfunc_equals_the_plain_function():
+    numba = pytest.importorskip("numba")
+
+    @numba.cfunc("float64(CPointer(int32), uintp)")
+    def compiled(items, length):
+        total = 0.0
+        for position in range(length):
+            total += (items[position] * 7 + position * 3) % 11
+        return total
+
+    def plain(items):
+        return sum((item * 7 + position * 3) % 11 for position, item in enumerate(items))
+
+    assert seqmax.gsemo(compiled, 4, items=9, seed=0) == seqmax.gsemo(plain, 4, items=9, seed=0)
+
+
+def test_a_compiled_function_with_another_signature_is_refused():
+    with pytest.raises(TypeError, match="signature"):
+        Callback(ctypes.CFUNCTYPE(ctypes.c_float, ctypes.c_int)(float), 3)
+    with pytest.raises(ValueError, match="null pointer"):
+        Callback(COMPILED(), 3)
+
+
+def test_a_batched_callback_gets_many_rows_a_call():
+    sizes = []
+
+    def count(rows):
+        sizes.append(len(rows))
+        return (rows + 1) @ np.cos(np.arange(rows.shape[1]))
+
+    result = seqmax.gsemo(Callback(count, 60, batched=True), 5, seed=0)
+    assert sum(sizes) == result.evaluations
+    assert np.mean(sizes) > 10
+
+
+@pytest.mark.parametrize("kind", instances.KINDS)
+def test_gsemo_takes_the_same_course_natively_and_through_a_callback(kind):
+    objective = instances.make(kind).objective
+    reorder = objective._native().best_order if getattr(objective, "acyclic", False) else None
+    wrapped = Callback(objective, 8, repeats=objective.repeats, reorder=reorder)
+    assert found(SOLVERS["gsemo"](wrapped, 4)) == found(SOLVERS["gsemo"](objective, 4))
+
+
+@every_solver
+@pytest.mark.parametrize("is_batched", [False, True])
+def test_the_function_never_sees_a_sequence_twice(solve, is_batched):
+    seen = []
+
+    def function(sequence):
+        seen.append(sequence)
+        return rugged(sequence)
+
+    result = solve(
+        Callback(batched(function) if is_batched else function, 7, batched=is_batched), 4
+    )
+    assert len(seen) == len(set(seen)) == result.evaluations
+
+
+@pytest.mark.parametrize("name", ["gsemo", "maximize"])
+def test_without_the_cache_a_noisy_function_is_asked_again(name):
+    rng, seen = np.random.default_rng(0), []
+
+    def noisy(sequence):
+        seen.append(sequence)
+        return sum(sequence) + rng.normal(0, 0.01)
+
+    result = SOLVERS[name](Callback(noisy, 5, cache=False), 2)
+    assert sorted(result.sequence) == [3, 4]
+    assert result.evaluations == len(seen) > len(set(seen))
+    assert not result.optimal
+
+
+@every_solver
+@pytest.mark.parametrize("seed", range(6))
+def test_a_function_need_not_be_monotone_feasible_or_zero_when_empty(solve, seed):
+    objective, rules = Callback(rugged, 6, repeats=seed % 2 == 0), instances.rules(seed, 6, 3)
+    result = solve(objective, 3, **rules)
+    instances.assert_valid(result, objective, 3, **rules)
+    if solve in (SOLVERS["maximize"], seqmax.exhaustive):
+        assert result.value == naive.optimum(objective, 3, **rules)
+
+
+@every_solver
+def test_with_nothing_feasible_the_value_is_minus_infinity(solve):
+    result = solve(lambda sequence: -math.inf, 2, items=3)
+    assert (result.value, result.gap, result.optimal) == (-math.inf, None, False)
+    assert result.to_dict()["value"] is None
+
+
+@pytest.mark.parametrize("name", ["gsemo", "maximize", "exhaustive"])
+def test_with_reorder_the_answer_is_the_best_set_in_that_order(name):
+    labels, seen = list("abcdef"), []
+
+    def function(sequence):
+        seen.append(sequence)
+        return rugged(sorted(sequence)) + 50 * len(sequence)
+
+    objective = Callback(function, labels, reorder=lambda items: sorted(items, reverse=True))
+    result = SOLVERS[name](objective, 3)
+    assert list(result.sequence) == sorted(result.sequence, reverse=True)
+    assert result.value == naive.optimum(objective, 3)
+
+
+def test_a_reorder_that_changes_the_items_is_refused():
+    with pytest.raises(ValueError, match="reorder must return the items it gets"):
+        seqmax.gsemo(Callback(len, 4, reorder=lambda items: items[1:]), 3, seed=0)
+
+
+def test_a_callback_has_no_bound_unless_a_property_gives_one():
+    function = instances.make("tasks_unstaged", n=30).formula
+    for properties in [(), ["prefix_monotone", "suffix_monotone"]]:
+        objective = Callback(function, 30, properties=properties)
+        result = SOLVERS["maximize"](objective, 4)
+        assert (result.upper_bound, result.gap, result.optimal) == (None, None, False)
+        with pytest.raises(TypeError, match="exact needs a bound"):
+            seqmax.exact(objective, 4)
+
+
+@pytest.mark.parametrize("kind", ["tasks_unstaged", "coverage_discounted"])
+@pytest.mark.parametrize("flavour", ["plain", "ties", "holes"])
+def test_declared_properties_give_valid_bounds(kind, flavour):
+    for seed in range(12):
+        formula = instances.make(kind, flavour, n=6, seed=seed).formula
+        # A cost for each item keeps the function submodular, but no longer monotone.
+        cost, offset = [(0, 0), (0.15, -2), (0, 3)][seed % 3]
+        monotone = ["suffix_monotone"] * (cost == 0 and kind == "tasks_unstaged")
+        objective = Callback(
+            lambda s, f=formula, cost=cost, offset=offset: f(s) - cost * len(s) + offset,
+            6,
+            repeats=seed % 2 == 0,
+            properties=["prefix_submodular", *monotone],
+        )
+        rules = instances.rules(seed, 6, 3)
+        best = naive.optimum(objective, 3, **rules)
+        assert seqmax.exact(objective, 3, **rules).value == pytest.approx(best, rel=1e-11)
+        for most in (25, 40, 60, None):
+            bound = seqmax.maximize(objective, 3, seed=0, max_evaluations=most, **rules).upper_bound
+            assert (bound is None and most) or bound >= best - 1e-11

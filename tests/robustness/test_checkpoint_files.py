@@ -1,0 +1,155 @@
+"""A checkpoint that cannot be used is refused and left alone, and a failed save costs nothing."""
+
+import contextlib
+import functools
+import random
+import shutil
+import signal
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import every_solver
+import instances
+import seqmax
+from seqmax import _checkpoint, objectives
+
+each_seeded = every_solver.each(every_solver.SEEDED)
+# Made up, and free of any random generator, whose stream could change under the stored samples.
+WEIGHTS = np.fromfunction(lambda i, j: (7 * i * i + 13 * j + 5 * i * j) % 31 / 32, (16, 16))
+GRAPH = objectives.Graph(WEIGHTS)
+
+
+@pytest.fixture
+def path(tmp_path, solve):
+    solve(GRAPH, 5, checkpoint=tmp_path / "run", target=7)
+    return tmp_path / "run"
+
+
+def assert_refused(path, message, solve, objective=GRAPH, k=5, **options):
+    before = path.read_bytes()
+    with pytest.raises(ValueError, match=f"checkpoint .*{path.name}.*{message}"):
+        solve(objective, k, checkpoint=path, **options)
+    assert path.read_bytes() == before
+
+
+@each_seeded
+def test_a_truncated_or_changed_file_is_refused(solve, path):
+    whole = path.read_bytes()
+    for at in [*range(100), *range(100, len(whole), 23), len(whole) - 1]:
+        flipped = whole[:at] + bytes([whole[at] ^ 0x40]) + whole[at + 1 :]
+        for damaged in (whole[:at], flipped):
+            path.write_bytes(damaged)
+            assert_refused(path, "truncated", solve)
+
+
+@each_seeded
+def test_a_newer_format_asks_for_an_upgrade(solve, path):
+    path.write_bytes(path.read_bytes().replace(b"checkpoint 1", b"checkpoint 2"))
+    assert_refused(path, "version 2: upgrade", solve)
+
+
+@each_seeded
+@pytest.mark.parametrize(
+    ("changes", "named"),
+    [
+        ({"k": 4}, "k"),
+        ({"prefix": [1]}, "prefix"),
+        ({"exclude": [1]}, "exclude"),
+        ({"seed": 1}, "seed"),
+        ({"objective": objectives.Graph(WEIGHTS + np.diag([1e-9] + [0] * 15))}, "objective"),
+        ({"objective": objectives.Graph(WEIGHTS, combine="coverage")}, "objective"),
+        ({"objective": objectives.Graph(WEIGHTS, items=range(1, 17))}, "items"),
+        ({"objective": objectives.Tasks(WEIGHTS)}, "objective"),
+        ({"objective": objectives.Callback(GRAPH, 16)}, "objective"),
+    ],
+)
+def test_a_checkpoint_of_another_problem_is_refused(solve, path, changes, named):
+    assert_refused(path, rf"another.*\b{named}\b", solve, **changes)
+
+
+@each_seeded
+def test_a_checkpoint_of_the_other_solver_is_refused_as_that(solve, path):
+    other = seqmax.gsemo if solve.func is seqmax.maximize else seqmax.maximize
+    assert_refused(path, "another.*solver", other)
+
+
+@each_seeded
+def test_a_checkpoint_of_another_function_is_refused(solve, tmp_path):
+    solve(sum, 5, items=16, checkpoint=tmp_path / "run", target=30)
+    assert_refused(tmp_path / "run", "another problem", solve, len, items=16)
+
+
+@each_seeded
+def test_a_checkpoint_with_other_tuples_for_labels_is_refused(solve, tmp_path):
+    solve(len, 1, items=[("a", 1), ("b", 2)], checkpoint=tmp_path / "run")
+    assert_refused(tmp_path / "run", "items", solve, len, 1, items=[("b", 2), ("a", 1)])
+
+
+@each_seeded
+def test_damage_under_a_correct_checksum_never_crashes(solve, path):
+    title, _, header, body = path.read_bytes().split(b"\n", 3)
+    rng, refused = random.Random(0), 0
+    budget = {"iterations" if solve.func is seqmax.gsemo else "max_evaluations": 2000}
+    for _ in range(150):
+        changed = bytearray(body)
+        changed[rng.randrange(len(body))] = rng.choice([0, 1, 15, 16, 0x7F, 0x90, 0xC0, 0xFF])
+        checksum = _checkpoint._checksum(header + b"\n", bytes(changed))
+        path.write_bytes(b"\n".join([title, checksum, header, changed]))
+        try:
+            assert len(solve(GRAPH, 5, checkpoint=path, **budget).sequence) <= 5
+        except ValueError:
+            refused += 1
+    assert 0 < refused < 150
+
+
+@contextlib.contextmanager
+def files_limited_to(size):
+    resource = pytest.importorskip("resource")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        signal.signal(signal.SIGXFSZ, handler)
+
+
+@each_seeded
+def test_a_full_disk_costs_neither_the_checkpoint_nor_the_answer(solve, path):
+    before = path.read_bytes()
+    with pytest.warns(RuntimeWarning, match="could not be saved") as caught, files_limited_to(200):
+        result = solve(GRAPH, 5, checkpoint=path)
+    assert [warning.filename for warning in caught] == [__file__]
+    assert result == solve(GRAPH, 5)
+    assert path.read_bytes() == before
+    assert list(path.parent.iterdir()) == [path]
+
+
+@each_seeded
+def test_the_checkpoint_stays_put_when_a_callback_changes_folder(solve, tmp_path, monkeypatch):
+    (tmp_path / "elsewhere").mkdir()
+    monkeypatch.chdir(tmp_path)
+    solve(
+        GRAPH,
+        2,
+        checkpoint="run",
+        on_improve=lambda best: monkeypatch.chdir(tmp_path / "elsewhere"),
+    )
+    assert (tmp_path / "run").is_file()
+
+
+@pytest.mark.parametrize("form", ["graph", "callback"])
+@pytest.mark.parametrize("name", every_solver.SEEDED)
+def test_a_stored_checkpoint_of_version_1_resumes(tmp_path, name, form):
+    sample = Path(__file__).parents[1] / "samples" / f"checkpoint-1-{name}-{form}.bin"
+    objective = GRAPH if form == "graph" else objectives.Callback(GRAPH, 16)
+    path = shutil.copy(sample, tmp_path)
+    resume = functools.partial(getattr(seqmax, name), objective, 5, checkpoint=path)
+    stored, finished = resume(target=0), resume()
+    assert stored.seed == 11
+    assert 7 <= stored.value < finished.value
+    assert finished.history[: len(stored.history)] == stored.history
+    instances.assert_valid(finished, objective, 5)
