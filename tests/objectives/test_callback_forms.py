@@ -72,6 +72,14 @@ def test_a_numba_cfunc_equals_the_plain_function():
     assert seqmax.gsemo(compiled, 4, items=9, seed=0) == seqmax.gsemo(plain, 4, items=9, seed=0)
 
 
+def test_a_compiled_function_runs_without_the_gil():
+    numba = pytest.importorskip("numba")
+    holds_gil = ctypes.CFUNCTYPE(ctypes.c_int)(("PyGILState_Check", ctypes.pythonapi))
+    compiled = numba.cfunc("float64(CPointer(int32), uintp)")(lambda items, length: holds_gil())
+    assert ctypes.pythonapi.PyGILState_Check() == 1
+    assert [solve(compiled, 2, items=4).value for solve in SOLVERS.values()] == [0] * len(SOLVERS)
+
+
 def test_a_compiled_function_with_another_signature_is_refused():
     with pytest.raises(TypeError, match="signature"):
         Callback(ctypes.CFUNCTYPE(ctypes.c_float, ctypes.c_int)(float), 3)

@@ -52,6 +52,21 @@ def test_a_budget_can_be_raised_step_by_step(tmp_path, name, kind):
     assert result == run(objective, 6)
 
 
+@pytest.mark.parametrize(
+    ("kind", "flavour", "n", "k", "seed"),
+    [("dag_sum", "holes", 40, 8, 234), ("coverage", "plain", 6, 4, 34)],
+)
+def test_a_stop_in_the_middle_of_a_step_changes_nothing(tmp_path, kind, flavour, n, k, seed):
+    objective = instances.make(kind, flavour, n=n, stages=2 * k, seed=seed).objective
+    options = {"seed": seed, "max_evaluations": 3000, **instances.rules(seed, n, k)}
+    resume = functools.partial(
+        seqmax.maximize, objective, k, checkpoint=tmp_path / "run", **options
+    )
+    while (result := resume(on_improve=lambda best: True)).stop_reason == "on_improve":
+        pass
+    assert result == seqmax.maximize(objective, k, **options)
+
+
 def test_the_default_amount_of_work_is_the_same_after_a_stop(tmp_path):
     run = functools.partial(
         seqmax.maximize, instances.make("cyclic_sum", n=40).objective, 10, seed=0

@@ -55,10 +55,23 @@ def allow(megabytes):
     hard = resource.getrlimit(resource.RLIMIT_AS)[1]
     resource.setrlimit(resource.RLIMIT_AS, (used + (megabytes << 20), hard))
 
+def try_under_caps(attempts, caps):
+    for attempt in attempts:
+        for megabytes in caps:
+            allow(megabytes)
+            try:
+                attempt()
+                print("done")
+                break
+            except MemoryError:
+                print("refused")
+    allow(1000)
+    print(seqmax.maximize(sum, 2, items=4).value)
+
 rng = np.random.default_rng(0)
 """
 
-SHORT_OF_MEMORY = """
+MANY_ITEMS = """
 table, cube = rng.random((200_000, 8)), rng.random((40, 5000, 10))
 edges = sparse.eye_array(300_000, k=1, format="csr")
 cascade, graph, tasks = Cascade(table[:, 0], table), Graph(edges), Tasks(cube)
@@ -78,22 +91,32 @@ attempts = [
         for objective in (cascade, graph, tasks, covers)
     ),
 ]
-for attempt in attempts:
-    for megabytes in (2, 12, 24, 60):
-        allow(megabytes)
-        try:
-            attempt()
-            print("done")
-        except MemoryError:
-            print("refused")
-allow(1000)
-print(seqmax.maximize(sum, 2, items=4).value)
+try_under_caps(attempts, [2, 12, 24, 60])
+"""
+
+WIDE = """
+cube = rng.random((2, 3, 500_000))
+problems = [Tasks(cube), Tasks(cube[0]), Coverage(sparse.eye_array(3, 2_000_000))]
+attempts = [
+    lambda solve=solve, objective=objective: solve(objective, 2, time_limit=0.5)
+    for solve in (seqmax.maximize, seqmax.gsemo, seqmax.greedy)
+    for objective in problems
+]
+try_under_caps(attempts, range(2, 100, 3))
+"""
+
+LONG = """
+tasks = Tasks([[1e-5] * 3])
+try_under_caps([lambda: seqmax.maximize(tasks, 2000, time_limit=1)], range(2, 100, 6))
 """
 
 
 @linux_only
-def test_under_a_memory_cap_each_step_works_or_raises_memory_error():
-    *outcomes, afterwards = child_process.output(CAPPED + SHORT_OF_MEMORY).split()
+@pytest.mark.parametrize("script", [MANY_ITEMS, WIDE, LONG], ids=["many items", "wide", "long"])
+def test_under_a_memory_cap_each_step_works_or_raises_memory_error(script):
+    # The allocator must give freed blocks back, or they would be room beyond the cap.
+    printed = child_process.output(CAPPED + script, MALLOC_MMAP_THRESHOLD_="131072")
+    *outcomes, afterwards = printed.split()
     assert set(outcomes) == {"done", "refused"}
     assert afterwards == "5.0"
 
@@ -125,3 +148,28 @@ print(seqmax.gsemo(tasks, 10, iterations=20_000_000, seed=0).iterations)
 @linux_only
 def test_memory_does_not_grow_with_the_iterations():
     assert int(child_process.output(CAPPED + LONG_RUN)) == 20_000_000
+
+
+LARGE_CASCADE = """
+allow(1000)
+cascade = Cascade(rng.random(100_000), rng.random((100_000, 50)) / 10)
+result = seqmax.maximize(cascade, 10, seed=0)
+print(seqmax.greedy(cascade, 10).value <= result.value <= result.upper_bound)
+"""
+
+
+@linux_only
+def test_a_cascade_of_100_000_items_is_solved_in_1_gb():
+    assert child_process.output(CAPPED + LARGE_CASCADE).split() == ["True"]
+
+
+ENDLESS_NOVELTY = """
+allow(120)
+objective = Callback(lambda rows: np.sin(rows[:, 0]) + rows.shape[1], 10**5, batched=True)
+print(seqmax.maximize(objective, 8, max_evaluations=4_000_000, seed=0).evaluations)
+"""
+
+
+@linux_only
+def test_the_cache_of_a_callback_stays_bounded():
+    assert int(child_process.output(CAPPED + ENDLESS_NOVELTY)) == 4_000_000

@@ -18,18 +18,16 @@ _AFFORDABLE = 3_000_000
 _AFFORDABLE_K = 30
 
 
-def _graph_starts(problem: Problem) -> list[list[int]]:
-    """The answers of the baselines that choose edges. The native search builds the greedy ones."""
+def _graph_starts(problem: Problem, clock: Clock) -> list[tuple[tuple[int, ...], int]]:
+    """The answers and evaluations of the edge baselines. The native search builds the others."""
     graph = problem.objective
     if not isinstance(graph, Graph) or graph._runs_user_code or problem.k > _AFFORDABLE_K:
         return []
     if (len(graph._edges.values) + len(graph.items)) * max(problem.k, 5) ** 2 > _AFFORDABLE:
         return []
     builders = [sequence_greedy.build, *([omega.build] if graph.acyclic else [])]
-    return [
-        list(Baseline("maximize", problem, Clock(None), False).solve(build).indices)
-        for build in builders
-    ]
+    results = (Baseline("maximize", problem, clock, False).solve(build) for build in builders)
+    return [(result.indices, result.evaluations) for result in results]
 
 
 @interruptible
@@ -77,11 +75,15 @@ def maximize(
     workers = _validation.integer("workers", workers, low=1, high=_MAX_WORKERS)
     if max_evaluations is not None:
         max_evaluations = _validation.count("max_evaluations", max_evaluations, low=1)
-    starts = problem.start(initial, problem.k) + _graph_starts(problem)
+    # Starts that the clock cut short would be saved, and the resumed run would take another course.
+    starts_clock = clock if checkpoint is None else Clock(None)
+    starts, baselines = problem.start(initial, problem.k), _graph_starts(problem, starts_clock)
     run = NativeRun(
         "maximize", problem, clock, progress, seed, max_evaluations, target, on_improve, checkpoint
     )
-    start = functools.partial(_native.Solver.search, initial=starts, workers=workers, exact=False)
+    start = functools.partial(
+        _native.Solver.search, initial=starts, baselines=baselines, workers=workers, exact=False
+    )
     return run.solve(start, workers=workers)
 
 
@@ -111,5 +113,7 @@ def exact(
             "exact needs a bound on the objective: use a built-in one, or a Callback with a kind "
             "of submodularity in its properties. For any other callback, use exhaustive or maximize"
         )
-    start = functools.partial(_native.Solver.search, initial=[], workers=1, exact=True)
+    start = functools.partial(
+        _native.Solver.search, initial=[], baselines=[], workers=1, exact=True
+    )
     return NativeRun("exact", problem, clock, progress).solve(start)

@@ -17,6 +17,8 @@ _HAS_STABLE_TEXT = (str, numbers.Number, np.generic, datetime.date, enum.Enum, p
 
 
 def _listed(name: str, labels: Any, *, ordered: bool) -> tuple[Any, ...]:
+    if isinstance(labels, (list, tuple)):
+        return tuple(labels)
     if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
         raise TypeError(f"{name} must be a list of labels, not {labels!r}")
     if ordered and isinstance(labels, set | frozenset):
@@ -74,6 +76,9 @@ class LabelIndex:
     def _position(self, label: Any) -> int | None:
         if self._positions is not None:
             return self._positions.get(label)
+        # The usual case first: a search with `reorder` comes here millions of times.
+        if type(label) is int:
+            return label if 0 <= label < len(self.items) else None
         is_index = (
             isinstance(label, numbers.Real)
             and 0 <= float(label) < len(self.items)
