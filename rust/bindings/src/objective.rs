@@ -8,10 +8,12 @@ use numpy::{
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 use seqmax_core::objectives::{Cascade, Combine, Coverage, Graph, InformationGain, Sparse, Tasks};
-use seqmax_core::{Calls, Error, Item, Order, Shape};
+use seqmax_core::run::Watch;
+use seqmax_core::{Calls, Error, Halt, Item, Order, Shape, memory};
 
 use crate::callback::{Callback, Compiled};
 use crate::errors::{guarded, to_python};
+use crate::observer::Listener;
 
 #[pyclass(frozen, module = "seqmax._native")]
 pub struct Objective {
@@ -36,6 +38,14 @@ fn built<T: seqmax_core::Objective + 'static>(
 }
 
 impl Objective {
+    /// Checks that there is memory for an evaluation, which marks items or the state's entries.
+    pub fn ensure_room(&self) -> PyResult<()> {
+        match self.inner.shape().scratch_bytes() / 4 {
+            ..100_000 => Ok(()),
+            bytes => memory::ensure(bytes, "an evaluation").map_err(to_python),
+        }
+    }
+
     /// Runs `work` without the GIL, unless it would take it back for every evaluation.
     pub fn compute<T: Send>(
         &self,
@@ -65,7 +75,16 @@ impl Objective {
     ) -> PyResult<Self> {
         let shape = [0, 1, 2].map(|axis| matrices.shape()[axis]);
         let (matrices, prior, noise) = (matrices.as_slice()?, prior.as_slice()?, noise.as_slice()?);
-        built(py, || InformationGain::new(matrices, shape, prior, noise, repeats))
+        built(py, || {
+            let mut listener = Listener::default();
+            let mut watch = Watch::new(None, Some(&mut listener));
+            InformationGain::new(matrices, shape, prior, noise, repeats, &mut watch).map_err(
+                |halt| match halt {
+                    Halt::Fail(error) => error,
+                    Halt::Stop(_) => unreachable!("the watch has no limit"),
+                },
+            )
+        })
     }
 
     #[staticmethod]
@@ -126,7 +145,7 @@ impl Objective {
         let compiled =
             address.map(|address| unsafe { std::mem::transmute::<usize, Compiled>(address) });
         let order = if reorder.is_some() { Order::Imposed } else { Order::Free };
-        let shape = Shape { items: labels.len(), repeats, stages: None, order };
+        let shape = Shape { items: labels.len(), width: 0, repeats, stages: None, order };
         let (prefix_submodular, suffix_monotone) = declared;
         let calls = Calls { cached, batched, prefix_submodular, suffix_monotone };
         let needs_python = compiled.is_none() || reorder.is_some();
@@ -150,6 +169,7 @@ impl Objective {
     }
 
     fn value(&self, sequence: Vec<Item>) -> PyResult<f64> {
+        self.ensure_room()?;
         guarded(|| self.inner.value(&sequence))
     }
 

@@ -36,6 +36,7 @@ impl Scorer {
     ) -> PyResult<(Bound<'py, PyArray1<f64>>, Option<PyErr>)> {
         let (py, count, width) = (rows.py(), rows.shape()[0], rows.shape()[1]);
         let (cells, objective) = (rows.as_slice()?, self.objective.get());
+        objective.ensure_room()?;
         memory::ensure(8 * count, "the values").map_err(to_python)?;
         let (mut values, cache) = (Vec::with_capacity(count), std::mem::take(&mut self.cache));
         let (ended, evaluations, cache) = objective.compute(py, 1, || {

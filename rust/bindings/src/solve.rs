@@ -3,12 +3,15 @@
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
 use seqmax_core::run::{self, Watch};
-use seqmax_core::{Error, Item, Problem, Run, gsemo, search};
+use seqmax_core::{Error, Item, Problem, Run, gsemo, memory, search};
 
 use crate::callback::labelled;
 use crate::errors::to_python;
 use crate::objective::Objective;
 use crate::observer::Listener;
+
+/// A front with more items than this in all is thinned, since labelling it would outlast a time limit.
+const FRONT_ITEMS: usize = 250_000;
 
 /// A problem with the limits and listeners of one run.
 #[pyclass(frozen, module = "seqmax._native")]
@@ -80,11 +83,12 @@ impl Solver {
         py: Python,
         seed: u64,
         initial: Vec<Vec<Item>>,
+        baselines: Vec<(Vec<Item>, u64)>,
         workers: usize,
         exact: bool,
     ) -> PyResult<Outcome> {
         self.solve(py, workers, |run| {
-            search::solve(run, search::Settings { seed, initial, workers, exact })
+            search::solve(run, search::Settings { seed, initial, baselines, workers, exact })
         })
     }
 }
@@ -119,9 +123,16 @@ impl Solver {
             (Err(error), _) => to_python(error).into_value(py).into_any(),
         };
         let labels = self.labels.bind(py);
+        let items: usize = outcome.front.iter().map(|best| best.sequence.len()).sum();
+        let (step, last) = (items / FRONT_ITEMS + 1, outcome.front.len().saturating_sub(1));
+        if items > FRONT_ITEMS / 10 {
+            memory::ensure(16 * items / step, "the result").map_err(to_python)?;
+        }
         let front = outcome
             .front
             .iter()
+            .skip(last % step)
+            .step_by(step)
             .map(|best| Ok((labelled(labels, &best.sequence)?.unbind(), best.value)));
         Ok(Outcome {
             indices: outcome.front.last().map(|best| best.sequence.clone()),

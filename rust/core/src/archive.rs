@@ -54,6 +54,24 @@ impl Archive {
         start..end
     }
 
+    /// Whether a sequence would be worth more than every member that is no longer.
+    pub fn is_improved_by(&self, length: usize, value: f64) -> bool {
+        self.best_within(length).is_none_or(|member| member.value < value)
+    }
+
+    /// Takes those of another archive's members that improve this one.
+    pub fn absorb(&mut self, other: &Self) {
+        for Scored { sequence, value } in other.members() {
+            if self.is_improved_by(sequence.len(), *value) {
+                self.insert(sequence, *value);
+            }
+        }
+    }
+
+    pub fn starts_with_the_prefix(&self, problem: &Problem) -> bool {
+        self.members.first().is_some_and(|first| first.sequence == problem.prefix)
+    }
+
     /// Whether an archive read from a checkpoint could have come from this problem.
     pub fn is_valid(&self, problem: &Problem, max_length: usize) -> bool {
         let rising =
@@ -61,9 +79,7 @@ impl Archive {
         let valid = |member: &Scored| {
             member.value < f64::INFINITY && problem.admits(&member.sequence, max_length)
         };
-        self.members.is_sorted_by(rising)
-            && self.members.iter().all(valid)
-            && self.members.first().is_none_or(|first| first.sequence == problem.prefix)
+        self.members.is_sorted_by(rising) && self.members.iter().all(valid)
     }
 }
 

@@ -6,6 +6,7 @@
 mod archive;
 mod error;
 pub mod gsemo;
+mod lookup;
 pub mod memory;
 mod mutation;
 mod objective;

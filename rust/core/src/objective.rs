@@ -18,10 +18,19 @@ pub enum Order {
 #[derive(Clone, Copy, Debug)]
 pub struct Shape {
     pub items: usize,
+    /// The numbers in the state of an evaluation: its topics, say. Scratch memory grows with it.
+    pub width: usize,
     pub repeats: bool,
     /// The longest sequence that has a value, if there is a limit.
     pub stages: Option<usize>,
     pub order: Order,
+}
+
+impl Shape {
+    /// What one thread needs for its lists by item and its copies of the state.
+    pub fn scratch_bytes(&self) -> usize {
+        96 * (self.items + self.width)
+    }
 }
 
 /// How to treat an objective whose evaluations are the user's code.

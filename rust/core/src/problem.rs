@@ -17,8 +17,7 @@ impl Problem {
     /// The caller has checked that the items exist and that the prefix is a valid start.
     pub fn new(shape: Shape, k: usize, prefix: Vec<Item>, exclude: &[Item]) -> Result<Self, Error> {
         assert!(prefix.len() <= k && k <= MAX_LENGTH);
-        // Solvers keep a handful of lists with an entry for each item.
-        memory::ensure(shape.items.saturating_mul(96), "the search")?;
+        memory::ensure(shape.scratch_bytes(), "the search")?;
         let mut open = vec![true; shape.items];
         let spent = if shape.repeats { &[] } else { &prefix[..] };
         for &item in exclude.iter().chain(spent) {

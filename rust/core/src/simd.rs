@@ -39,6 +39,17 @@ pub(crate) fn dispatch<T>(work: impl FnOnce() -> T) -> T {
     AVAILABLE[CHOSEN.load(Ordering::Relaxed)].1.dispatch(work)
 }
 
+/// Keeps the compiler from vectorising a loop over vectors a second time, across its iterations,
+/// which it does with gathers and at several times the cost.
+#[inline(always)]
+pub(crate) fn one_at_a_time() {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: there is no instruction in it.
+    unsafe {
+        std::arch::asm!("", options(nomem, nostack, preserves_flags));
+    }
+}
+
 macro_rules! vector {
     ($name:ident, $scalar:ty, $lanes:literal) => {
         /// One cache line of numbers.
@@ -77,6 +88,7 @@ macro_rules! vector {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
+                one_at_a_time();
                 let mut result = self;
                 for lane in 0..$lanes {
                     result.0[lane] = self.0[lane] $symbol other.0[lane];

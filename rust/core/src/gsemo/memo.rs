@@ -1,62 +1,113 @@
-//! The single edits of one member that are known to change nothing.
+//! The single edits and pairs of deletions that are known to change nothing.
 //!
 //! A rejected child stays rejected, since the values to beat only rise. A child that is a copy of
 //! another member, an echo, is harmless until a different sequence of equal value takes its place.
 
-use rand::Rng;
+use std::hint::select_unpredictable as select;
 
-use crate::mutation::{Draw, Parent, split};
+use super::groups::{Group, mask, set_bits};
+use super::members::{Members, Sizes};
+use crate::lookup::Lookup;
+use crate::mutation::{Draw, LANES, split};
+use crate::simd;
 
-/// Beyond this a member is unlikely to draw the same insertion twice.
+/// With more insertions than this a member is unlikely to draw the same one twice.
 const MAX_BITS: usize = 1 << 19;
 
-#[derive(Default)]
+/// A member has a bit for each deletion, then each pair of them, then each insertion.
 pub struct Memo {
-    /// The number of different deletions and insertions; zero where they are not remembered.
-    counts: [usize; 2],
-    /// Deletions and insertions take alternate bits.
-    bits: Vec<u64>,
-    echoes: Vec<usize>,
+    bits: Lookup<u32>,
+    /// By free positions: the member's first bit. Zero, which is never set, if it has none.
+    starts: Lookup<u32>,
+    words: usize,
+    echoes: Vec<Vec<u32>>,
+    forgot_echoes: bool,
 }
 
 impl Memo {
     pub const MAX_BYTES: usize = MAX_BITS / 4;
 
-    pub fn reset(&mut self, parent: Parent) {
-        let free = parent.sequence.len() - parent.fixed;
-        let insertions = (free + 1) * parent.pool.len();
-        self.counts = [free, if insertions <= MAX_BITS { insertions } else { 0 }];
-        self.bits.clear();
-        self.bits.resize(free.max(self.counts[1]) / 32 + 1, 0);
-        self.echoes.clear();
+    pub fn new(longest: usize) -> Self {
+        let (bits, starts) = (Lookup::new(1, 0), Lookup::new(longest + 2, 0));
+        Self { bits, starts, words: 1, echoes: vec![Vec::new(); longest + 1], forgot_echoes: false }
     }
 
-    /// Mutation splits the same word by slots and then by items, which comes to the same.
-    #[inline(always)]
-    fn bit(&self, draw: Draw) -> usize {
-        let kind = usize::from(draw.inserts(0));
-        2 * split(draw.words().next_u64(), self.counts[kind]).0 + kind
-    }
-
-    #[inline(always)]
-    pub fn knows(&self, draw: Draw) -> bool {
-        let bit = self.bit(draw);
-        self.bits[bit / 64] >> (bit % 64) & 1 == 1
-    }
-
-    #[inline(always)]
-    pub fn learn(&mut self, draw: Draw, is_echo: bool) {
-        if draw.inserts(0) && self.counts[1] == 0 {
+    /// Makes way for a new member.
+    pub fn reset(&mut self, (free, pool): Sizes) {
+        let words = ((free as usize + 1) * (free + pool) as usize).div_ceil(32);
+        self.forgot_echoes = false;
+        // Only these neighbours can reach the member's length.
+        for echoes in self.echoes.iter_mut().skip((free as usize).saturating_sub(1)).take(4) {
+            self.forgot_echoes |= !echoes.is_empty();
+            for bit in echoes.drain(..) {
+                self.bits.slice_mut(bit as usize / 32, 1, 0)[0] &= !(1 << (bit % 32));
+            }
+        }
+        if 32 * words > MAX_BITS || free as usize >= self.echoes.len() {
             return;
         }
-        let bit = self.bit(draw);
-        self.bits[bit / 64] |= 1 << (bit % 64);
-        self.echoes.extend(is_echo.then_some(bit));
+        if self.starts.get(free) == 0 {
+            self.starts.set(free as usize, 32 * self.words as u32);
+            self.words += words;
+        }
+        self.bits.slice_mut(self.starts.get(free) as usize / 32, words, 0).fill(0);
     }
 
-    pub fn forget_echoes(&mut self) {
-        for bit in self.echoes.drain(..) {
-            self.bits[bit / 64] &= !(1 << (bit % 64));
+    /// Whether the last reset touched another member's bits.
+    pub fn forgot_echoes(&self) -> bool {
+        self.forgot_echoes
+    }
+
+    /// The bit of a draw of `COUNT` edits, or zero if it has none.
+    #[inline(always)]
+    fn bit<const COUNT: usize>(&self, draw: Draw, (free, pool): Sizes) -> u32 {
+        let (inserts, start) = (draw.inserts(0), self.starts.get(free));
+        let (position, number) = split(draw.word(0), free + u32::from(inserts), pool);
+        let (offset, has_one) = if COUNT == 1 {
+            let insertion = (free * (free + 1)).wrapping_add(position.wrapping_mul(pool)) + number;
+            (select(inserts, insertion, position), select(inserts, pool > 0, free > 0))
+        } else {
+            let second = split(draw.word(1), free.saturating_sub(1), 0).0;
+            (free * (position + 1) + second, COUNT == 2 && !inserts & !draw.inserts(1) & (free > 0))
+        };
+        select(has_one & (start > 0), start.wrapping_add(offset), 0)
+    }
+
+    #[inline(always)]
+    pub fn knows<const COUNT: usize>(&self, draw: Draw, sizes: Sizes) -> bool {
+        let bit = self.bit::<COUNT>(draw, sizes);
+        self.bits.get(bit / 32) >> (bit % 32) & 1 == 1
+    }
+
+    /// Drops the known ones from a group of single edits, which soon is nearly all of them.
+    pub fn drop_known(&self, singles: &mut Group, members: &Members) {
+        simd::dispatch(
+            #[inline(always)]
+            || {
+                let mut unknown = 0;
+                for start in (0..singles.len).step_by(LANES) {
+                    let (draws, present) = singles.lanes(start);
+                    let mut known = [0; LANES];
+                    for (known, &draw) in known.iter_mut().zip(&draws) {
+                        *known =
+                            u8::from(self.knows::<1>(draw, members.sizes(members.length(draw))));
+                    }
+                    for lane in set_bits(!mask(&known, 0) & u64::from(present)) {
+                        singles.move_down(start + lane, unknown);
+                        unknown += 1;
+                    }
+                }
+                singles.len = unknown;
+            },
+        );
+    }
+
+    #[inline(always)]
+    pub fn learn<const COUNT: usize>(&mut self, draw: Draw, sizes: Sizes, is_echo: bool) {
+        let bit = self.bit::<COUNT>(draw, sizes);
+        if bit > 0 {
+            self.bits.slice_mut(bit as usize / 32, 1, 0)[0] |= 1 << (bit % 32);
+            self.echoes[sizes.0 as usize].extend(is_echo.then_some(bit));
         }
     }
 }

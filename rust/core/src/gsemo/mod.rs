@@ -1,20 +1,25 @@
 //! GSEMO as published: mutate a uniform member, and keep the child unless it is dominated.
 //!
 //! Iterations are taken a block at a time. A sieve drops those that provably change nothing, and
-//! the rest are evaluated in order. The first that changes the archive ends the block.
+//! the rest are evaluated in order. What a change of the archive makes stale is sifted again.
 
+mod groups;
+mod members;
 mod memo;
 mod population;
+mod screen;
 mod sieve;
 
 use std::ops::Range;
 
 use population::Population;
+pub(crate) use screen::Screen;
 use serde::{Deserialize, Serialize};
+pub(crate) use sieve::Screened;
 pub use sieve::Sieve;
-pub(crate) use sieve::{Screen, Screened};
 
-use self::sieve::{BLOCK, NoScreen};
+use self::groups::BLOCK;
+use self::screen::NoScreen;
 use crate::archive::Archive;
 use crate::memory::Allowance;
 use crate::mutation::Stream;
@@ -42,7 +47,7 @@ struct Saved {
 impl State for Saved {
     fn is_valid(&self, problem: &Problem) -> bool {
         self.max_length <= problem.shape.stages.unwrap_or(MAX_LENGTH).min(MAX_LENGTH)
-            && !self.archive.members().is_empty()
+            && self.archive.starts_with_the_prefix(problem)
             && self.archive.is_valid(problem, self.max_length)
             && self.initial.iter().all(|sequence| problem.admits(sequence, self.max_length))
     }
@@ -119,23 +124,25 @@ impl Gsemo<'_> {
         if shortcuts && self.run.objective.calls().is_none_or(|calls| calls.cached) {
             self.install_sieve()?;
         }
-        let (mut block, mut size) = (Block::default(), 16);
+        let (mut block, mut size) = (Block::default(), 64);
         while self.run.iterations < iterations {
             if self.run.is_save_due() {
                 self.run.save(&self.saved())?;
             }
             let start = self.run.iterations;
             self.run.watch.set_fraction(start as f64 / iterations as f64);
-            let changed = self.take(start..iterations.min(start + size), &mut block)?;
-            // What lies beyond a change is looked at in vain, so blocks shrink while changes are frequent.
-            size = if changed { size / 2 } else { size + size / 8 }.clamp(16, BLOCK as u64);
+            let end = iterations.min(start + size);
+            let changes = self.take(start..end, &mut block)?;
+            // A change wastes some of the look ahead, so blocks shrink while changes are frequent.
+            let wasteful = changes > 2 || self.run.iterations < end;
+            size = if wasteful { size - size / 3 } else { size + size / 8 }.clamp(64, BLOCK as u64);
         }
         Ok(())
     }
 
     fn install_sieve(&mut self) -> Result<(), Halt> {
         let own = self.run.objective.sieve(self.run.problem, &mut self.run.watch)?;
-        let mut sieve = own.unwrap_or_else(|| Screened::boxed(NoScreen));
+        let mut sieve = own.unwrap_or_else(|| Screened::boxed(NoScreen, self.run.problem));
         for (index, member) in self.population.archive.members().iter().enumerate() {
             self.allowance.take(sieve.member_bytes(member.sequence.len()), "the archive")?;
             self.run.watch.poll()?;
@@ -152,22 +159,45 @@ impl Gsemo<'_> {
         Ok(())
     }
 
-    /// Takes the iterations up to the first that changes the archive. Returns whether one did.
-    fn take(&mut self, iterations: Range<u64>, block: &mut Block) -> Result<bool, Halt> {
-        let Block { kept, child, children, born, values } = block;
-        let stream = self.stream;
+    /// Takes a block of iterations, or those up to a change in the archive's lengths, after which
+    /// draws mean other parents. Returns the number of changes.
+    fn take(&mut self, iterations: Range<u64>, block: &mut Block) -> Result<usize, Halt> {
+        let (stream, mut changes) = (self.stream, 0);
         let length = self.population.parent(self.population.len() - 1).sequence.len() as u64;
         self.run.watch.spend((iterations.end - iterations.start) * (20 + length))?;
-        kept.clear();
+        block.kept.clear();
         match &mut self.sieve {
-            Some(sieve) => sieve.sift(&self.population, stream, iterations.clone(), kept),
-            None => kept.extend(iterations.clone().filter(|&i| stream.at(i).has_more_than(0))),
+            Some(sieve) => {
+                sieve.sift(&self.population, stream, iterations.clone(), &mut block.kept)
+            }
+            None => {
+                block.kept.extend(iterations.clone().filter(|&i| stream.at(i).has_more_than(0)))
+            }
         }
+        while let Some(replaced) = self.first_change(block)? {
+            changes += 1;
+            let rest = self.run.iterations..iterations.end;
+            block.kept.retain(|iteration| rest.contains(iteration));
+            match (replaced, &mut self.sieve) {
+                (Some(member), Some(sieve)) => {
+                    sieve.revisit(&self.population, member, stream, rest, &mut block.kept)
+                }
+                _ => return Ok(changes),
+            }
+        }
+        self.advance(iterations.end)?;
+        Ok(changes)
+    }
+
+    /// Takes the listed iterations up to the first that changes the archive, if one does. The inner
+    /// value is the member, if the child only took the place of one of its own length.
+    fn first_change(&mut self, block: &mut Block) -> Result<Option<Option<usize>>, Halt> {
+        let Block { kept, child, children, born, values } = block;
         for batch in kept.chunks(self.run.scorer.batch_size()) {
             children.clear();
             born.clear();
             for &iteration in batch {
-                self.population.mutate(stream.at(iteration), child);
+                self.population.mutate(self.stream.at(iteration), child);
                 if child.len() <= self.population.max_length {
                     self.impose_order(child)?;
                     if self.population.archive.holds(child) {
@@ -183,8 +213,7 @@ impl Gsemo<'_> {
                 if value >= self.population.archive.bar(child.len()) {
                     self.make_room(child.len())?;
                     self.advance(iteration + 1)?;
-                    self.accept(child, value)?;
-                    return Ok(true);
+                    return self.accept(child, value).map(Some);
                 }
                 self.learn(iteration, false);
             }
@@ -192,8 +221,7 @@ impl Gsemo<'_> {
                 self.advance(batch[batch.len() - 1] + 1)?;
             }
         }
-        self.advance(iterations.end)?;
-        Ok(false)
+        Ok(None)
     }
 
     fn evaluate(&mut self, children: &Rows, values: &mut Vec<f64>) -> Result<(), Halt> {
@@ -236,11 +264,15 @@ impl Gsemo<'_> {
         Ok(self.allowance.take(screened + 32 * length + 8192, "the archive")?)
     }
 
-    fn accept(&mut self, child: &[Item], value: f64) -> Result<(), Halt> {
+    /// Returns the member, if the child only took the place of one of its own length.
+    fn accept(&mut self, child: &[Item], value: f64) -> Result<Option<usize>, Halt> {
+        let rival = self.population.archive.best_within(child.len());
+        let has_rival = rival.is_some_and(|rival| rival.sequence.len() == child.len());
         let replaced = self.population.insert(self.run.problem, child, value);
         if let Some(sieve) = &mut self.sieve {
-            sieve.update(&self.population, replaced);
+            sieve.update(&self.population, replaced.clone());
         }
-        self.run.record(child, value)
+        self.run.record(child, value)?;
+        Ok((has_rival && replaced.len() == 1).then_some(replaced.start))
     }
 }

@@ -1,56 +1,24 @@
 //! Rules out a block of iterations without writing down their children.
 //!
-//! Iterations are sorted by their number of edits first. Each group then runs through straight-line
-//! code, where taking them in turn would mispredict a branch or two on every one.
+//! Draws with the same number of edits go through straight-line code together, a vector at a time:
+//! their edits, the memo and the rough ceiling. The few that are left meet the fine ceiling.
 
+use std::hint::select_unpredictable as select;
 use std::ops::Range;
 
+use super::groups::{self, GENERAL, Group, mask, set_bits};
+use super::members::Members;
 use super::memo::Memo;
 use super::population::Population;
-use crate::mutation::{Draw, EARLY_KINDS, Edit, MAX_EDITS, Parent, Stream};
-use crate::{Item, Scored, simd};
+use super::screen::Screen;
+use crate::lookup::Lookup;
+use crate::mutation::{Draw, Edit, LANES, MAX_EDITS, Stream};
+use crate::{Problem, simd};
 
-/// The most iterations that are sifted at once.
-pub(super) const BLOCK: usize = 1024;
-
-/// An objective's cheap proof that a child is worth less than the value to beat.
-pub(crate) trait Screen {
-    /// What is worked out once for each member.
-    type Notes: Default;
-
-    /// An upper limit on the memory of a member's notes.
-    fn note_bytes(&self, length: usize) -> usize;
-
-    fn note(&self, member: &Scored, notes: &mut Self::Notes);
-
-    /// A child whose ceiling is below this has a canonical value below `bar`, rounding included.
-    fn cutoff(&self, bar: f64) -> f64;
-
-    /// On the scale of the cutoff; NaN or infinity if nothing can be said. There is at least one edit.
-    fn ceiling(&mut self, notes: &Self::Notes, parent: &[Item], edits: &[Edit]) -> f64;
-}
-
-/// For objectives that have no screen: only the memory of single edits rules children out.
-pub(crate) struct NoScreen;
-
-impl Screen for NoScreen {
-    type Notes = ();
-
-    fn note_bytes(&self, _length: usize) -> usize {
-        0
-    }
-
-    fn note(&self, _member: &Scored, _notes: &mut ()) {}
-
-    fn cutoff(&self, _bar: f64) -> f64 {
-        f64::MIN
-    }
-
-    #[inline(always)]
-    fn ceiling(&mut self, _notes: &(), _parent: &[Item], _edits: &[Edit]) -> f64 {
-        f64::INFINITY
-    }
-}
+/// The flat tables grow with the square of the length, so longer members are not screened.
+const LONGEST: usize = 1024;
+/// So few draws are quicker one by one than as a vector.
+const FEW: usize = 2;
 
 /// [`Screened`] with the screen's type erased.
 pub trait Sieve {
@@ -59,7 +27,7 @@ pub trait Sieve {
     /// Follows the archive, where the member at `replaced.start` has taken the place of `replaced`.
     fn update(&mut self, population: &Population, replaced: Range<usize>);
 
-    /// Lists in order the iterations, at most [`BLOCK`], that may change the archive as it is now.
+    /// Lists in order the iterations of a block that may change the archive as it is now.
     fn sift(
         &mut self,
         population: &Population,
@@ -68,106 +36,163 @@ pub trait Sieve {
         kept: &mut Vec<u64>,
     );
 
+    /// Brings the list for the rest of a block up to date, after one member took the place of another
+    /// of its length. Only its children, and its neighbours' remembered ones, need another look.
+    fn revisit(
+        &mut self,
+        population: &Population,
+        member: usize,
+        stream: Stream,
+        rest: Range<u64>,
+        kept: &mut Vec<u64>,
+    );
+
     /// Hears that a listed iteration changed nothing after all.
     fn learn(&mut self, draw: Draw, is_echo: bool);
 }
 
-#[derive(Default)]
-struct Member<N> {
-    memo: Memo,
-    notes: N,
-}
-
-pub(crate) struct Screened<S: Screen> {
+pub(crate) struct Screened<S> {
     screen: S,
-    members: Vec<Member<S::Notes>>,
-    /// By length, up to the cap.
-    cutoffs: Vec<f64>,
-    groups: Box<Groups>,
+    members: Members,
+    memo: Memo,
+    groups: Box<[Group; GENERAL + 1]>,
+    /// By length; infinite past the cap.
+    cutoffs: Lookup<f64>,
 }
 
 impl<S: Screen> Screened<S> {
-    pub fn boxed<'a>(screen: S) -> Box<dyn Sieve + 'a>
+    pub fn boxed<'a>(screen: S, problem: &Problem) -> Box<dyn Sieve + 'a>
     where
         S: 'a,
     {
-        let (members, cutoffs) = (Vec::new(), Vec::new());
-        Box::new(Self { screen, members, cutoffs, groups: Box::new(Groups::new()) })
+        Box::new(Self {
+            members: Members::new(problem, screen.longest().min(LONGEST)),
+            screen,
+            memo: Memo::new(LONGEST),
+            groups: groups::new(),
+            cutoffs: Lookup::new(1, f64::INFINITY),
+        })
     }
 
+    /// Infinite for a child that is too long or is its parent.
     #[inline(always)]
-    fn rules_out(&mut self, member: usize, parent: Parent, edits: &[Edit]) -> bool {
-        let growth: isize = edits.iter().map(|edit| isize::from(edit.step)).sum();
-        let Some(&cutoff) = self.cutoffs.get(parent.sequence.len().wrapping_add_signed(growth))
-        else {
-            return true;
-        };
-        self.screen.ceiling(&self.members[member].notes, parent.sequence, edits) < cutoff
+    fn cutoff(&self, length: u32, edits: &[Edit]) -> f64 {
+        let growth = edits.iter().fold(0, |growth, edit| growth + edit.step);
+        let changes = edits.iter().fold(false, |changes, edit| changes | (edit.step != 0));
+        self.cutoffs.get(select(changes, length.wrapping_add_signed(growth), u32::MAX))
     }
 
-    /// Sifts the draws of `COUNT` edits. Those that need the general form join the last group.
     #[inline(always)]
     fn sift_plain<const COUNT: usize>(
         &mut self,
         population: &Population,
-        mut keep: impl FnMut(u16),
+        keep: &mut impl FnMut(u16),
     ) {
-        for index in 0..self.groups.sizes[COUNT] {
-            let (offset, draw) = self.groups.get(COUNT, index);
-            let member = draw.parent(population.len());
-            if COUNT == 1 && self.members[member].memo.knows(draw) {
-                continue;
+        for start in (0..self.groups[COUNT].len).step_by(LANES) {
+            if COUNT > 1 && self.groups[COUNT].len - start <= FEW {
+                for index in start..self.groups[COUNT].len {
+                    let (draw, offset) = self.groups[COUNT].get(index);
+                    self.groups[GENERAL].push(draw, offset);
+                }
+                break;
             }
-            let parent = population.parent(member);
-            match parent.plain_edits::<COUNT>(draw) {
-                None => self.groups.push(GENERAL, offset),
-                Some(edits) if !self.rules_out(member, parent, &edits) => keep(offset),
-                Some(_) if COUNT == 1 => self.members[member].memo.learn(draw, false),
-                Some(_) => {}
+            let (draws, present) = self.groups[COUNT].lanes(start);
+            let (lanes, general) = self.members.decode::<COUNT>(population, &draws);
+            let general = general & u64::from(present);
+            for lane in set_bits(general) {
+                let (draw, offset) = self.groups[COUNT].get(start + lane);
+                self.groups[GENERAL].push(draw, offset);
+            }
+            let mut ruled_out = [0; LANES];
+            for lane in 0..LANES {
+                let (length, edits) = (lanes.lengths[lane], lanes.edits(lane));
+                let cutoff = self.cutoff(length, &edits);
+                ruled_out[lane] = u8::from(
+                    (cutoff == f64::INFINITY) | (self.screen.rough(length, &edits) < cutoff),
+                );
+            }
+            let (plain, ruled_out) = (u64::from(present) & !general, mask(&ruled_out, 0));
+            let mut learned = if COUNT == 1 { plain & ruled_out } else { 0 };
+            for lane in set_bits(plain & !ruled_out) {
+                let (draw, edits) = (draws[lane % LANES], lanes.edits(lane % LANES));
+                let parent = population.parent(draw.parent(self.members.count)).sequence;
+                let length = parent.len() as u32;
+                let only_deletes = COUNT == 2 && !draw.inserts(0) && !draw.inserts(1);
+                if only_deletes && self.memo.knows::<2>(draw, self.members.sizes(length)) {
+                    continue;
+                }
+                if self.screen.fine(parent, &edits) < self.cutoff(length, &edits) {
+                    learned |= u64::from(COUNT == 1 || only_deletes) << lane;
+                } else {
+                    keep(self.groups[COUNT].get(start + lane).1);
+                }
+            }
+            for draw in set_bits(learned).map(|lane| draws[lane % LANES]) {
+                self.memo.learn::<COUNT>(
+                    draw,
+                    self.members.sizes(self.members.length(draw)),
+                    false,
+                );
             }
         }
     }
 
-    #[inline(always)]
-    fn sift_general(&mut self, population: &Population, mut keep: impl FnMut(u16)) {
-        let mut edits = [Edit::default(); MAX_EDITS];
-        for index in 0..self.groups.sizes[GENERAL] {
-            let (offset, draw) = self.groups.get(GENERAL, index);
-            let member = draw.parent(population.len());
-            let parent = population.parent(member);
-            let count = parent.edits(draw, &mut edits);
-            if count > 0 && !self.rules_out(member, parent, &edits[..count]) {
-                keep(offset);
-            } else {
-                self.learn(draw, false);
-            }
-        }
+    /// Sifts the general group one by one, and sorts the list.
+    fn sift_general(&mut self, population: &Population, first: u64, kept: &mut Vec<u64>) {
+        simd::dispatch(
+            #[inline(always)]
+            || {
+                let mut buffer = [Edit::default(); MAX_EDITS];
+                for index in 0..self.groups[GENERAL].len {
+                    let (draw, offset) = self.groups[GENERAL].get(index);
+                    let parent = population.parent(draw.parent(self.members.count));
+                    let length = parent.sequence.len() as u32;
+                    if !draw.has_more_than(1)
+                        && self.memo.knows::<1>(draw, self.members.sizes(length))
+                    {
+                        continue;
+                    }
+                    let count = parent.edits(draw, &mut buffer);
+                    let (edits, cutoff) = (&buffer[..count], self.cutoff(length, &buffer[..count]));
+                    let ruled_out = cutoff == f64::INFINITY
+                        || length <= self.members.longest
+                            && (self.screen.rough(length, edits) < cutoff
+                                || self.screen.fine(parent.sequence, edits) < cutoff);
+                    kept.extend((!ruled_out).then_some(first + u64::from(offset)));
+                }
+            },
+        );
+        kept.sort_unstable();
     }
 }
 
 impl<S: Screen> Sieve for Screened<S> {
     fn member_bytes(&self, length: usize) -> usize {
-        self.screen.note_bytes(length) + Memo::MAX_BYTES
+        // Tables double as they grow.
+        let notes = if length <= self.members.longest as usize {
+            self.screen.note_bytes(length)
+        } else {
+            0
+        };
+        3 * notes + Memo::MAX_BYTES
     }
 
     fn update(&mut self, population: &Population, replaced: Range<usize>) {
-        let index = replaced.start;
-        let scored = &population.archive.members()[index];
-        let mut member = self.members.drain(replaced).next().unwrap_or_default();
-        member.memo.reset(population.parent(index));
-        simd::dispatch(
-            #[inline(always)]
-            || self.screen.note(scored, &mut member.notes),
-        );
-        self.members.insert(index, member);
-        // Only a neighbour can reach this length in one edit.
-        let neighbours = self.members.iter_mut().skip(index.saturating_sub(1)).take(3);
-        neighbours.for_each(|neighbour| neighbour.memo.forget_echoes());
-
-        self.cutoffs.resize(population.max_length + 1, f64::NEG_INFINITY);
-        let next = population.archive.members().get(index + 1);
-        let end = next.map_or(population.max_length + 1, |next| next.sequence.len());
-        self.cutoffs[scored.sequence.len()..end].fill(self.screen.cutoff(scored.value));
+        let (index, members) = (replaced.start, population.archive.members());
+        let member = &members[index];
+        let (length, cap) = (member.sequence.len(), population.max_length);
+        self.members.update(population, index);
+        let end = members.get(index + 1).map_or(cap + 1, |next| next.sequence.len());
+        // Finite, since infinity stands for the cap.
+        let cutoff = self.screen.cutoff(member.value).min(f64::MAX);
+        self.cutoffs.slice_mut(0, cap + 2, f64::INFINITY)[length..end].fill(cutoff);
+        self.memo.reset(self.members.sizes(length as u32));
+        if length <= self.members.longest as usize {
+            simd::dispatch(
+                #[inline(always)]
+                || self.screen.note(member),
+            );
+        }
     }
 
     fn sift(
@@ -177,69 +202,58 @@ impl<S: Screen> Sieve for Screened<S> {
         block: Range<u64>,
         kept: &mut Vec<u64>,
     ) {
-        let mut keep = |offset: u16| kept.push(block.start + u64::from(offset));
+        let keep = &mut |offset: u16| kept.push(block.start + u64::from(offset));
+        groups::fill(&mut self.groups, stream, block.clone());
+        self.memo.drop_known(&mut self.groups[1], &self.members);
         simd::dispatch(
             #[inline(always)]
-            || {
-                self.groups.fill(stream, block.clone());
-                self.sift_plain::<1>(population, &mut keep);
-                self.sift_plain::<2>(population, &mut keep);
-                self.sift_plain::<3>(population, &mut keep);
-                self.sift_plain::<4>(population, &mut keep);
-                self.sift_general(population, &mut keep);
-            },
+            || self.sift_plain::<1>(population, keep),
         );
-        kept.sort_unstable();
+        simd::dispatch(
+            #[inline(always)]
+            || self.sift_plain::<2>(population, keep),
+        );
+        simd::dispatch(
+            #[inline(always)]
+            || self.sift_plain::<3>(population, keep),
+        );
+        simd::dispatch(
+            #[inline(always)]
+            || self.sift_plain::<4>(population, keep),
+        );
+        self.sift_general(population, block.start, kept);
     }
 
-    #[inline(always)]
+    fn revisit(
+        &mut self,
+        population: &Population,
+        member: usize,
+        stream: Stream,
+        rest: Range<u64>,
+        kept: &mut Vec<u64>,
+    ) {
+        kept.retain(|&iteration| stream.at(iteration).parent(self.members.count) != member);
+        let reach = if self.memo.forgot_echoes() { 2 } else { 0 };
+        let (members, general) = (self.members.count, &mut self.groups[GENERAL]);
+        let is_affected = |draw: Draw| {
+            let distance = draw.parent(members).abs_diff(member);
+            let may_be_remembered = !draw.has_more_than(1) | !(draw.inserts(0) | draw.inserts(1));
+            draw.has_more_than(0) & ((distance == 0) | (distance <= reach) & may_be_remembered)
+        };
+        simd::dispatch(
+            #[inline(always)]
+            || general.fill_where(stream, rest.clone(), is_affected),
+        );
+        self.sift_general(population, rest.start, kept);
+        kept.dedup();
+    }
+
     fn learn(&mut self, draw: Draw, is_echo: bool) {
-        if !draw.has_more_than(1) {
-            let member = draw.parent(self.members.len());
-            self.members[member].memo.learn(draw, is_echo);
+        let sizes = self.members.sizes(self.members.length(draw));
+        match draw.edits() {
+            1 => self.memo.learn::<1>(draw, sizes, is_echo),
+            2 => self.memo.learn::<2>(draw, sizes, is_echo),
+            _ => {}
         }
-    }
-}
-
-/// The group of draws with more than `EARLY_KINDS` edits. The others are numbered by their edits.
-const GENERAL: usize = EARLY_KINDS + 1;
-
-/// The draws of a block, and their offsets in it by number of edits.
-struct Groups {
-    draws: [Draw; BLOCK],
-    offsets: [[u16; BLOCK]; GENERAL + 1],
-    sizes: [usize; GENERAL + 1],
-}
-
-impl Groups {
-    fn new() -> Self {
-        let (draws, offsets) = ([Draw::default(); BLOCK], [[0; BLOCK]; GENERAL + 1]);
-        Self { draws, offsets, sizes: [0; GENERAL + 1] }
-    }
-
-    #[inline(always)]
-    fn fill(&mut self, stream: Stream, block: Range<u64>) {
-        let size = (block.end - block.start) as usize;
-        let mut groups = [0u8; BLOCK];
-        for (offset, (draw, group)) in self.draws[..size].iter_mut().zip(&mut groups).enumerate() {
-            *draw = stream.at(block.start + offset as u64);
-            *group = (0..GENERAL).map(|edits| u8::from(draw.has_more_than(edits))).sum();
-        }
-        self.sizes.fill(0);
-        for (offset, &group) in groups[..size].iter().enumerate() {
-            self.push(group.into(), offset as u16);
-        }
-    }
-
-    #[inline(always)]
-    fn push(&mut self, group: usize, offset: u16) {
-        self.offsets[group][self.sizes[group] % BLOCK] = offset;
-        self.sizes[group] += 1;
-    }
-
-    #[inline(always)]
-    fn get(&self, group: usize, index: usize) -> (u16, Draw) {
-        let offset = self.offsets[group][index % BLOCK];
-        (offset, self.draws[usize::from(offset) % BLOCK])
     }
 }

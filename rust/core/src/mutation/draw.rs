@@ -62,12 +62,18 @@ impl Draw {
 
     #[inline(always)]
     pub fn parent(self, members: usize) -> usize {
-        ((u64::from((self.0 >> EARLY_KINDS) as u32) * members as u64) >> 32) as usize
+        ((u64::from((self.0 >> EARLY_KINDS) as u32) * u64::from(members as u32)) >> 32) as usize
     }
 
     #[inline(always)]
     pub fn inserts(self, early_edit: usize) -> bool {
         self.0 >> early_edit & 1 == 1
+    }
+
+    /// The word that [`words`](Self::words) gives to an early edit.
+    #[inline(always)]
+    pub fn word(self, early_edit: usize) -> u64 {
+        Stream(self.0).at(early_edit as u64).0
     }
 
     /// The words that place the edits.
@@ -77,9 +83,11 @@ impl Draw {
     }
 }
 
-/// Splits a word into a uniform number below `count` and the randomness that is left.
+/// Splits a word into a uniform position below `slots` <= 2^16 and an independent number below
+/// `choices` <= 2^24. The products fit 64 bits, which vector units can multiply.
 #[inline(always)]
-pub fn split(word: u64, count: usize) -> (usize, u64) {
-    let product = u128::from(word) * count as u128;
-    ((product >> 64) as usize, product as u64)
+pub fn split(word: u64, slots: u32, choices: u32) -> (u32, u32) {
+    let product = (word >> 16) * u64::from(slots);
+    let rest = (product << 16) >> 24;
+    ((product >> 48) as u32, ((rest * u64::from(choices)) >> 40) as u32)
 }

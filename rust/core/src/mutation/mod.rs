@@ -3,27 +3,27 @@
 //! A child is described by how it differs from its parent, since most are rejected from that alone.
 
 mod draw;
+mod lanes;
 mod pool;
 #[cfg(test)]
 mod tests;
 
-use std::hint::select_unpredictable as select;
-
 pub use draw::{Draw, EARLY_KINDS, MAX_EDITS, Stream, split};
-pub use pool::Pool;
+pub use lanes::{LANES, Lanes};
+pub use pool::{LISTED, Pool};
 use rand::Rng;
 
 use crate::Item;
 
 /// `item` is inserted before the parent's position `at`, or deleted from there.
 ///
-/// Lists of edits are in the order of the child, and no edit undoes another.
+/// Lists of edits are in the order of the child.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Edit {
     pub item: Item,
-    pub at: u16,
-    /// What the edit adds to the length: 1 or -1.
-    pub step: i16,
+    pub at: u32,
+    /// What the edit adds to the length: 1 or -1, or 0 for one that came to nothing.
+    pub step: i32,
 }
 
 impl Edit {
@@ -32,10 +32,15 @@ impl Edit {
         self.step > 0
     }
 
+    #[inline(always)]
+    pub fn deletes(self) -> bool {
+        self.step < 0
+    }
+
     /// The first of the parent's positions that follows the edit.
     #[inline(always)]
-    pub fn resume(self) -> usize {
-        usize::from(self.at) + usize::from(!self.inserts())
+    pub fn resume(self) -> u32 {
+        self.at + u32::from(self.deletes())
     }
 }
 
@@ -47,112 +52,69 @@ pub struct Parent<'a> {
     pub repeats: bool,
 }
 
-/// Where a position of the child so far lies.
-struct Location {
-    /// How many edits come before it.
-    index: usize,
-    /// The position in the parent.
-    at: usize,
-    /// Whether it holds the item that edit `index` inserted.
-    inserted: bool,
-}
-
-#[inline(always)]
-fn locate(edits: &[Edit], position: usize) -> Location {
-    let (mut index, mut shift, mut shift_before, mut inserted) = (0, 0, 0, false);
-    for edit in edits {
-        let (in_child, step) = (edit.at as isize + shift, edit.step as isize);
-        let before = in_child < position as isize + isize::from(!edit.inserts());
-        index += usize::from(before);
-        shift_before += select(before, step, 0);
-        inserted |= edit.inserts() & (in_child == position as isize);
-        shift += step;
-    }
-    Location { index, at: position.wrapping_sub(shift_before as usize), inserted }
-}
-
 impl Parent<'_> {
-    /// The net edits of a draw, written into `buffer`.
+    /// Writes the net edits of a draw into `buffer`, and returns how many there are.
     pub fn edits(self, draw: Draw, buffer: &mut [Edit; MAX_EDITS]) -> usize {
         let (mut words, mut count) = (draw.words(), 0);
-        let mut free = self.sequence.len() - self.fixed;
+        let mut free = (self.sequence.len() - self.fixed) as u32;
         for number in 0..draw.edits() {
             let inserts = match number {
                 ..EARLY_KINDS => draw.inserts(number),
                 _ => words.next_u64() & 1 == 1,
             };
-            let (position, rest) = split(words.next_u64(), free + usize::from(inserts));
-            let Location { index, at, inserted } = locate(&buffer[..count], self.fixed + position);
+            let (word, slots) = (words.next_u64(), free + u32::from(inserts));
+            let position = self.fixed as u32 + split(word, slots, 0).0;
+            // Walk past the edits before this position, turning it into one of the parent's.
+            let (mut index, mut at) = (0, position);
+            while index < count && buffer[index].at < at + u32::from(buffer[index].deletes()) {
+                at = at.wrapping_add_signed(-buffer[index].step);
+                index += 1;
+            }
             let (item, step) = if inserts {
-                match self.unused_item(&buffer[..count], rest, &mut words) {
+                match self.unused_item(&buffer[..count], word, slots, &mut words) {
                     Some(item) => (item, 1),
                     None => continue,
                 }
             } else if free == 0 {
                 continue;
-            } else if inserted {
-                buffer[index..count].rotate_left(1);
+            } else if index < count && buffer[index].inserts() && buffer[index].at == at {
+                buffer.copy_within(index + 1..count, index);
                 (count, free) = (count - 1, free - 1);
                 continue;
             } else {
-                (self.sequence[at], -1)
+                (self.sequence[at as usize], -1)
             };
-            let mut carried = Edit { item, at: at as u16, step };
+            let mut carried = Edit { item, at, step };
             count += 1;
             buffer[index..count].iter_mut().for_each(|edit| std::mem::swap(edit, &mut carried));
-            free = free.wrapping_add_signed(step.into());
+            free = free.wrapping_add_signed(step);
         }
         count
     }
 
     /// A uniform item among those that the child so far may take.
-    fn unused_item(self, edits: &[Edit], mut word: u64, words: &mut impl Rng) -> Option<Item> {
+    fn unused_item(
+        self,
+        edits: &[Edit],
+        mut word: u64,
+        slots: u32,
+        words: &mut impl Rng,
+    ) -> Option<Item> {
         let edits = if self.repeats { &[] } else { edits };
-        let deleted = || edits.iter().filter(|edit| !edit.inserts()).map(|edit| edit.item);
+        let deleted = || edits.iter().filter(|edit| edit.deletes()).map(|edit| edit.item);
         let freed = deleted().count();
         let choices = self.pool.len() + freed;
         if choices == edits.len() - freed {
             return None;
         }
         loop {
-            let number = split(word, choices).0;
+            let number = split(word, slots, choices as u32).1 as usize;
             let item = self.pool.get(number).or_else(|| deleted().nth(number - self.pool.len()))?;
             if !edits.iter().any(|edit| edit.inserts() && edit.item == item) {
                 return Some(item);
             }
             word = words.next_u64();
         }
-    }
-
-    /// [`edits`](Self::edits) without branches, for a draw of `COUNT <= EARLY_KINDS` edits. `None` in
-    /// the rare case that one is impossible, undoes another or must draw its item again.
-    #[inline(always)]
-    pub fn plain_edits<const COUNT: usize>(self, draw: Draw) -> Option<[Edit; COUNT]> {
-        let (mut words, mut edits) = (draw.words(), [Edit::default(); COUNT]);
-        let last = self.sequence.len().checked_sub(1)?;
-        let mut free = self.sequence.len() - self.fixed;
-        let (mut choices, mut rare) = (self.pool.len(), false);
-        for count in 0..COUNT {
-            let inserts = draw.inserts(count);
-            let slots = free.wrapping_add(usize::from(inserts));
-            let (position, rest) = split(words.next_u64(), slots);
-            let place = locate(&edits[..count], self.fixed.wrapping_add(position));
-            let number = select(inserts, split(rest, choices).0, 0);
-            let item = select(inserts, self.pool.get(number)?, self.sequence[place.at.min(last)]);
-            rare |= (slots == 0) | (!inserts & place.inserted);
-            if !self.repeats {
-                edits[..count].iter().for_each(|edit| rare |= edit.item == item);
-                choices += usize::from(!inserts);
-            }
-            let mut carried = Edit { item, at: place.at as u16, step: select(inserts, 1, -1) };
-            free = free.wrapping_add_signed(carried.step.into());
-            for (index, edit) in edits[..count].iter_mut().enumerate() {
-                let stays = index < place.index;
-                (*edit, carried) = (select(stays, *edit, carried), select(stays, carried, *edit));
-            }
-            edits[count] = carried;
-        }
-        (!rare).then_some(edits)
     }
 
     /// Writes out the child of a draw.
@@ -162,9 +124,9 @@ impl Parent<'_> {
         child.clear();
         let mut copied = 0;
         for edit in &edits[..count] {
-            child.extend_from_slice(&self.sequence[copied..edit.at.into()]);
+            child.extend_from_slice(&self.sequence[copied..edit.at as usize]);
             child.extend(edit.inserts().then_some(edit.item));
-            copied = edit.resume();
+            copied = edit.resume() as usize;
         }
         child.extend_from_slice(&self.sequence[copied..]);
     }

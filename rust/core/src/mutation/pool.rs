@@ -3,7 +3,7 @@ use std::sync::Arc;
 use crate::{Item, Problem};
 
 /// Up to this many items, listing the unused ones is cheaper than searching past the used ones.
-const LISTED: usize = 2048;
+pub const LISTED: usize = 2048;
 
 /// The items that may be inserted into one sequence, numbered from zero in rising order.
 pub struct Pool {

@@ -6,7 +6,7 @@ use crate::{Order, Problem, Shape};
 type Distribution = BTreeMap<Vec<Item>, f64>;
 
 fn problem(items: usize, repeats: bool, prefix: &[Item], exclude: &[Item]) -> Problem {
-    let shape = Shape { items, repeats, stages: None, order: Order::Free };
+    let shape = Shape { items, width: 0, repeats, stages: None, order: Order::Free };
     Problem::new(shape, 50, prefix.to_vec(), exclude).unwrap()
 }
 
@@ -99,14 +99,27 @@ fn the_branchless_form_gives_the_same_edits() {
             let pool = Pool::new(&problem, sequence);
             let parent = parent(&problem, sequence, &pool);
             for draw in (0..50_000).map(|iteration| Stream::new(1).at(iteration)) {
+                let (lengths, sizes) =
+                    ([sequence.len() as u32; LANES], (1, problem.allowed.len() as u32));
+                fn listed<const N: usize>(lanes: Lanes<N>) -> Option<Vec<Edit>> {
+                    (lanes.doubtful[5] == 0).then(|| lanes.edits(5).to_vec())
+                }
                 let plain = match draw.edits() {
-                    1 => parent.plain_edits::<1>(draw).map(Vec::from),
-                    2 => parent.plain_edits::<2>(draw).map(Vec::from),
-                    3 => parent.plain_edits::<3>(draw).map(Vec::from),
-                    4 => parent.plain_edits::<4>(draw).map(Vec::from),
+                    1 => listed(Lanes::<1>::decode(&[draw; LANES], &lengths, sizes, repeats)),
+                    2 => listed(Lanes::<2>::decode(&[draw; LANES], &lengths, sizes, repeats)),
+                    3 => listed(Lanes::<3>::decode(&[draw; LANES], &lengths, sizes, repeats)),
+                    4 => listed(Lanes::<4>::decode(&[draw; LANES], &lengths, sizes, repeats)),
                     _ => None,
                 };
-                if let Some(plain) = plain {
+                if let Some(mut plain) = plain {
+                    assert!(plain.is_sorted_by_key(|edit| edit.at));
+                    plain.retain(|edit| edit.step != 0);
+                    for edit in &mut plain {
+                        edit.item = match edit.inserts() {
+                            true => pool.get(edit.item as usize).unwrap(),
+                            false => sequence[edit.at as usize],
+                        };
+                    }
                     let mut edits = [Edit::default(); MAX_EDITS];
                     let count = parent.edits(draw, &mut edits);
                     assert_eq!(plain, edits[..count]);

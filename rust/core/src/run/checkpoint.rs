@@ -18,6 +18,7 @@ struct Body<S> {
     tally: Tally,
     seconds: f64,
     front: Archive,
+    fresh: Archive,
     history: Vec<Improvement>,
     journal: Vec<f64>,
     #[serde(with = "serde_bytes")]
@@ -50,6 +51,7 @@ impl Run<'_> {
             tally,
             seconds: self.seconds(),
             front: self.front.clone(),
+            fresh: self.fresh.clone(),
             history: self.history.clone(),
             journal: self.journal.clone(),
             cache: self.scorer.cache.to_bytes()?,
@@ -70,11 +72,19 @@ impl Run<'_> {
         memory::ensure(bytes.len() * 4, "the checkpoint")?;
         let body: Body<S> = rmp_serde::from_slice(bytes).map_err(|_| damaged())?;
         let Tally { evaluations, iterations, work } = body.tally;
-        let valid = body.front.is_valid(self.problem, self.problem.k)
+        let valid = body.front.starts_with_the_prefix(self.problem)
+            && [&body.front, &body.fresh]
+                .iter()
+                .all(|front| front.is_valid(self.problem, self.problem.k))
             && body.state.is_valid(self.problem)
             && body.journal.iter().all(|&value| value < f64::INFINITY)
             && evaluations.max(iterations).max(work) <= i64::MAX as u64;
-        let best = body.front.members().last().filter(|_| valid).ok_or_else(damaged)?;
+        let bests =
+            [&body.front, &body.fresh].into_iter().filter_map(|front| front.members().last());
+        let best = bests
+            .max_by(|a, b| a.value.total_cmp(&b.value))
+            .filter(|_| valid)
+            .ok_or_else(damaged)?;
         // A function cannot be fingerprinted, but it can be asked again. Without the cache it may be noisy.
         if self.objective.calls().is_none_or(|calls| calls.cached) {
             let value = self.objective.value(&best.sequence)?;
@@ -91,7 +101,7 @@ impl Run<'_> {
         (self.scorer.evaluations, self.iterations, self.watch.work) =
             (evaluations, iterations, work);
         (self.front, self.history, self.journal) = (body.front, body.history, body.journal);
-        (self.committed, self.earlier_seconds) = (body.tally, body.seconds);
+        (self.fresh, self.committed, self.earlier_seconds) = (body.fresh, body.tally, body.seconds);
         Ok(body.state)
     }
 }

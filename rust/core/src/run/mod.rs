@@ -55,7 +55,10 @@ pub struct Run<'a> {
     pub(crate) problem: &'a Problem,
     pub(crate) watch: Watch<'a>,
     pub(crate) scorer: Scorer<'a>,
+    /// The best by length as of the last whole step, which is all that a step may depend on.
     pub(crate) front: Archive,
+    /// What has improved on that since.
+    fresh: Archive,
     pub(crate) iterations: u64,
     history: Vec<Improvement>,
     target: Option<f64>,
@@ -78,6 +81,7 @@ impl<'a> Run<'a> {
             watch,
             scorer: Scorer::new(objective),
             front: Archive::default(),
+            fresh: Archive::default(),
             iterations: 0,
             history: Vec::new(),
             target: None,
@@ -124,14 +128,13 @@ impl<'a> Run<'a> {
     /// Takes note of a sequence. It may be a new best, and that may end the run.
     pub(crate) fn record(&mut self, sequence: &[Item], value: f64) -> Result<(), Halt> {
         let length = sequence.len();
-        if length > self.problem.k
-            || self.front.best_within(length).is_some_and(|m| m.value >= value)
-        {
+        let improves = |archive: &Archive| archive.is_improved_by(length, value);
+        if length > self.problem.k || !improves(&self.front) || !improves(&self.fresh) {
             return Ok(());
         }
         // The front, and the copies that checkpoints and the caller make of it.
         self.allowance.take(32 * length + 64, "the front")?;
-        self.front.insert(sequence, value);
+        self.fresh.insert(sequence, value);
         if value <= self.watch.status.best.unwrap_or(f64::NEG_INFINITY) {
             return Ok(());
         }
@@ -171,8 +174,10 @@ impl<'a> Run<'a> {
         let prefix = &self.problem.prefix;
         match self.scorer.score_start(prefix) {
             Ok(value) => {
+                let recorded = self.record(prefix, value);
+                self.front.insert(prefix, value);
                 self.commit();
-                (Some(fresh(value)), self.record(prefix, value))
+                (Some(fresh(value)), recorded)
             }
             Err(halt) => (None, Err(halt)),
         }
@@ -182,6 +187,7 @@ impl<'a> Run<'a> {
     pub(crate) fn commit(&mut self) {
         let (evaluations, work) = (self.scorer.evaluations, self.watch.work);
         self.committed = Tally { evaluations, iterations: self.iterations, work };
+        self.front.absorb(&std::mem::take(&mut self.fresh));
         self.journal.clear();
         self.journal_read = 0;
     }
@@ -194,6 +200,7 @@ impl<'a> Run<'a> {
     /// Saves the last checkpoint and reports.
     pub(crate) fn finish(mut self, state: Option<&impl State>, halt: Halt) -> Outcome {
         let saved = state.map_or(Ok(()), |state| self.save(state));
+        self.front.absorb(&self.fresh);
         Outcome {
             seconds: self.seconds(),
             front: self.front.members().to_vec(),

@@ -29,6 +29,8 @@ const IDLE_WORK: u64 = 200_000_000;
 pub struct Settings {
     pub seed: u64,
     pub initial: Vec<Vec<Item>>,
+    /// Starts that the caller worked out, each with the evaluations that it took.
+    pub baselines: Vec<(Vec<Item>, u64)>,
     pub workers: usize,
     /// Go on until the best sequence is proved optimal.
     pub exact: bool,
@@ -58,12 +60,12 @@ impl State for Search {
 }
 
 pub fn solve(mut run: Run, settings: Settings) -> Outcome {
-    let Settings { seed, initial, workers, exact } = settings;
+    let Settings { seed, initial, baselines, workers, exact } = settings;
     let (objective, problem) = (run.objective, run.problem);
     // A callback's calls are spread over the workers instead, so that one cache and one count serve all.
     let walkers = if run.is_callback() { 1 } else { workers };
     run.scorer.use_threads(workers);
-    let stages = plan::opening(&run, initial);
+    let stages = plan::opening(&run, initial, baselines);
     let (mut search, begun) = run.begin(|value| {
         let walker = Walker::new(crate::Scored { sequence: problem.prefix.clone(), value }, seed);
         let walkers = vec![walker; walkers];
@@ -94,27 +96,8 @@ pub fn solve(mut run: Run, settings: Settings) -> Outcome {
 impl Search {
     fn go(&mut self, run: &mut Run, exact: bool) -> Result<std::convert::Infallible, Halt> {
         let budget = if exact || run.has_limits() { u64::MAX } else { plan::default_work(run) };
-        let ceiling = run.objective.ceiling(run.problem.k);
         loop {
-            let best = run.best().value;
-            if ceiling <= best || self.tree.as_ref().is_some_and(|tree| tree.is_closed(best)) {
-                let has_bounds = run.objective.calls().is_none_or(|calls| calls.prefix_submodular);
-                return Err(
-                    if has_bounds { StopReason::Optimal } else { StopReason::Exhausted }.into()
-                );
-            }
-            let calls =
-                if run.is_callback() { self.evaluations.saturating_mul(CALL_WORK) } else { 0 };
-            let work = run.watch.work().saturating_add(calls);
-            // A built-in objective always gets its greedy starts and its bound.
-            if work >= budget && (self.tree.is_some() || run.is_callback()) {
-                return Err(StopReason::WorkLimit.into());
-            }
-            let idle = run.watch.work().saturating_sub(self.last_evaluation) > IDLE_WORK;
-            if idle && run.is_callback() && self.tree.is_none() {
-                return Err(StopReason::Exhausted.into());
-            }
-            run.watch.set_fraction(run.spent_fraction().max(work as f64 / budget as f64));
+            self.check_rules(run, budget)?;
             if run.is_save_due() {
                 run.save(self)?;
             }
@@ -132,11 +115,33 @@ impl Search {
         }
     }
 
+    fn check_rules(&self, run: &mut Run, budget: u64) -> Result<(), Halt> {
+        let ceiling = run.objective.ceiling(run.problem.k);
+        let best = run.best().value;
+        if ceiling <= best || self.tree.as_ref().is_some_and(|tree| tree.is_closed(best)) {
+            let has_bounds = run.objective.calls().is_none_or(|calls| calls.prefix_submodular);
+            return Err(if has_bounds { StopReason::Optimal } else { StopReason::Exhausted }.into());
+        }
+        let calls = if run.is_callback() { self.evaluations.saturating_mul(CALL_WORK) } else { 0 };
+        let work = run.watch.work().saturating_add(calls);
+        // A built-in objective always gets its greedy starts and its bound.
+        if work >= budget && (self.tree.is_some() || run.is_callback()) {
+            return Err(StopReason::WorkLimit.into());
+        }
+        let idle = run.watch.work().saturating_sub(self.last_evaluation) > IDLE_WORK;
+        if idle && run.is_callback() && self.tree.is_none() {
+            return Err(StopReason::Exhausted.into());
+        }
+        run.watch.set_fraction(run.spent_fraction().max(work as f64 / budget as f64));
+        Ok(())
+    }
+
     /// A step of the opening.
     fn open(&mut self, run: &mut Run) -> Result<(), Halt> {
         let last = self.stages.len() - 1;
         match &mut self.stages[last] {
-            Stage::Given(sequence) => {
+            Stage::Given { sequence, evaluations } => {
+                run.scorer.count(*evaluations)?;
                 let mut settled = sequence.clone();
                 run.problem.settle(run.objective, &mut settled)?;
                 run.score(&settled)?;

@@ -14,8 +14,11 @@ pub const CALL_WORK: u64 = 5000;
 
 #[derive(Serialize, Deserialize)]
 pub enum Stage {
-    /// Score a sequence that the caller gave.
-    Given(Vec<Item>),
+    /// Score a sequence that the caller gave, and count what it took to find.
+    Given {
+        sequence: Vec<Item>,
+        evaluations: u64,
+    },
     Build {
         rule: Rule,
         sequence: Vec<Item>,
@@ -30,9 +33,9 @@ pub enum Stage {
 impl Stage {
     pub fn is_valid(&self, problem: &Problem) -> bool {
         match self {
-            Self::Given(sequence) | Self::Build { sequence, .. } | Self::Start(Some(sequence)) => {
-                problem.admits(sequence, problem.k)
-            }
+            Self::Given { sequence, .. }
+            | Self::Build { sequence, .. }
+            | Self::Start(Some(sequence)) => problem.admits(sequence, problem.k),
             _ => true,
         }
     }
@@ -40,11 +43,12 @@ impl Stage {
 
 /// The stages before the open-ended search, last first. They do not depend on the run's limits, so
 /// a run with a higher limit passes through all that one with a lower limit does.
-pub fn opening(run: &Run, initial: Vec<Vec<Item>>) -> Vec<Stage> {
+pub fn opening(run: &Run, initial: Vec<Vec<Item>>, baselines: Vec<(Vec<Item>, u64)>) -> Vec<Stage> {
     let (problem, objective) = (run.problem, run.objective);
     let (items, slots) = (problem.allowed.len(), problem.k - problem.fixed());
     let build = |rule| Stage::Build { rule, sequence: problem.prefix.clone() };
-    let mut stages: Vec<Stage> = initial.into_iter().map(Stage::Given).collect();
+    let given = |(sequence, evaluations)| Stage::Given { sequence, evaluations };
+    let mut stages: Vec<Stage> = initial.into_iter().map(|sequence| given((sequence, 0))).collect();
     let samples = std::iter::successors(Some(2), |count| Some(count * 8))
         .take_while(|&count| count * 8 <= items);
     stages.extend(samples.map(|count| build(Rule::Sampled(count))));
@@ -56,6 +60,10 @@ pub fn opening(run: &Run, initial: Vec<Vec<Item>>) -> Vec<Stage> {
         stages.push(Stage::Bound);
     }
     stages.extend([Stage::Start(None), Stage::Descend]);
+    if !baselines.is_empty() {
+        stages.extend(baselines.into_iter().map(given));
+        stages.extend([Stage::Start(None), Stage::Descend]);
+    }
     let each = if run.is_callback() {
         CALL_WORK
     } else {

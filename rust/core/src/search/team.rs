@@ -12,7 +12,7 @@ use crate::{Halt, memory};
 /// Lets each walker do `quota` work, and gathers what they found.
 pub fn walk(run: &mut Run, walkers: &[Walker], quota: u64) -> Result<Vec<Walker>, Halt> {
     let (objective, problem, front) = (run.objective, run.problem, run.front.clone());
-    let each = 96 * problem.shape.items + 4 * front.members().len().pow(2);
+    let each = problem.shape.scratch_bytes() + 4 * front.members().len().pow(2);
     memory::ensure(walkers.len() * each, "the workers")?;
     let (recall, allowed) = (AtomicBool::new(false), run.scorer.remaining());
     // The channel closes when the last walker is done, however it ends.
@@ -24,6 +24,7 @@ pub fn walk(run: &mut Run, walkers: &[Walker], quota: u64) -> Result<Vec<Walker>
         own.front = front.clone();
         while own.watch.work() < quota {
             walker.step(&mut own)?;
+            own.commit();
         }
         Ok::<_, Halt>((walker, own.front, own.scorer.evaluations(), own.watch.work()))
     };

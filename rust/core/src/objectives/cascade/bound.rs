@@ -62,27 +62,11 @@ pub fn lower(
 #[inline(always)]
 fn all_less_the_cheapest(
     cascade: &Cascade,
-    mut open: Vec<Doubles>,
+    open: Vec<Doubles>,
     candidates: &[Item],
     keep: usize,
 ) -> f64 {
-    let mut worth = vec![Doubles::default(); open.len()];
-    let mut rests = Vec::with_capacity(candidates.len() * open.len());
-    for &item in candidates.iter().rev() {
-        rests.extend_from_slice(&worth);
-        cascade.prepend(item, &mut worth);
-    }
-    let all = dot(&open, &worth);
-    let mut losses = Vec::with_capacity(candidates.len());
-    for (&item, rest) in candidates.iter().zip(rests.rchunks(open.len())) {
-        let (reward, mut loss) =
-            (Doubles::splat(cascade.reward[item as usize]), Doubles::default());
-        for ((&open, &rest), &p) in open.iter().zip(rest).zip(cascade.row(item)) {
-            loss = loss + open * p * (reward - rest);
-        }
-        losses.push(loss.sum());
-        cascade.pass(item, &mut open);
-    }
+    let (all, mut losses) = cascade.losses(open, candidates);
     losses.select_nth_unstable_by(candidates.len() - keep, f64::total_cmp);
     all - losses[..candidates.len() - keep].iter().sum::<f64>()
 }

@@ -3,9 +3,11 @@
 mod bound;
 mod scan;
 mod screen;
+mod telescope;
 
 use super::shared::Probabilities;
 use crate::gsemo::{Screened, Sieve};
+use crate::mutation::MAX_EDITS;
 use crate::run::Watch;
 use crate::simd::{self, Doubles, dot};
 use crate::{Error, Halt, Item, Node, Objective, Order, Placement, Problem, Shape};
@@ -79,6 +81,35 @@ impl Cascade {
         open
     }
 
+    /// The most that the canonical values of a member and its child are off together. Each rounds
+    /// once for each item and each vector of topics, and six times more.
+    fn rounding(&self, length: usize) -> f64 {
+        let roundings = length + MAX_EDITS / 2 + self.weights.len() + 7;
+        f64::EPSILON * (self.range.1 - self.range.0) * roundings as f64
+    }
+
+    /// What the sequence is worth from `open` on, and what leaving out each item alone would cost.
+    #[inline(always)]
+    fn losses(&self, mut open: Vec<Doubles>, sequence: &[Item]) -> (f64, Vec<f64>) {
+        let mut worth = vec![Doubles::default(); open.len()];
+        let mut rests = Vec::with_capacity(sequence.len() * open.len());
+        for &item in sequence.iter().rev() {
+            rests.extend_from_slice(&worth);
+            self.prepend(item, &mut worth);
+        }
+        let (all, mut losses) = (dot(&open, &worth), Vec::with_capacity(sequence.len()));
+        for (&item, rest) in sequence.iter().zip(rests.rchunks(open.len())) {
+            let (reward, mut loss) =
+                (Doubles::splat(self.reward[item as usize]), Doubles::default());
+            for ((&open, &rest), &p) in open.iter().zip(rest).zip(self.row(item)) {
+                loss = loss + open * p * (reward - rest);
+            }
+            losses.push(loss.sum());
+            self.pass(item, &mut open);
+        }
+        (all, losses)
+    }
+
     fn row_cost(&self) -> u64 {
         4 + 2 * self.weights.len() as u64
     }
@@ -86,7 +117,13 @@ impl Cascade {
 
 impl Objective for Cascade {
     fn shape(&self) -> Shape {
-        Shape { items: self.reward.len(), repeats: self.repeats, stages: None, order: Order::Known }
+        Shape {
+            items: self.reward.len(),
+            width: self.weights.len() * Doubles::LANES,
+            repeats: self.repeats,
+            stages: None,
+            order: Order::Known,
+        }
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
@@ -122,8 +159,12 @@ impl Objective for Cascade {
         Ok(())
     }
 
-    fn sieve(&self, _: &Problem, watch: &mut Watch) -> Result<Option<Box<dyn Sieve + '_>>, Halt> {
-        Ok(Some(Screened::boxed(screen::Telescope::new(self, watch)?)))
+    fn sieve(
+        &self,
+        problem: &Problem,
+        watch: &mut Watch,
+    ) -> Result<Option<Box<dyn Sieve + '_>>, Halt> {
+        Ok(Some(Screened::boxed(screen::Screens::new(self, problem.fixed(), watch)?, problem)))
     }
 
     fn scan_cost(&self, _length: usize) -> Option<u64> {

@@ -69,7 +69,13 @@ impl Objective for Coverage {
     fn shape(&self) -> Shape {
         let order = if self.discount.is_none() { Order::Known } else { Order::Free };
         let stages = self.discount.as_ref().map(Vec::len);
-        Shape { items: self.covers.height(), repeats: false, stages, order }
+        Shape {
+            items: self.covers.height(),
+            width: self.weights.len(),
+            repeats: false,
+            stages,
+            order,
+        }
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {

@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 
 use super::shared::{Marks, Sparse};
 use crate::gsemo::{Screened, Sieve};
+use crate::lookup::Lookup;
 use crate::run::Watch;
 use crate::{Error, Halt, Item, Node, Objective, Order, Placement, Problem, Shape, memory};
 
@@ -44,8 +45,8 @@ pub struct Graph {
     /// The other edges, by tail and by head.
     out_of: Sparse,
     into: Sparse,
-    /// Those edges by head and then tail; empty for a large graph.
-    dense: Vec<f64>,
+    /// Those edges by head and then tail, unless the graph is large.
+    dense: Lookup<f64>,
     /// Each item's place in a topological order, if there is one.
     rank: Option<Vec<u32>>,
     total_weight: f64,
@@ -61,11 +62,10 @@ impl Graph {
         rank: Option<&[u32]>,
     ) -> Result<Self, Error> {
         let (items, into) = (loops.len(), edges.transposed());
-        let mut dense = Vec::new();
+        let mut dense = Lookup::new(1, 0.0);
         if items <= MAX_DENSE {
             memory::ensure(8 * items * items, "the objective")?;
-            dense.resize(items * items, 0.0);
-            for (row, head) in dense.chunks_mut(items).zip(0..) {
+            for (row, head) in dense.slice_mut(0, items * items, 0.0).chunks_mut(items).zip(0..) {
                 into.row(head).for_each(|(tail, weight)| row[tail as usize] = weight);
             }
         }
@@ -75,11 +75,18 @@ impl Graph {
     }
 
     #[inline(always)]
+    fn is_dense(&self) -> bool {
+        self.loops.len() <= MAX_DENSE
+    }
+
+    #[inline(always)]
+    fn dense_weight(&self, tail: Item, head: Item) -> f64 {
+        self.dense.get(head.wrapping_mul(self.loops.len() as u32).wrapping_add(tail))
+    }
+
+    #[inline(always)]
     fn weight(&self, tail: Item, head: Item) -> f64 {
-        match self.dense.get(head as usize * self.loops.len() + tail as usize) {
-            Some(&weight) => weight,
-            None => self.into.get(head, tail),
-        }
+        if self.is_dense() { self.dense_weight(tail, head) } else { self.into.get(head, tail) }
     }
 
     /// Reports what each position is worth. Both ways add the same weights in the same order.
@@ -107,7 +114,7 @@ impl Graph {
     }
 
     fn looks_up_pairs(&self, length: usize) -> bool {
-        let per_pair = if self.dense.is_empty() { 8 } else { 1 };
+        let per_pair = if self.is_dense() { 1 } else { 8 };
         length as u64 * per_pair <= 8 + 4 * self.into.mean_row()
     }
 }
@@ -115,7 +122,7 @@ impl Graph {
 impl Objective for Graph {
     fn shape(&self) -> Shape {
         let order = if self.rank.is_some() { Order::Imposed } else { Order::Free };
-        Shape { items: self.loops.len(), repeats: false, stages: None, order }
+        Shape { items: self.loops.len(), width: 0, repeats: false, stages: None, order }
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
@@ -137,7 +144,7 @@ impl Objective for Graph {
     }
 
     fn sieve(&self, problem: &Problem, _: &mut Watch) -> Result<Option<Box<dyn Sieve + '_>>, Halt> {
-        Ok(Some(Screened::boxed(screen::Change::new(self, problem.fixed()))))
+        Ok(Some(Screened::boxed(screen::Change::new(self, problem.fixed()), problem)))
     }
 
     fn scan_cost(&self, length: usize) -> Option<u64> {

@@ -31,7 +31,8 @@ impl InformationGain {
         prior: &[f64],
         noise: &[f64],
         repeats: bool,
-    ) -> Result<Self, Error> {
+        watch: &mut Watch,
+    ) -> Result<Self, Halt> {
         let mut size = matrix::full_size(dimension);
         memory::ensure((items + 4).saturating_mul(12 * size), "the objective")?;
         let lower = matrix::cholesky(prior, dimension)
@@ -41,6 +42,7 @@ impl InformationGain {
             information.chunks_mut(size).zip(matrices.chunks(rows * dimension))
         {
             for row in measurement.chunks(dimension) {
+                watch.spend(4 * size as u64)?;
                 for i in 0..dimension {
                     whitened[i] = (i..dimension).map(|j| row[j] * lower[j * dimension + i]).sum();
                     sum[i] += whitened[i] * whitened[i];
@@ -55,9 +57,8 @@ impl InformationGain {
         let precision: Vec<f64> = noise.iter().map(|sigma| 1.0 / (sigma * sigma)).collect();
         let most = largest.max(1.0) * precision.iter().sum::<f64>();
         if most > 1e305 || information.iter().any(|entry| !entry.is_finite()) {
-            return Err(Error::Invalid(
-                "matrices and prior are too large, or noise too small".into(),
-            ));
+            let problem = "matrices and prior are too large, or noise too small";
+            return Err(Error::Invalid(problem.into()).into());
         }
         if information.chunks(size).all(|item| item[dimension..].iter().all(|&entry| entry == 0.0))
         {
@@ -85,7 +86,7 @@ impl InformationGain {
 impl Objective for InformationGain {
     fn shape(&self) -> Shape {
         let (items, stages) = (self.information.len() / self.size, Some(self.precision.len()));
-        Shape { items, repeats: self.repeats, stages, order: Order::Free }
+        Shape { items, width: self.size, repeats: self.repeats, stages, order: Order::Free }
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
@@ -116,8 +117,8 @@ impl Objective for InformationGain {
         self.factor_cost() + (length * (2 + self.size / 2)) as u64
     }
 
-    fn sieve(&self, _: &Problem, _: &mut Watch) -> Result<Option<Box<dyn Sieve + '_>>, Halt> {
-        Ok(Some(Screened::boxed(screen::Hadamard::new(self)?)))
+    fn sieve(&self, problem: &Problem, _: &mut Watch) -> Result<Option<Box<dyn Sieve + '_>>, Halt> {
+        Ok(Some(Screened::boxed(screen::Hadamard::new(self)?, problem)))
     }
 
     fn scan_cost(&self, _length: usize) -> Option<u64> {

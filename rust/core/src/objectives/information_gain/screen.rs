@@ -3,62 +3,100 @@
 
 use super::InformationGain;
 use crate::gsemo::Screen;
+use crate::lookup::Lookup;
 use crate::mutation::Edit;
 use crate::objectives::shared::ShiftedSums;
 use crate::{Error, Item, Scored, memory};
 
-pub struct Hadamard<'a> {
-    /// The items' diagonals, two coordinates to a plane.
-    planes: Vec<Vec<[f64; 2]>>,
-    precision: &'a [f64],
+/// Two coordinates of the diagonal.
+struct Plane {
+    /// By item.
+    entries: Lookup<f64>,
+    sums: ShiftedSums<2>,
 }
 
-impl<'a> Hadamard<'a> {
-    pub fn new(objective: &'a InformationGain) -> Result<Self, Error> {
-        let InformationGain { information, size, dimension, precision, .. } = objective;
-        memory::ensure(16 * information.len() / size * dimension, "the screen")?;
+/// With more than one plane the work has a loop in it, and so is done as the fine ceiling.
+pub struct Hadamard {
+    first: Plane,
+    others: Vec<Plane>,
+    precision: Lookup<f64>,
+}
+
+impl Hadamard {
+    pub fn new(objective: &InformationGain) -> Result<Self, Error> {
+        let &InformationGain { ref information, size, dimension, .. } = objective;
+        let items = information.len() / size;
+        memory::ensure(16 * items * dimension, "the screen")?;
         let plane = |first: usize| {
-            let second = |item: &[f64]| item[..*dimension].get(first + 1).copied().unwrap_or(0.0);
-            information.chunks(*size).map(|item| [item[first], second(item)]).collect()
+            let (mut entries, width) = (Lookup::new(2 * items, 0.0), (dimension - first).min(2));
+            for (item, matrix) in information.chunks(size).enumerate() {
+                entries
+                    .slice_mut(2 * item, width, 0.0)
+                    .copy_from_slice(&matrix[first..first + width]);
+            }
+            Plane { entries, sums: ShiftedSums::new() }
         };
-        Ok(Self { planes: (0..*dimension).step_by(2).map(plane).collect(), precision })
+        let mut precision = Lookup::new(objective.precision.len() + 1, 0.0);
+        precision
+            .slice_mut(0, objective.precision.len(), 0.0)
+            .copy_from_slice(&objective.precision);
+        Ok(Self {
+            first: plane(0),
+            others: (2..dimension).step_by(2).map(plane).collect(),
+            precision,
+        })
     }
 
     #[inline(always)]
-    fn term(&self, plane: &[[f64; 2]], position: usize, item: Item) -> [f64; 2] {
-        let (precision, entry) =
-            (self.precision.get(position).unwrap_or(&0.0), plane[item as usize]);
-        [precision * entry[0], precision * entry[1]]
+    fn product(&self, plane: &Plane, length: u32, edits: &[Edit]) -> f64 {
+        let [x, y] = plane.sums.ceiling(length, edits, |position, item| {
+            term(&plane.entries, &self.precision, position, item)
+        });
+        (1.0 + x) * (1.0 + y)
     }
 }
 
-impl Screen for Hadamard<'_> {
-    type Notes = Vec<ShiftedSums<2>>;
+#[inline(always)]
+fn term(entries: &Lookup<f64>, precision: &Lookup<f64>, position: u32, item: Item) -> [f64; 2] {
+    let precision = precision.get(position);
+    [precision * entries.get(2 * item), precision * entries.get(2 * item + 1)]
+}
+
+impl Screen for Hadamard {
+    fn longest(&self) -> usize {
+        usize::MAX
+    }
 
     fn note_bytes(&self, length: usize) -> usize {
-        self.planes.len() * ShiftedSums::<2>::bytes(length)
+        (1 + self.others.len()) * ShiftedSums::<2>::bytes(length)
     }
 
     #[inline(always)]
-    fn note(&self, member: &Scored, notes: &mut Self::Notes) {
-        notes.resize_with(self.planes.len(), ShiftedSums::default);
-        for (sums, plane) in notes.iter_mut().zip(&self.planes) {
-            sums.fill(&member.sequence, |position, item| self.term(plane, position, item));
+    fn note(&mut self, member: &Scored) {
+        for Plane { entries, sums } in std::iter::once(&mut self.first).chain(&mut self.others) {
+            sums.note(&member.sequence, |position, item| {
+                term(entries, &self.precision, position, item)
+            });
         }
     }
 
     fn cutoff(&self, bar: f64) -> f64 {
-        let margin = 16.0 * f64::EPSILON * (self.planes.len() + 1) as f64;
+        let margin = 16.0 * f64::EPSILON * (self.others.len() + 2) as f64;
         libm::exp(2.0 * bar - margin * (1.0 + bar))
     }
 
     #[inline(always)]
-    fn ceiling(&mut self, notes: &Self::Notes, _parent: &[Item], edits: &[Edit]) -> f64 {
-        let mut product = 1.0;
-        for (sums, plane) in notes.iter().zip(&self.planes) {
-            let [x, y] = sums.ceiling(edits, |position, item| self.term(plane, position, item));
-            product *= (1.0 + x) * (1.0 + y);
+    fn rough(&self, length: u32, edits: &[Edit]) -> f64 {
+        let unknown = if self.others.is_empty() { 0.0 } else { f64::INFINITY };
+        self.product(&self.first, length, edits) + unknown
+    }
+
+    #[inline(always)]
+    fn fine(&mut self, parent: &[Item], edits: &[Edit]) -> f64 {
+        if self.others.is_empty() {
+            return f64::INFINITY;
         }
-        product
+        let planes = std::iter::once(&self.first).chain(&self.others);
+        planes.map(|plane| self.product(plane, parent.len() as u32, edits)).product()
     }
 }

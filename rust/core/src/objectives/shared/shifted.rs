@@ -6,38 +6,41 @@
 use std::hint::select_unpredictable as select;
 
 use crate::Item;
+use crate::lookup::{Lookup, first_row};
 use crate::mutation::Edit;
 
-const MAX_SHIFT: usize = 4;
-const SHIFTS: usize = 2 * MAX_SHIFT + 1;
+const MAX_SHIFT: u32 = 4;
+const SHIFTS: u32 = 2 * MAX_SHIFT + 1;
 
 /// `WIDTH` sums of non-negative terms, side by side.
-#[derive(Default)]
 pub struct ShiftedSums<const WIDTH: usize> {
-    /// `tails[j][MAX_SHIFT + s]` sums the parent from position `j` on, moved by `s`. Summing from the
-    /// end keeps the first terms, often far the largest, out of the rounding of the others.
-    tails: Vec<[[f64; WIDTH]; SHIFTS]>,
-    /// Covers the rounding here and in the canonical sum.
-    slack: f64,
+    /// By member, position and shift: the sum from that position on. Summing from the end keeps the
+    /// first terms, often far the largest, out of the rounding of the others.
+    tails: Lookup<f64>,
 }
 
 impl<const WIDTH: usize> ShiftedSums<WIDTH> {
+    pub fn new() -> Self {
+        Self { tails: Lookup::new(1, 0.0) }
+    }
+
     pub fn bytes(length: usize) -> usize {
-        (length + 1) * SHIFTS * WIDTH * size_of::<f64>()
+        (length + 1) * SHIFTS as usize * WIDTH * size_of::<f64>()
     }
 
     /// `term(position, item)` is also asked for positions past the last stage.
     #[inline(always)]
-    pub fn fill(&mut self, parent: &[Item], term: impl Fn(usize, Item) -> [f64; WIDTH]) {
-        self.tails.clear();
-        self.tails.resize(parent.len() + 1, [[0.0; WIDTH]; SHIFTS]);
-        self.slack = 4.0 * f64::EPSILON * (parent.len() + 16) as f64;
-        for (position, &item) in parent.iter().enumerate().rev() {
-            self.tails[position] = self.tails[position + 1];
-            for shift in MAX_SHIFT.saturating_sub(position)..SHIFTS {
-                let term = term(position + shift - MAX_SHIFT, item);
-                (0..WIDTH).for_each(|lane| self.tails[position][shift][lane] += term[lane]);
+    pub fn note(&mut self, member: &[Item], term: impl Fn(u32, Item) -> [f64; WIDTH]) {
+        let row = SHIFTS as usize * WIDTH;
+        let start = first_row(member.len() as u32) as usize * row;
+        let rows = self.tails.slice_mut(start, (member.len() + 1) * row, 0.0).chunks_mut(row);
+        let mut sums = [[0.0; WIDTH]; SHIFTS as usize];
+        for (position, (row, &item)) in rows.zip(member).enumerate().rev() {
+            for (sum, shift) in sums.iter_mut().zip(0..) {
+                let term = term((position as u32 + shift).saturating_sub(MAX_SHIFT), item);
+                (0..WIDTH).for_each(|lane| sum[lane] += term[lane]);
             }
+            row.copy_from_slice(sums.as_flattened());
         }
     }
 
@@ -45,30 +48,43 @@ impl<const WIDTH: usize> ShiftedSums<WIDTH> {
     #[inline(always)]
     pub fn ceiling(
         &self,
+        length: u32,
         edits: &[Edit],
-        term: impl Fn(usize, Item) -> [f64; WIDTH],
+        term: impl Fn(u32, Item) -> [f64; WIDTH],
     ) -> [f64; WIDTH] {
-        let (mut added, mut removed) = (self.tails[0][MAX_SHIFT], [0.0; WIDTH]);
-        let mut shift = MAX_SHIFT;
-        for edit in edits {
-            let next = shift.wrapping_add_signed(edit.step.into());
-            if shift >= SHIFTS || next >= SHIFTS {
-                return [f64::INFINITY; WIDTH];
-            }
-            let (old, new) =
-                (self.tails[usize::from(edit.at)][shift], self.tails[edit.resume()][next]);
-            // A deletion looks up a term that stays in the cache, and ignores it.
-            let position = select(edit.inserts(), usize::from(edit.at) + shift - MAX_SHIFT, 0);
-            let term = term(position, edit.item);
-            let inserted = f64::from(u8::from(edit.inserts()));
-            for lane in 0..WIDTH {
-                added[lane] += new[lane] + inserted * term[lane];
-                removed[lane] += old[lane];
-            }
-            shift = next;
+        let cell = |position: u32, shift: u32| {
+            (first_row(length) + position)
+                .wrapping_mul(SHIFTS)
+                .wrapping_add(shift)
+                .wrapping_mul(WIDTH as u32)
+        };
+        let (mut added, mut removed) = ([0.0; WIDTH], [0.0; WIDTH]);
+        let (mut shift, mut in_reach) = (MAX_SHIFT, true);
+        for (lane, added) in added.iter_mut().enumerate() {
+            *added = self.tails.get(cell(0, MAX_SHIFT) + lane as u32);
         }
-        std::array::from_fn(|lane| {
-            added[lane] * (1.0 + self.slack) - removed[lane] * (1.0 - self.slack)
-        })
+        for edit in edits {
+            let next = shift.wrapping_add_signed(edit.step);
+            // The others look up a term that stays in the cache, and ignore it.
+            let position =
+                select(edit.inserts(), edit.at.wrapping_add(shift).wrapping_sub(MAX_SHIFT), 0);
+            let term = term(position, edit.item);
+            for lane in 0..WIDTH {
+                let new = self.tails.get(cell(edit.resume(), next).wrapping_add(lane as u32));
+                added[lane] += new + select(edit.inserts(), term[lane], 0.0);
+                removed[lane] += self.tails.get(cell(edit.at, shift).wrapping_add(lane as u32));
+            }
+            (shift, in_reach) = (next, in_reach & (next < SHIFTS));
+        }
+        // Covers the rounding here and in the canonical sum.
+        let slack = 4.0 * f64::EPSILON * f64::from(length as i32 + 16);
+        for lane in 0..WIDTH {
+            added[lane] = select(
+                in_reach,
+                added[lane] * (1.0 + slack) - removed[lane] * (1.0 - slack),
+                f64::INFINITY,
+            );
+        }
+        added
     }
 }

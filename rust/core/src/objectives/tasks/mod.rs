@@ -43,7 +43,13 @@ impl Tasks {
 impl Objective for Tasks {
     fn shape(&self) -> Shape {
         let stages = Some(self.stages.len());
-        Shape { items: self.items, repeats: self.repeats, stages, order: Order::Free }
+        Shape {
+            items: self.items,
+            width: self.tasks,
+            repeats: self.repeats,
+            stages,
+            order: Order::Free,
+        }
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
@@ -76,7 +82,7 @@ impl Objective for Tasks {
         problem: &Problem,
         watch: &mut Watch,
     ) -> Result<Option<Box<dyn Sieve + '_>>, Halt> {
-        Ok(Some(Screened::boxed(screen::Jensen::new(self, problem, watch)?)))
+        Ok(Some(Screened::boxed(screen::Jensen::new(self, problem, watch)?, problem)))
     }
 
     fn scan_cost(&self, _length: usize) -> Option<u64> {
