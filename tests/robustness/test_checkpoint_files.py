@@ -150,6 +150,7 @@ def test_a_stored_checkpoint_of_version_1_resumes(tmp_path, name, form):
     resume = functools.partial(getattr(seqmax, name), objective, 5, checkpoint=path)
     stored, finished = resume(target=0), resume()
     assert stored.seed == 11
-    assert 7 <= stored.value < finished.value
+    assert 10 <= stored.value <= finished.value
+    assert stored.evaluations < finished.evaluations
     assert finished.history[: len(stored.history)] == stored.history
     instances.assert_valid(finished, objective, 5)

@@ -27,6 +27,7 @@ for name, run in long_runs.runs().items():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_stops_one_run_after_another_with_the_best_answer_so_far():
+    answered = 0
     with child_process.started(INTERRUPTED_RUNS) as child:
         for name in long_runs.runs():
             assert child.stdout.readline().strip() == name
@@ -39,7 +40,9 @@ def test_ctrl_c_stops_one_run_after_another_with_the_best_answer_so_far():
             if answer is not None:
                 reason, value, true_value = answer
                 assert (reason, value) == ("interrupted", true_value), name
+                answered += 1
         assert child.wait(60) == 0
+    assert answered >= len(long_runs.runs()) - 2
 
 
 @every_solver.each(every_solver.ALL)

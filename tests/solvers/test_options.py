@@ -154,6 +154,12 @@ def test_a_given_limit_replaces_the_default_amount_of_work(graph):
     assert longer.value >= default.value
 
 
+def test_a_baseline_that_does_not_fit_the_budget_does_not_end_the_search():
+    dag = objectives.Graph(np.triu(np.random.default_rng(0).random((200, 200))))
+    most = seqmax.omega(dag, 8).evaluations // 2
+    assert 0.9 * most < seqmax.maximize(dag, 8, seed=0, max_evaluations=most).evaluations <= most
+
+
 def test_maximize_stops_once_its_answer_is_proved_optimal():
     result = seqmax.maximize(objectives.Coverage(np.eye(500)), 20, time_limit=600)
     assert (result.value, result.stop_reason, result.gap) == (20, "optimal", 0)
