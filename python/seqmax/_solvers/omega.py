@@ -54,7 +54,7 @@ def omega(
     clock = Clock(time_limit)
     graph = require_graph("omega", objective)
     if not graph.acyclic:
-        cycle = " -> ".join(map(repr, graph._labels.labels(find_cycle(graph._links()))))
+        cycle = " -> ".join(map(repr, graph._labels.labels(find_cycle(graph._edges))))
         raise ValueError(f"omega needs a graph without cycles, but objective has the cycle {cycle}")
     return Baseline("omega", Problem.of(graph, k, None, prefix, exclude), clock, progress).solve(
         build

@@ -45,7 +45,7 @@ class Graph(Objective):
         _validation.check_shape("weights", self._edges.shape, count, count)
         _validation.check_total("weights", self._edges.values)
         self._starts = self._edges.starts()
-        self._rank = topological_rank(self._links())
+        self._rank = topological_rank(self._edges)
         super().__init__(LabelIndex(items, count), repeats=False)
 
     @classmethod
@@ -165,10 +165,6 @@ class Graph(Objective):
     def _runs_user_code(self) -> bool:
         return callable(self._combine)
 
-    def _links(self) -> Entries:
-        """The edges that are not self-loops."""
-        return self._edges.where(self._edges.rows != self._edges.columns)
-
     def _induced(self, indices: Sequence[int]) -> list[tuple[int, int]]:
         """The edges that point forward in a sequence, by their tails' and heads' positions."""
         heads, starts, edges = self._edges.columns, self._starts, []
@@ -199,12 +195,8 @@ class Graph(Objective):
                 cached=True,
                 declared=(False, False),
             )
-        loops = self._edges.where(self._edges.rows == self._edges.columns)
-        diagonal = np.zeros(len(self.items))
-        diagonal[loops.rows] = loops.values
-        return _native.Objective.graph(
-            self._links().compressed(), diagonal, self._combine == "coverage", self._rank
-        )
+        covers = self._combine == "coverage"
+        return _native.Objective.graph(self._edges.compressed(), covers, self._rank)
 
     def _data(self) -> Iterable[NDArray[Any]]:
         edges = self._edges

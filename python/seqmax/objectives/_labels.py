@@ -94,7 +94,11 @@ class LabelIndex:
             except (TypeError, OverflowError):
                 position = None
             if position is None:
-                raise ValueError(f"{name} has the unknown label {label!r}, which is not in items")
+                as_text = str(label) in (self._positions or ())
+                hint = f"; the labels are text, so write {str(label)!r}" if as_text else ""
+                raise ValueError(
+                    f"{name} has the unknown label {label!r}, which is not in items{hint}"
+                )
             found.append(position)
         return tuple(found)
 

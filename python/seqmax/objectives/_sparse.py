@@ -41,17 +41,18 @@ class Entries:
             # A mask of our own, in case another thread is changing the matrix.
             rows, columns = np.nonzero(matrix != 0)
             values = matrix[rows, columns]
-        values = values.astype(np.float64)
+        values = np.ascontiguousarray(values, dtype=np.float64)
         if found := _validation.first_outside(values, 0, high):
             raise ValueError(f"{name}[{rows[found[0]]}, {columns[found[0]]}] {found[1]}")
-        return cls(matrix.shape, rows.astype(np.int32), columns.astype(np.int32), values)
+        rows, columns = (np.ascontiguousarray(x, dtype=np.int32) for x in (rows, columns))
+        return cls(matrix.shape, rows, columns, values)
 
     def where(self, kept: NDArray[np.bool_]) -> Self:
         return type(self)(self.shape, self.rows[kept], self.columns[kept], self.values[kept])
 
     def starts(self) -> NDArray[np.intp]:
         """Where each row begins, and then the end of the last."""
-        return np.concatenate([[0], np.bincount(self.rows, minlength=self.shape[0]).cumsum()])
+        return np.searchsorted(self.rows, np.arange(self.shape[0] + 1, dtype=np.int32))
 
     def compressed(self) -> tuple[NDArray[np.uintp], NDArray[np.uint32], Floats]:
         return self.starts().astype(np.uintp), self.columns.view(np.uint32), self.values

@@ -1,4 +1,4 @@
-"""Topological order and cycles, for edges without self-loops."""
+"""Topological order and cycles, with self-loops ignored."""
 
 import heapq
 
@@ -11,6 +11,7 @@ from seqmax.objectives._sparse import Entries
 def _peel(edges: Entries) -> list[int]:
     """The items that no cycle leads to, in topological order, the lowest index first on ties."""
     waiting = np.bincount(edges.columns, minlength=edges.shape[0])
+    waiting[edges.rows[edges.rows == edges.columns]] -= 1
     ready = np.flatnonzero(waiting == 0).tolist()
     # Memory views give Python integers quickly without a list of every edge.
     starts, heads, counts = edges.starts().data, edges.columns.data, waiting.tolist()
@@ -26,7 +27,7 @@ def _peel(edges: Entries) -> list[int]:
 
 def topological_rank(edges: Entries) -> NDArray[np.uint32] | None:
     """Each item's place in a topological order, or None if there is a cycle."""
-    if np.all(edges.rows < edges.columns):
+    if np.all(edges.rows <= edges.columns):
         return np.arange(edges.shape[0], dtype=np.uint32)
     order = _peel(edges)
     return np.argsort(order).astype(np.uint32) if len(order) == edges.shape[0] else None
@@ -37,7 +38,7 @@ def find_cycle(edges: Entries) -> list[int]:
     remains = np.ones(edges.shape[0], dtype=bool)
     remains[_peel(edges)] = False
     # Each item that remains has a predecessor that does, so walking back must come round.
-    inner = edges.where(remains[edges.rows])
+    inner = edges.where(remains[edges.rows] & (edges.rows != edges.columns))
     predecessor = np.full(edges.shape[0], edges.shape[0])
     np.minimum.at(predecessor, inner.columns, inner.rows)
     item, visited = int(np.argmax(remains)), dict[int, int]()

@@ -104,15 +104,13 @@ impl Objective {
     fn graph(
         py: Python,
         edges: Compressed,
-        loops: Vector<f64>,
         coverage: bool,
         rank: Option<Vector<u32>>,
     ) -> PyResult<Self> {
-        let (loops, rank) =
-            (loops.as_slice()?, rank.as_ref().map(|rank| rank.as_slice()).transpose()?);
-        let edges = sparse(&edges, loops.len())?;
+        let rank = rank.as_ref().map(|rank| rank.as_slice()).transpose()?;
+        let (edges, loops) = sparse(&edges, edges.0.len() - 1)?.split_diagonal();
         let combine = if coverage { Combine::Coverage } else { Combine::Sum };
-        built(py, || Graph::new(edges, loops, combine, rank))
+        built(py, || Graph::new(edges, &loops, combine, rank))
     }
 
     #[staticmethod]

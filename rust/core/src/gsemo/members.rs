@@ -81,10 +81,6 @@ impl Members {
 
     /// Works out the edits of a vector of draws, and a mask of those that need the general form.
     #[inline(never)]
-    #[expect(
-        clippy::needless_range_loop,
-        reason = "iterators keep these loops from being vectorised"
-    )]
     pub fn decode<const COUNT: usize>(
         &self,
         population: &Population,

@@ -85,6 +85,13 @@ pub fn solve(mut run: Run, settings: Settings) -> Outcome {
     outcome
 }
 
+/// The iterations to the end of a callback's block. What is drawn ahead shows in its count of
+/// evaluations, so the blocks are fixed in advance, where a resumed run finds them again.
+fn callback_span(start: u64) -> u64 {
+    let size = 1 << (start / 16).clamp(16, 1024).ilog2();
+    size - start % size
+}
+
 struct Gsemo<'a> {
     run: Run<'a>,
     population: Population,
@@ -92,6 +99,13 @@ struct Gsemo<'a> {
     stream: Stream,
     sieve: Option<Box<dyn Sieve + 'a>>,
     allowance: Allowance,
+}
+
+/// What an accepted child did to the archive.
+enum Change {
+    /// It took the place of this member, of its own length, and of no other.
+    Replaced(usize),
+    Reshaped,
 }
 
 /// Buffers that last from block to block.
@@ -131,7 +145,8 @@ impl Gsemo<'_> {
             }
             let start = self.run.iterations;
             self.run.watch.set_fraction(start as f64 / iterations as f64);
-            let end = iterations.min(start + size);
+            let span = if self.run.is_callback() { callback_span(start) } else { size };
+            let end = iterations.min(start + span);
             let changes = self.take(start..end, &mut block)?;
             // A change wastes some of the look ahead, so blocks shrink while changes are frequent.
             let wasteful = changes > 2 || self.run.iterations < end;
@@ -174,12 +189,12 @@ impl Gsemo<'_> {
                 block.kept.extend(iterations.clone().filter(|&i| stream.at(i).has_more_than(0)))
             }
         }
-        while let Some(replaced) = self.first_change(block)? {
+        while let Some(change) = self.first_change(block)? {
             changes += 1;
             let rest = self.run.iterations..iterations.end;
             block.kept.retain(|iteration| rest.contains(iteration));
-            match (replaced, &mut self.sieve) {
-                (Some(member), Some(sieve)) => {
+            match (change, &mut self.sieve) {
+                (Change::Replaced(member), Some(sieve)) => {
                     sieve.revisit(&self.population, member, stream, rest, &mut block.kept)
                 }
                 _ => return Ok(changes),
@@ -189,9 +204,8 @@ impl Gsemo<'_> {
         Ok(changes)
     }
 
-    /// Takes the listed iterations up to the first that changes the archive, if one does. The inner
-    /// value is the member, if the child only took the place of one of its own length.
-    fn first_change(&mut self, block: &mut Block) -> Result<Option<Option<usize>>, Halt> {
+    /// Takes the listed iterations up to the first that changes the archive, if one does.
+    fn first_change(&mut self, block: &mut Block) -> Result<Option<Change>, Halt> {
         let Block { kept, child, children, born, values } = block;
         for batch in kept.chunks(self.run.scorer.batch_size()) {
             children.clear();
@@ -264,8 +278,7 @@ impl Gsemo<'_> {
         Ok(self.allowance.take(screened + 32 * length + 8192, "the archive")?)
     }
 
-    /// Returns the member, if the child only took the place of one of its own length.
-    fn accept(&mut self, child: &[Item], value: f64) -> Result<Option<usize>, Halt> {
+    fn accept(&mut self, child: &[Item], value: f64) -> Result<Change, Halt> {
         let rival = self.population.archive.best_within(child.len());
         let has_rival = rival.is_some_and(|rival| rival.sequence.len() == child.len());
         let replaced = self.population.insert(self.run.problem, child, value);
@@ -273,6 +286,7 @@ impl Gsemo<'_> {
             sieve.update(&self.population, replaced.clone());
         }
         self.run.record(child, value)?;
-        Ok((has_rival && replaced.len() == 1).then_some(replaced.start))
+        let is_swap = has_rival && replaced.len() == 1;
+        Ok(if is_swap { Change::Replaced(replaced.start) } else { Change::Reshaped })
     }
 }

@@ -104,10 +104,10 @@ impl<S: Screen> Screened<S> {
                 self.groups[GENERAL].push(draw, offset);
             }
             let mut ruled_out = [0; LANES];
-            for lane in 0..LANES {
+            for (lane, ruled_out) in ruled_out.iter_mut().enumerate() {
                 let (length, edits) = (lanes.lengths[lane], lanes.edits(lane));
                 let cutoff = self.cutoff(length, &edits);
-                ruled_out[lane] = u8::from(
+                *ruled_out = u8::from(
                     (cutoff == f64::INFINITY) | (self.screen.rough(length, &edits) < cutoff),
                 );
             }

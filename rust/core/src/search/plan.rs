@@ -8,7 +8,9 @@ use crate::{Item, Order, Problem};
 
 /// The default work lies between these.
 const LEAST_WORK: f64 = 2e7;
-const MOST_WORK: f64 = 1e9;
+const MOST_WORK: f64 = 5e8;
+/// The same upper limit for a callback, in calls.
+const MOST_CALLS: f64 = 2e5;
 /// The work that one call to a user's function is taken to be.
 pub const CALL_WORK: u64 = 5000;
 
@@ -69,7 +71,7 @@ pub fn opening(run: &Run, initial: Vec<Vec<Item>>, baselines: Vec<(Vec<Item>, u6
     } else {
         objective.scan_cost(slots).unwrap_or(objective.cost(slots))
     };
-    let affordable = (items * slots * slots / 2) as f64 * each as f64 <= MOST_WORK;
+    let affordable = (items * slots * slots / 2) as f64 * each as f64 <= most_work(run);
     if !objective.scans_anywhere() && problem.shape.order != Order::Imposed && affordable {
         stages.push(build(Rule::Insert));
     }
@@ -83,7 +85,7 @@ fn has_tree(run: &Run) -> bool {
     // With no open slot there is only the root, and nothing for a walker to do.
     calls.prefix_submodular
         || count_sequences(run.problem) == 1.0
-        || (calls.cached && count_sequences(run.problem) <= MOST_WORK / CALL_WORK as f64 / 10.0)
+        || (calls.cached && count_sequences(run.problem) <= MOST_CALLS / 10.0)
 }
 
 fn count_sequences(problem: &Problem) -> f64 {
@@ -100,6 +102,10 @@ fn count_sequences(problem: &Problem) -> f64 {
     all
 }
 
+fn most_work(run: &Run) -> f64 {
+    if run.is_callback() { MOST_CALLS * CALL_WORK as f64 } else { MOST_WORK }
+}
+
 /// In proportion to the paper's budget for GSEMO, so that small problems are quick.
 pub fn default_work(run: &Run) -> u64 {
     let (items, slots) =
@@ -110,5 +116,5 @@ pub fn default_work(run: &Run) -> u64 {
     let each_iteration = if run.is_callback() { CALL_WORK as f64 / 10.0 } else { 6.0 };
     // A callback always gets enough to finish greedy and improve on it.
     let least = if run.is_callback() { 3.0 * items * slots * CALL_WORK as f64 } else { 0.0 };
-    (iterations * each_iteration).clamp(LEAST_WORK, MOST_WORK).max(least) as u64
+    (iterations * each_iteration).clamp(LEAST_WORK, most_work(run)).max(least) as u64
 }

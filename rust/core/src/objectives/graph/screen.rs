@@ -1,9 +1,9 @@
 //! Scores a child from its parent, by the edges that touch the inserted and deleted items.
 //!
-//! On a small DAG the rough ceiling looks those edges' totals up. For a sum that is exact. A coverage
-//! is submodular in the edges, so it gains at most what each new one gains alone, and it loses at
-//! least what the deleted items had themselves. In the fine ceiling, deleting an
-//! edge of weight one from a coverage divides zero by zero, and so rules nothing out.
+//! On a small DAG the rough ceiling looks those edges' totals up. For a sum that is exact. A
+//! coverage is submodular in the edges, so it gains at most what each new one gains alone, and it
+//! loses at least what the deleted items had themselves. In its fine ceiling, deleting an edge of
+//! weight one divides zero by zero, and so rules nothing out.
 
 use std::hint::select_unpredictable as select;
 

@@ -6,7 +6,7 @@ use crate::run::Watch;
 use crate::{Halt, Item, Node};
 
 impl Relaxation for InformationGain {
-    fn dimension(&self) -> usize {
+    fn coordinates(&self) -> usize {
         self.size
     }
 

@@ -7,8 +7,7 @@ use crate::run::Watch;
 use crate::{Halt, Item, Node};
 
 pub trait Relaxation {
-    /// The number of coordinates of a point.
-    fn dimension(&self) -> usize;
+    fn coordinates(&self) -> usize;
 
     /// Adds the vector of an item at a position to `point`.
     fn add(&self, position: usize, item: Item, point: &mut [f64]);
@@ -39,7 +38,7 @@ pub fn bound_by_tangents(
     children: &mut [f64],
     watch: &mut Watch,
 ) -> Result<(), Halt> {
-    let mut start = vec![0.0; relaxation.dimension()];
+    let mut start = vec![0.0; relaxation.coordinates()];
     for (position, &item) in node.sequence.iter().enumerate() {
         relaxation.add(position, item, &mut start);
     }

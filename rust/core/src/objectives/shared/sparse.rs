@@ -28,6 +28,26 @@ impl Sparse {
         })
     }
 
+    /// Takes the diagonal out of a square matrix.
+    pub fn split_diagonal(mut self) -> (Self, Vec<f64>) {
+        let (mut diagonal, mut kept, mut start) = (vec![0.0; self.width], 0, 0);
+        for (row, diagonal) in diagonal.iter_mut().enumerate() {
+            for index in start..self.starts[row + 1] {
+                if self.columns[index] as usize == row {
+                    *diagonal = self.values[index];
+                } else {
+                    (self.columns[kept], self.values[kept]) =
+                        (self.columns[index], self.values[index]);
+                    kept += 1;
+                }
+            }
+            start = std::mem::replace(&mut self.starts[row + 1], kept);
+        }
+        self.columns.truncate(kept);
+        self.values.truncate(kept);
+        (self, diagonal)
+    }
+
     pub(crate) fn height(&self) -> usize {
         self.starts.len() - 1
     }

@@ -24,7 +24,7 @@ struct Hazards<'a> {
 }
 
 impl Relaxation for Hazards<'_> {
-    fn dimension(&self) -> usize {
+    fn coordinates(&self) -> usize {
         self.tasks
     }
 
