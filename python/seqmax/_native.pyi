@@ -103,7 +103,12 @@ class Solver:
         shortcuts: bool,
     ) -> Outcome: ...
     def search(
-        self, seed: int, initial: Sequence[Sequence[int]], workers: int, exact: bool
+        self,
+        seed: int,
+        initial: Sequence[Sequence[int]],
+        baselines: Sequence[Sequence[int]],
+        workers: int,
+        exact: bool,
     ) -> Outcome: ...
 
 @final

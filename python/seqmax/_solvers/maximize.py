@@ -18,16 +18,15 @@ _AFFORDABLE = 3_000_000
 _AFFORDABLE_K = 30
 
 
-def _graph_starts(problem: Problem, clock: Clock) -> list[tuple[tuple[int, ...], int]]:
-    """The answers and evaluations of the edge baselines. The native search builds the others."""
+def _graph_starts(problem: Problem, clock: Clock) -> list[tuple[int, ...]]:
+    """The answers of the baselines that choose edges. The native search builds the others."""
     graph = problem.objective
     if not isinstance(graph, Graph) or graph._runs_user_code or problem.k > _AFFORDABLE_K:
         return []
     if (len(graph._edges.values) + len(graph.items)) * max(problem.k, 5) ** 2 > _AFFORDABLE:
         return []
     builders = [sequence_greedy.build, *([omega.build] if graph.acyclic else [])]
-    results = (Baseline("maximize", problem, clock, False).solve(build) for build in builders)
-    return [(result.indices, result.evaluations) for result in results]
+    return [Baseline("maximize", problem, clock, False).solve(build).indices for build in builders]
 
 
 @interruptible

@@ -83,7 +83,7 @@ impl Solver {
         py: Python,
         seed: u64,
         initial: Vec<Vec<Item>>,
-        baselines: Vec<(Vec<Item>, u64)>,
+        baselines: Vec<Vec<Item>>,
         workers: usize,
         exact: bool,
     ) -> PyResult<Outcome> {

@@ -29,8 +29,8 @@ const IDLE_WORK: u64 = 200_000_000;
 pub struct Settings {
     pub seed: u64,
     pub initial: Vec<Vec<Item>>,
-    /// Starts that the caller worked out, each with the evaluations that it took.
-    pub baselines: Vec<(Vec<Item>, u64)>,
+    /// Other solvers' answers. They come after the first descent, which as a rule has passed them.
+    pub baselines: Vec<Vec<Item>>,
     pub workers: usize,
     /// Go on until the best sequence is proved optimal.
     pub exact: bool,
@@ -140,8 +140,7 @@ impl Search {
     fn open(&mut self, run: &mut Run) -> Result<(), Halt> {
         let last = self.stages.len() - 1;
         match &mut self.stages[last] {
-            Stage::Given { sequence, evaluations } => {
-                run.scorer.count(*evaluations)?;
+            Stage::Given { sequence } => {
                 let mut settled = sequence.clone();
                 run.problem.settle(run.objective, &mut settled)?;
                 run.score(&settled)?;

@@ -16,10 +16,9 @@ pub const CALL_WORK: u64 = 5000;
 
 #[derive(Serialize, Deserialize)]
 pub enum Stage {
-    /// Score a sequence that the caller gave, and count what it took to find.
+    /// Score a sequence that the caller gave.
     Given {
         sequence: Vec<Item>,
-        evaluations: u64,
     },
     Build {
         rule: Rule,
@@ -35,7 +34,7 @@ pub enum Stage {
 impl Stage {
     pub fn is_valid(&self, problem: &Problem) -> bool {
         match self {
-            Self::Given { sequence, .. }
+            Self::Given { sequence }
             | Self::Build { sequence, .. }
             | Self::Start(Some(sequence)) => problem.admits(sequence, problem.k),
             _ => true,
@@ -45,12 +44,12 @@ impl Stage {
 
 /// The stages before the open-ended search, last first. They do not depend on the run's limits, so
 /// a run with a higher limit passes through all that one with a lower limit does.
-pub fn opening(run: &Run, initial: Vec<Vec<Item>>, baselines: Vec<(Vec<Item>, u64)>) -> Vec<Stage> {
+pub fn opening(run: &Run, initial: Vec<Vec<Item>>, baselines: Vec<Vec<Item>>) -> Vec<Stage> {
     let (problem, objective) = (run.problem, run.objective);
     let (items, slots) = (problem.allowed.len(), problem.k - problem.fixed());
     let build = |rule| Stage::Build { rule, sequence: problem.prefix.clone() };
-    let given = |(sequence, evaluations)| Stage::Given { sequence, evaluations };
-    let mut stages: Vec<Stage> = initial.into_iter().map(|sequence| given((sequence, 0))).collect();
+    let given = |sequence| Stage::Given { sequence };
+    let mut stages: Vec<Stage> = initial.into_iter().map(given).collect();
     let samples = std::iter::successors(Some(2), |count| Some(count * 8))
         .take_while(|&count| count * 8 <= items);
     stages.extend(samples.map(|count| build(Rule::Sampled(count))));

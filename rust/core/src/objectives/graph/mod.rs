@@ -1,6 +1,7 @@
 //! The worth of the edges that point forward in a sequence, self-loops included.
 
 mod bound;
+mod change;
 mod scan;
 mod screen;
 
@@ -8,12 +9,11 @@ use std::sync::OnceLock;
 
 use super::shared::{Marks, Sparse};
 use crate::gsemo::{Screened, Sieve};
-use crate::lookup::Lookup;
 use crate::run::Watch;
 use crate::{Error, Halt, Item, Node, Objective, Order, Placement, Problem, Shape, memory};
 
-/// Up to this many items, weights are also kept as a square table.
-const MAX_DENSE: usize = 1024;
+/// Weights are also kept as a square table if that is this small, or a quarter full.
+const SMALL_TABLE: usize = 1 << 20;
 
 /// How the weights of the edges into an item add up.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,8 +45,8 @@ pub struct Graph {
     /// The other edges, by tail and by head.
     out_of: Sparse,
     into: Sparse,
-    /// Those edges by head and then tail, unless the graph is large.
-    dense: Lookup<f64>,
+    /// Those edges by head and then tail; empty for a large, sparse graph.
+    dense: Vec<f64>,
     /// Each item's place in a topological order, if there is one.
     rank: Option<Vec<u32>>,
     total_weight: f64,
@@ -62,10 +62,11 @@ impl Graph {
         rank: Option<&[u32]>,
     ) -> Result<Self, Error> {
         let (items, into) = (loops.len(), edges.transposed());
-        let mut dense = Lookup::new(1, 0.0);
-        if items <= MAX_DENSE {
+        let mut dense = Vec::new();
+        if items.saturating_mul(items) <= SMALL_TABLE.max(4 * edges.values().len()) {
             memory::ensure(8 * items * items, "the objective")?;
-            for (row, head) in dense.slice_mut(0, items * items, 0.0).chunks_mut(items).zip(0..) {
+            dense.resize(items * items, 0.0);
+            for (row, head) in dense.chunks_mut(items).zip(0..) {
                 into.row(head).for_each(|(tail, weight)| row[tail as usize] = weight);
             }
         }
@@ -76,17 +77,15 @@ impl Graph {
 
     #[inline(always)]
     fn is_dense(&self) -> bool {
-        self.loops.len() <= MAX_DENSE
-    }
-
-    #[inline(always)]
-    fn dense_weight(&self, tail: Item, head: Item) -> f64 {
-        self.dense.get(head.wrapping_mul(self.loops.len() as u32).wrapping_add(tail))
+        !self.dense.is_empty()
     }
 
     #[inline(always)]
     fn weight(&self, tail: Item, head: Item) -> f64 {
-        if self.is_dense() { self.dense_weight(tail, head) } else { self.into.get(head, tail) }
+        match self.dense.get(head as usize * self.loops.len() + tail as usize) {
+            Some(&weight) => weight,
+            None => self.into.get(head, tail),
+        }
     }
 
     /// Reports what each position is worth. Both ways add the same weights in the same order.
@@ -144,7 +143,7 @@ impl Objective for Graph {
     }
 
     fn sieve(&self, problem: &Problem, _: &mut Watch) -> Result<Option<Box<dyn Sieve + '_>>, Halt> {
-        Ok(Some(Screened::boxed(screen::Change::new(self, problem.fixed()), problem)))
+        Ok(Some(Screened::boxed(screen::Screens::new(self, problem.fixed()), problem)))
     }
 
     fn scan_cost(&self, length: usize) -> Option<u64> {
