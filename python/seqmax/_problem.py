@@ -81,11 +81,12 @@ class Problem:
             return []
         labels = self.objective._labels
         indices = labels.indices("initial", getattr(initial, "sequence", initial), ordered=True)
+        name = "initial"
         if indices[: len(self.prefix)] != self.prefix:
-            indices = self.prefix + indices
-        self.objective._check_sequence("initial", indices)
+            name, indices = "initial, with the prefix put in front,", self.prefix + indices
+        self.objective._check_sequence(name, indices)
         if excluded := set(indices).intersection(self.exclude):
             raise ValueError(f"{labels.items[min(excluded)]!r} is in both initial and exclude")
         if len(indices) > longest:
-            raise ValueError(f"initial has {len(indices)} items, but at most {longest} fit")
+            raise ValueError(f"{name} has {len(indices)} items, but at most {longest} fit")
         return [list(indices)]

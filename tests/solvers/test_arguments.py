@@ -101,3 +101,16 @@ def test_a_budget_may_be_written_as_a_float_or_be_zero():
 def test_items_go_with_a_function_and_with_nothing_else(solve):
     for changes in [{"items": 4}, *({"items": bad, "objective": len} for bad in (None, 0, []))]:
         assert_refused(solve, changes)
+
+
+@pytest.mark.parametrize("option", ["prefix", "exclude"])
+def test_a_result_in_place_of_labels_points_to_its_sequence(option):
+    earlier = seqmax.greedy(len, k=1, items=3)
+    with pytest.raises(TypeError, match=rf"{option} .* pass its \.sequence"):
+        seqmax.greedy(len, k=2, items=3, **{option: earlier})
+
+
+@pytest.mark.parametrize(("prefix", "complaint"), [([1], "repeats 1"), ([2], "has 3 items")])
+def test_a_warm_start_that_clashes_with_the_prefix_says_so(prefix, complaint):
+    with pytest.raises(ValueError, match=f"initial, with the prefix put in front, {complaint}"):
+        seqmax.maximize(len, k=2, items=3, prefix=prefix, initial=[0, 1])

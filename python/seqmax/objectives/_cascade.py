@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from seqmax import _native, _validation
 from seqmax._validation import Floats
+from seqmax.objectives._alignment import axis, check_aligned
 from seqmax.objectives._base import Objective
 from seqmax.objectives._labels import Items, LabelIndex
 
@@ -44,6 +45,8 @@ class Cascade(Objective):
         if not self._weights.any():
             raise ValueError("weights must not all be zero")
         super().__init__(LabelIndex(items, len(self._reward)), repeats=repeats)
+        check_aligned({"reward": axis(reward), "probability": axis(probability)}, self.items)
+        check_aligned({"weights": axis(weights), "probability's columns": axis(probability, 1)})
 
     def _build(self) -> _native.Objective:
         return _native.Objective.cascade(
@@ -75,6 +78,7 @@ class Recommender(Cascade):
         reward = _validation.probabilities("satisfaction", satisfaction, "n")
         probability = _per_item("coverage", coverage, "topics", "satisfaction", len(reward))
         super().__init__(reward, probability, repeats=repeats, items=items)
+        check_aligned({"satisfaction": axis(satisfaction), "coverage": axis(coverage)}, self.items)
 
 
 class SearchTracking(Cascade):
@@ -104,6 +108,8 @@ class SearchTracking(Cascade):
         _validation.check_total("times", np.abs(flown).max(keepdims=True), 2)
         _validation.check_total("penalty", np.array([limit]), 2)
         super().__init__(limit - flown, covered * chance[:, None], items=items)
+        rows = {"covers": axis(covers), "detection": axis(detection), "times": axis(times)}
+        check_aligned(rows, self.items)
 
 
 def _per_item(name: str, value: ArrayLike, columns: str, counted_by: str, count: int) -> Floats:

@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seqmax import _native, _validation
+from seqmax.objectives._alignment import axis, check_aligned
 from seqmax.objectives._base import Objective
 from seqmax.objectives._labels import Items, LabelIndex
 from seqmax.objectives._sparse import Entries
@@ -56,6 +57,8 @@ class Coverage(Objective):
         )
         stages = None if self._discount is None else len(self._discount)
         super().__init__(LabelIndex(items, count), repeats=False, stages=stages)
+        check_aligned({"covers": axis(covers)}, self.items)
+        check_aligned({"weights": axis(weights), "the columns of covers": axis(covers, 1)})
 
     @classmethod
     def from_pairs(

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqmax import _native, _validation
+from seqmax.objectives._alignment import axis, check_aligned
 from seqmax.objectives._base import Objective
 from seqmax.objectives._labels import Items, LabelIndex
 from seqmax.objectives._sparse import Entries
@@ -47,6 +48,8 @@ class Graph(Objective):
         self._starts = self._edges.starts()
         self._rank = topological_rank(self._edges)
         super().__init__(LabelIndex(items, count), repeats=False)
+        sides = {"the rows of weights": axis(weights), "the columns of weights": axis(weights, 1)}
+        check_aligned(sides, self.items)
 
     @classmethod
     def from_edges(

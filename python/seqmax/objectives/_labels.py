@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from seqmax import _validation
+from seqmax._result import Result
 
 Items: TypeAlias = int | Iterable[Hashable] | None
 # Other objects may show their address, or list a set in the order of its hashes.
@@ -19,14 +20,17 @@ _HAS_STABLE_TEXT = (str, numbers.Number, np.generic, datetime.date, enum.Enum, p
 def _listed(name: str, labels: Any, *, ordered: bool) -> tuple[Any, ...]:
     if isinstance(labels, (list, tuple)):
         return tuple(labels)
+    if isinstance(labels, Result):
+        raise TypeError(f"{name} must be a list of labels, not a Result: pass its .sequence")
     if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
         raise TypeError(f"{name} must be a list of labels, not {labels!r}")
     if ordered and isinstance(labels, set | frozenset):
         # The order of a set changes with the hash seed, and so would the answer.
         raise TypeError(f"{name} must have an order, which a set lacks: pass sorted({name})")
+    # Iterating over a DataFrame would give the names of its columns.
+    if len(shape := getattr(labels, "shape", (0,))) != 1:
+        raise ValueError(f"{name} must be a flat list of labels, not of shape {shape}")
     if isinstance(labels, np.ndarray):
-        if labels.ndim != 1:
-            raise ValueError(f"{name} must be a flat list of labels, not of shape {labels.shape}")
         return tuple(labels if labels.dtype.kind in "mM" else labels.tolist())
     if isinstance(labels, range) and labels[_validation.MAX_ITEMS :]:
         raise ValueError(f"{name} must have at most {_validation.MAX_ITEMS:,} labels")

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from seqmax import _native, _validation
 from seqmax._validation import Floats
+from seqmax.objectives._alignment import axis, check_aligned
 from seqmax.objectives._base import Objective
 from seqmax.objectives._labels import Items, LabelIndex
 
@@ -30,6 +31,7 @@ class Tasks(Objective):
         self._probability = _validation.probabilities("probability", given, *axes)
         labels = LabelIndex(items, given.shape[-2])
         super().__init__(labels, repeats=repeats, stages=len(given) if staged else None)
+        check_aligned({"probability": axis(probability)}, self.items)
 
     def _build(self) -> _native.Objective:
         if self.stages is not None:
