@@ -126,3 +126,10 @@ def test_greedy_on_commons_lang_has_its_known_value(data):
     discount = [(20 - position) / 20 for position in range(20)]
     coverage = Coverage.from_pairs(data / "commons-lang-coverage.csv", discount=discount)
     assert seqmax.greedy(coverage, 20).value == pytest.approx(11144.3)
+
+
+@pytest.mark.filterwarnings("error")
+def test_cells_that_list_several_elements_are_pointed_out():
+    with pytest.warns(UserWarning, match="'war,drama' counts as one element"):
+        assert Coverage.from_pairs([("a", "war,drama"), ("b", "war")])(["a"]) == 1
+    assert Coverage.from_pairs([("a", "f(x,y)"), ("a", "g"), ("b", "g")])(["a"]) == 2

@@ -29,3 +29,18 @@ def warn_of_slips(table: Table, *label_sets: Sequence[Any]) -> None:
         if last >= 0 and str(label := column.values[column.codes[last]]).casefold() in _TOTALS:
             problem = f"{label!r} counts as a label; remove the row if it is a sum"
             warnings.warn(str(table.row_error(last, problem)), stacklevel=4)
+
+
+def warn_of_lists(table: Table) -> None:
+    """One row for each item, with cells such as "Comedy|Drama", is hardly a table of pairs."""
+    items, elements = table.columns["item"], table.columns["element"]
+    if not 1 < len(items.values) == len(items.codes):
+        return
+    for element in elements.values:
+        if isinstance(element, str) and any(mark in element for mark in ",;|"):
+            warnings.warn(
+                f"{table.name}: {shown(element)} counts as one element; "
+                "if it lists several, give each a row of its own",
+                stacklevel=4,
+            )
+            return

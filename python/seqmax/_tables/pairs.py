@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from .doubts import warn_of_slips
+from .doubts import warn_of_lists, warn_of_slips
 from .load import load
 from .numbers import read_weights
 from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role
@@ -56,6 +56,7 @@ def read_pairs(
 
     elements = table.columns["element"]
     warn_of_slips(table, labels, elements.values)
+    warn_of_lists(table)
     rows = len(elements.codes)
     cells = (table.positions("item", labels), elements.codes)
     matrix = csr_array((np.ones(rows, np.bool_), cells), shape=(len(labels), len(elements.values)))
