@@ -36,7 +36,7 @@ class Checkpoint:
         self.name = f"checkpoint {os.fspath(path)!r}"
         try:
             # Resolved now, since a callback may change the working directory.
-            self._path = Path(path).resolve()
+            self._path = Path(os.path.expanduser(path)).resolve()
             exists = self._path.exists()
         except (OSError, ValueError, RuntimeError) as error:
             raise ValueError(f"{self.name} is not a usable path: {error}") from None

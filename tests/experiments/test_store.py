@@ -145,3 +145,13 @@ def test_a_folder_in_format_1_loads_and_resumes(tmp_path):
     assert len(stored_lines(tmp_path)) == 4 + 3
     assert resumed.seed.equals(fresh.seed)
     assert list(resumed.value[1::2]) == pytest.approx(list(fresh.value[1::2]))
+
+
+def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
+    home = tmp_path / "home"
+    home.mkdir()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(home))
+    monkeypatch.setenv("USERPROFILE", str(home))
+    runs = run(study(instances=1), "~/runs", workers=1)
+    assert len(load("~/runs")) == len(load(home / "runs")) == len(runs)

@@ -154,3 +154,13 @@ def test_a_stored_checkpoint_of_version_1_resumes(tmp_path, name, form):
     assert stored.evaluations < finished.evaluations
     assert finished.history[: len(stored.history)] == stored.history
     instances.assert_valid(finished, objective, 5)
+
+
+def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
+    home = tmp_path / "home"
+    home.mkdir()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(home))
+    monkeypatch.setenv("USERPROFILE", str(home))
+    seqmax.maximize(len, 2, items=3, checkpoint="~/run.ckpt")
+    assert (home / "run.ckpt").is_file()

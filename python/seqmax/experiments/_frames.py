@@ -22,6 +22,7 @@ _TYPES = {
 
 def load(folder: str | os.PathLike[str]) -> "pd.DataFrame":
     """Every run stored in `folder`, one a row, also while another process adds to it."""
+    folder = os.path.expanduser(folder)
     if not Path(folder, MANIFEST).exists():
         raise FileNotFoundError(f"{folder} holds no runs: it has no {MANIFEST}")
     store = Store(Path(folder))

@@ -45,8 +45,9 @@ def run(
     with ExitStack() as stack:
         store = None
         if out is not None:
-            stack.enter_context(locked(Path(out)))
-            store = Store(Path(out))
+            folder = Path(os.path.expanduser(out))
+            stack.enter_context(locked(folder))
+            store = Store(folder)
             store.admit(list(named.values()))
         records = store.records if store else {}
         if jobs := plan(named.values(), records):
