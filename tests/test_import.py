@@ -31,3 +31,8 @@ def test_an_unknown_name_is_an_attribute_error():
 def test_a_missing_extra_gives_the_command_that_installs_it():
     with pytest.raises(ImportError, match=r"pip install .?seqmax\[plot\]"):
         _extras.require("a_module_that_is_not_installed", "plot")
+
+
+def test_completion_offers_the_modules_that_load_lazily():
+    code = "import seqmax; print(set(seqmax.__all__) - set(dir(seqmax)))"
+    assert child_process.output(code).strip() == "set()"

@@ -90,3 +90,7 @@ def test_the_history_stays_bounded_when_improvements_never_end():
     result = seqmax.gsemo(objective, 3, seed=0, iterations=50_000, on_improve=heard.append)
     assert len(result.history) <= 4096 < len(heard) / 2
     assert (result.history[0].value, result.history[-1].value) == (0, heard[-1].value)
+
+
+def test_printing_says_when_nothing_feasible_was_found():
+    assert "-inf (found no feasible sequence)" in str(seqmax.greedy(lambda _: -np.inf, 2, items=3))

@@ -45,3 +45,6 @@ else:
         if name in ("experiments", "generators", "plot", "stats"):
             return _importlib.import_module(f"seqmax.{name}")
         raise AttributeError(f"module 'seqmax' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

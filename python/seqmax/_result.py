@@ -118,10 +118,11 @@ class Result:
         shown = ", ".join(map(str, self.sequence[:50])) or "(empty)"
         if len(self.sequence) > 50:
             shown += f", ... ({len(self.sequence):,} items)"
+        remark = " (found no feasible sequence)" if self.value == -math.inf else ""
         spent = f"{self.evaluations:,} evaluations, {self.seconds:.2f} s"
         lines = [
             textwrap.fill(shown, 100, initial_indent="sequence  ", subsequent_indent=" " * 10),
-            f"value     {self.value:.7g}",
+            f"value     {self.value:.7g}{remark}",
             f"gap       {gap}",
             f"stopped   {self.stop_reason.description} ({spent})",
         ]
