@@ -94,3 +94,7 @@ def test_the_history_stays_bounded_when_improvements_never_end():
 
 def test_printing_says_when_nothing_feasible_was_found():
     assert "-inf (found no feasible sequence)" in str(seqmax.greedy(lambda _: -np.inf, 2, items=3))
+
+
+def test_a_pickled_result_names_no_private_module():
+    assert b"seqmax._" not in pickle.dumps(seqmax.maximize(len, 2, items=3, seed=0))

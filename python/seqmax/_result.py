@@ -129,6 +129,10 @@ class Result:
         return "\n".join(lines)
 
 
+# So that a pickled result names no private module.
+StopReason.__module__ = Improvement.__module__ = Result.__module__ = "seqmax"
+
+
 def _plain(value: object) -> Any:
     if isinstance(value, StopReason):
         return value.value

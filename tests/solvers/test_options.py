@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -193,3 +194,27 @@ def test_workers_call_a_slow_function_from_several_threads():
 
     seqmax.maximize(function, 4, items=30, workers=3, max_evaluations=60, seed=0)
     assert len(threads) > 1
+
+
+def test_the_history_counts_time_from_the_call():
+    def slow_labels():
+        time.sleep(0.05)
+        yield from "abc"
+
+    result = seqmax.maximize(len, 2, items=slow_labels(), seed=0)
+    assert 0.05 <= result.history[0].seconds <= result.history[-1].seconds <= result.seconds
+
+
+def test_a_search_without_a_feasible_answer_keeps_looking():
+    def needs_a_pair(sequence):
+        return len(sequence) if {7, 9} <= set(sequence) else -math.inf
+
+    values = [seqmax.maximize(needs_a_pair, 5, items=300, seed=seed).value for seed in range(3)]
+    assert values == [5, 5, 5]
+
+
+@pytest.mark.parametrize("solver", [seqmax.exact, seqmax.exhaustive])
+def test_nothing_is_called_optimal_where_nothing_is_feasible(solver):
+    nowhere = seqmax.objectives.Callback(lambda _: -math.inf, 3, properties=["prefix_submodular"])
+    result = solver(nowhere, 2)
+    assert (result.stop_reason, result.optimal, result.upper_bound) == ("exhausted", False, None)

@@ -56,7 +56,9 @@ class Baseline:
                 # The traceback holds this run, and a cycle through a native object is never freed.
                 del self.native, self._scorer
                 raise
-        return self._result(StopReason.OPTIMAL if proves else StopReason.COMPLETED)
+        if not proves:
+            return self._result(StopReason.COMPLETED)
+        return self._result(StopReason.OPTIMAL if self.value > -math.inf else StopReason.EXHAUSTED)
 
     def check_time(self) -> None:
         self._bar.update(max(self.fraction, self._clock.fraction()), self.value)

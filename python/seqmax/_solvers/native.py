@@ -45,6 +45,12 @@ def _choose_seed(seed: Seed, checkpoint: Checkpoint | None) -> int:
     return chosen
 
 
+def _improvement(step: tuple[float, int, int, float], set_up: float) -> Improvement:
+    """The native clock starts only after the set-up in Python."""
+    value, evaluations, iterations, seconds = step
+    return Improvement(value, evaluations, iterations, set_up + seconds)
+
+
 @dataclass(frozen=True)
 class NativeRun:
     name: str
@@ -84,12 +90,12 @@ class NativeRun:
             else (checkpoint.name, checkpoint.body)
         )
         with contextlib.closing(Progress(self.name, self.progress)) as bar:
+            native, set_up = objective._native(), self.clock.elapsed()
             listeners = (
                 bar.update if bar.enabled else None,
-                self._listener(seed),
+                self._listener(seed, set_up),
                 checkpoint.save if checkpoint else None,
             )
-            native, set_up = objective._native(), self.clock.elapsed()
             limits = (self.clock.remaining(), self.max_evaluations, target)
             outcome = start(
                 _native.Solver(native, objective.items, problem, limits, listeners, resume), seed
@@ -105,13 +111,14 @@ class NativeRun:
         return result
 
     def _listener(
-        self, seed: int
+        self, seed: int, set_up: float
     ) -> Callable[[list[int], tuple[float, int, int, float]], object] | None:
         if (on_improve := self.on_improve) is None:
             return None
 
         def report(indices: list[int], step: tuple[float, int, int, float]) -> object:
-            sequence, latest = self.problem.objective._labels.labels(indices), Improvement(*step)
+            sequence = self.problem.objective._labels.labels(indices)
+            latest = _improvement(step, set_up)
             snapshot = Result(
                 sequence=sequence,
                 indices=tuple(indices),
@@ -140,7 +147,7 @@ class NativeRun:
             indices=tuple(indices),
             value=front[-1][1],
             front=front,
-            history=tuple(Improvement(*step) for step in outcome.history),
+            history=tuple(_improvement(step, set_up) for step in outcome.history),
             upper_bound=outcome.upper_bound,
             evaluations=outcome.evaluations,
             iterations=outcome.iterations,

@@ -5,6 +5,7 @@ value is rewritten as ISO 8601 under one order for the column, and pandas parses
 """
 
 import re
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date
 
@@ -13,6 +14,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .table import Column, Indices, Table, encode
+
+_Times = NDArray[np.datetime64]
 
 _DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
 _ISO = re.compile(r"0000-00-00([T ]00:00(:00(\.0+)?)?(?P<zone>Z|[+-]00:00)?)?")
@@ -36,26 +39,42 @@ def read_dates(table: Table, column: Column, order: str | None) -> Indices:
         raise table.value_error(column, ["\0" in text for text in texts].index(True), _NOT_A_DATE)
     if all(matches := list(map(_ISO.fullmatch, shapes))):
         zoned = np.array([bool(match and match["zone"]) for match in matches])[shape_codes]
+        times = _parsed(texts)
     else:
         cuts = [at.start() if (at := _CLOCK_START.search(s)) else len(s) for s in shapes]
-        texts, zoned = _as_iso(table, column, texts, np.array(cuts)[shape_codes].tolist(), order)
-    times = pd.to_datetime(np.array(texts, object), format="ISO8601", utc=True, errors="coerce")
-    if times.hasnans:
-        raise table.value_error(column, int(np.argmax(times.isna())), _NOT_A_DATE)
+        times, zoned = _read_parts(table, column, *_split(texts, cuts, shape_codes), order)
+    if (invalid := np.isnat(times)).any():
+        raise table.value_error(column, int(np.argmax(invalid)), _NOT_A_DATE)
     if zoned.any() and not zoned.all():
         problem = "has no time zone, while others have one"
         raise table.value_error(column, int(zoned.argmin()), problem)
-    return times.tz_localize(None).to_numpy().astype(np.int64)
+    return times.astype(np.int64)
 
 
-def _as_iso(
-    table: Table, column: Column, texts: list[str], cuts: list[int], order: str | None
-) -> tuple[list[str], NDArray[np.bool_]]:
-    """The texts rewritten, and which have a zone. `cuts` says where each one's clock starts."""
-    clock_codes, tails = encode(text[cut:] for text, cut in zip(texts, cuts, strict=True))
-    clocks, zoned, leftovers = zip(*map(_iso_clock, tails), strict=True)
-    parts = zip(texts, cuts, clock_codes.tolist(), strict=True)
-    day_codes, days = encode(text[:cut] + leftovers[clock] for text, cut, clock in parts)
+def _parsed(iso_texts: Sequence[str]) -> _Times:
+    """In UTC; NaT for a text that is no time."""
+    times = pd.to_datetime(np.array(iso_texts, object), format="ISO8601", utc=True, errors="coerce")
+    return times.tz_localize(None).to_numpy()
+
+
+def _split(
+    texts: list[str], cuts: list[int], shapes: Indices
+) -> tuple[Iterable[str], Iterable[str]]:
+    """Each text before its clock, and from it on. `cuts` says where that is in each shape."""
+    heads = np.array([slice(cut) for cut in cuts])[shapes].tolist()
+    tails = np.array([slice(cut, None) for cut in cuts])[shapes].tolist()
+    return map(str.__getitem__, texts, heads), map(str.__getitem__, texts, tails)
+
+
+def _read_parts(
+    table: Table, column: Column, heads: Iterable[str], tails: Iterable[str], order: str | None
+) -> tuple[_Times, NDArray[np.bool_]]:
+    """The times, and which have a zone. Each different day and clock is read only once."""
+    clock_codes, clock_texts = encode(tails)
+    clocks, zoned, leftovers = zip(*map(_iso_clock, clock_texts), strict=True)
+    if any(map(str.strip, leftovers)):
+        heads = map(str.__add__, heads, map(leftovers.__getitem__, clock_codes.tolist()))
+    day_codes, days = encode(heads)
 
     def refuse(day: int, problem: str) -> ValueError:
         return table.value_error(column, int(np.argmax(day_codes == day)), problem)
@@ -75,9 +94,14 @@ def _as_iso(
             )
         if (order or "dmy") not in reading:
             raise refuse(day, f"is not a date in the column's order, {order or 'dmy'}")
-    iso_days = np.array([reading[order or "dmy"] for reading in readings], object)
-    rewritten = iso_days[day_codes] + np.array(clocks, object)[clock_codes]
-    return rewritten.tolist(), np.array(zoned)[clock_codes]
+    midnights = _parsed([reading[order or "dmy"] for reading in readings])[day_codes]
+    offsets = (_parsed([f"1970-01-01{clock}" for clock in clocks]) - np.datetime64(0, "s"))[
+        clock_codes
+    ]
+    times = midnights + offsets
+    # Clocks in nanoseconds reach only from 1678 to 2262, and wrap around beyond.
+    wrapped = abs(times.astype("M8[D]") - midnights.astype("M8[D]")) > np.timedelta64(2, "D")
+    return np.where(wrapped, np.datetime64("NaT"), times), np.array(zoned)[clock_codes]
 
 
 def _settled_order(readings: list[dict[str, str]]) -> str | None:

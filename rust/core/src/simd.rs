@@ -116,6 +116,27 @@ impl Doubles {
     }
 }
 
+/// The most vectors that [`with_width`] hands over at once.
+pub(crate) const GROUP: usize = 8;
+
+/// Calls a method with the lesser of a width and [`GROUP`] as a constant, so that it can keep that
+/// many vectors in registers.
+macro_rules! with_width {
+    ($width:expr, $receiver:ident.$method:ident $arguments:tt) => {
+        match $width {
+            1 => $receiver.$method::<1> $arguments,
+            2 => $receiver.$method::<2> $arguments,
+            3 => $receiver.$method::<3> $arguments,
+            4 => $receiver.$method::<4> $arguments,
+            5 => $receiver.$method::<5> $arguments,
+            6 => $receiver.$method::<6> $arguments,
+            7 => $receiver.$method::<7> $arguments,
+            _ => $receiver.$method::<{ $crate::simd::GROUP }> $arguments,
+        }
+    };
+}
+pub(crate) use with_width;
+
 #[inline(always)]
 pub(crate) fn dot(left: &[Doubles], right: &[Doubles]) -> f64 {
     let mut total = Doubles::default();

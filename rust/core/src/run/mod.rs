@@ -60,7 +60,7 @@ pub struct Run<'a> {
     /// What has improved on that since.
     fresh: Archive,
     pub(crate) iterations: u64,
-    history: Vec<Improvement>,
+    pub(crate) history: Vec<Improvement>,
     target: Option<f64>,
     checkpoint: Option<&'a [u8]>,
     /// The counts at the end of the last whole step.

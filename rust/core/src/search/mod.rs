@@ -53,7 +53,7 @@ struct Search {
 impl State for Search {
     fn is_valid(&self, problem: &Problem) -> bool {
         self.stages.iter().all(|stage| stage.is_valid(problem))
-            && (1..=1024).contains(&self.walkers.len())
+            && !self.walkers.is_empty()
             && self.walkers.iter().all(|walker| walker.is_valid(problem))
             && self.tree.as_ref().is_none_or(|tree| tree.is_valid(problem))
     }
@@ -82,7 +82,7 @@ pub fn solve(mut run: Run, settings: Settings) -> Outcome {
     });
     let Err(halt) =
         begun.and_then(|()| search.as_mut().expect("a start gives a state").go(&mut run, exact));
-    let has_bounds = objective.calls().is_none_or(|calls| calls.prefix_submodular);
+    let has_bounds = has_bounds(&run);
     let mut outcome = run.finish(search.as_ref(), halt);
     if let Some(best) = outcome.front.last_mut() {
         let tree = search.as_ref().and_then(|search| search.tree.as_ref());
@@ -91,6 +91,10 @@ pub fn solve(mut run: Run, settings: Settings) -> Outcome {
         objective.present(&mut best.sequence, problem.fixed());
     }
     outcome
+}
+
+fn has_bounds(run: &Run) -> bool {
+    run.objective.calls().is_none_or(|calls| calls.prefix_submodular)
 }
 
 impl Search {
@@ -119,11 +123,17 @@ impl Search {
         let ceiling = run.objective.ceiling(run.problem.k);
         let best = run.best().value;
         if ceiling <= best || self.tree.as_ref().is_some_and(|tree| tree.is_closed(best)) {
-            let has_bounds = run.objective.calls().is_none_or(|calls| calls.prefix_submodular);
-            return Err(if has_bounds { StopReason::Optimal } else { StopReason::Exhausted }.into());
+            let proves = has_bounds(run) && best > f64::NEG_INFINITY;
+            return Err(if proves { StopReason::Optimal } else { StopReason::Exhausted }.into());
         }
         let calls = if run.is_callback() { self.evaluations.saturating_mul(CALL_WORK) } else { 0 };
         let work = run.watch.work().saturating_add(calls);
+        // Looking for a first feasible sequence may take the most work, and earns as much again.
+        let budget = match run.history.first().filter(|_| best.is_finite()) {
+            Some(first) => budget
+                .saturating_add(first.evaluations.saturating_sub(1).saturating_mul(2 * CALL_WORK)),
+            None => budget.max(plan::most_work(run) as u64),
+        };
         // A built-in objective always gets its greedy starts and its bound.
         if work >= budget && (self.tree.is_some() || run.is_callback()) {
             return Err(StopReason::WorkLimit.into());

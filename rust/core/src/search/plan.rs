@@ -101,7 +101,7 @@ fn count_sequences(problem: &Problem) -> f64 {
     all
 }
 
-fn most_work(run: &Run) -> f64 {
+pub fn most_work(run: &Run) -> f64 {
     if run.is_callback() { MOST_CALLS * CALL_WORK as f64 } else { MOST_WORK }
 }
 

@@ -9,7 +9,7 @@ use super::shared::Probabilities;
 use crate::gsemo::{Screened, Sieve};
 use crate::mutation::MAX_EDITS;
 use crate::run::Watch;
-use crate::simd::{self, Doubles, dot};
+use crate::simd::{self, Doubles, GROUP, dot, with_width};
 use crate::{Error, Halt, Item, Node, Objective, Order, Placement, Problem, Shape};
 
 pub struct Cascade {
@@ -54,6 +54,28 @@ impl Cascade {
     #[inline(always)]
     fn row(&self, item: Item) -> &[Doubles] {
         self.probability.table.row(item as usize)
+    }
+
+    /// Adds the weighted value of the topics of some vectors. From the end, the rounding of each
+    /// step fades with the misses before it.
+    #[inline(always)]
+    fn add_worth<const WIDTH: usize>(
+        &self,
+        sequence: &[Item],
+        first: usize,
+        total: Doubles,
+    ) -> Doubles {
+        let mut worth = [Doubles::default(); WIDTH];
+        for &item in sequence.iter().rev() {
+            let reward = Doubles::splat(self.reward[item as usize]);
+            for (worth, &p) in worth.iter_mut().zip(&self.row(item)[first..first + WIDTH]) {
+                *worth = *worth + p * (reward - *worth);
+            }
+        }
+        worth
+            .iter()
+            .zip(&self.weights[first..])
+            .fold(total, |total, (&worth, &weight)| total + weight * worth)
     }
 
     /// Takes `item`'s hits out of the weight of the topics that are still open.
@@ -131,19 +153,11 @@ impl Objective for Cascade {
             #[inline(always)]
             || {
                 let mut total = Doubles::default();
-                for (weights, first) in self.weights.chunks(16).zip((0..).step_by(16)) {
-                    // From the end, the rounding of each step fades with the misses before it.
-                    let mut worth = [Doubles::default(); 16];
-                    for &item in sequence.iter().rev() {
-                        let reward = Doubles::splat(self.reward[item as usize]);
-                        for (worth, &p) in worth.iter_mut().zip(&self.row(item)[first..]) {
-                            *worth = *worth + p * (reward - *worth);
-                        }
-                    }
-                    total = weights
-                        .iter()
-                        .zip(worth)
-                        .fold(total, |total, (&w, worth)| total + w * worth);
+                for first in (0..self.weights.len()).step_by(GROUP) {
+                    total = with_width!(
+                        self.weights.len() - first,
+                        self.add_worth(sequence, first, total)
+                    );
                 }
                 total.sum()
             },

@@ -50,6 +50,8 @@ pub struct Graph {
     /// Each item's place in a topological order, if there is one.
     rank: Option<Vec<u32>>,
     total_weight: f64,
+    /// The mean number of edges into an item, rounded up.
+    degree: u64,
     heaviest: OnceLock<bound::Heaviest>,
 }
 
@@ -72,7 +74,18 @@ impl Graph {
         }
         let total_weight = edges.values().iter().chain(loops).sum();
         let (loops, rank, heaviest) = (loops.to_vec(), rank.map(<[u32]>::to_vec), OnceLock::new());
-        Ok(Self { combine, loops, out_of: edges, into, dense, rank, total_weight, heaviest })
+        let degree = into.mean_row();
+        Ok(Self {
+            combine,
+            degree,
+            loops,
+            out_of: edges,
+            into,
+            dense,
+            rank,
+            total_weight,
+            heaviest,
+        })
     }
 
     #[inline(always)]
@@ -114,7 +127,7 @@ impl Graph {
 
     fn looks_up_pairs(&self, length: usize) -> bool {
         let per_pair = if self.is_dense() { 1 } else { 8 };
-        length as u64 * per_pair <= 8 + 4 * self.into.mean_row()
+        length as u64 * per_pair <= 8 + 4 * self.degree
     }
 }
 
@@ -132,7 +145,7 @@ impl Objective for Graph {
 
     fn cost(&self, length: usize) -> u64 {
         let length = length as u64;
-        30 + length * (10 + 2 * length.min(2 * self.into.mean_row()))
+        30 + length * (10 + 2 * length.min(2 * self.degree))
     }
 
     fn best_order(&self, items: &mut [Item]) -> Result<(), Error> {
@@ -148,7 +161,7 @@ impl Objective for Graph {
 
     fn scan_cost(&self, length: usize) -> Option<u64> {
         let passes = if self.rank.is_some() { 4 } else { 12 };
-        Some(12 + passes * length as u64 * self.into.mean_row() / self.loops.len() as u64)
+        Some(12 + passes * length as u64 * self.degree / self.loops.len() as u64)
     }
 
     fn scans_anywhere(&self) -> bool {

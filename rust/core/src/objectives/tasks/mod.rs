@@ -6,7 +6,7 @@ mod screen;
 use super::shared::Probabilities;
 use crate::gsemo::{Screened, Sieve};
 use crate::run::Watch;
-use crate::simd::{self, Doubles, dot};
+use crate::simd::{self, Doubles, GROUP, dot, with_width};
 use crate::{Error, Halt, Item, Node, Objective, Order, Placement, Problem, Shape};
 
 pub struct Tasks {
@@ -34,6 +34,24 @@ impl Tasks {
         self.stages[position].table.row(item as usize)
     }
 
+    /// Adds the chance that each task of some vectors is done. That, unlike the chance of a miss,
+    /// keeps tiny probabilities.
+    #[inline(always)]
+    fn add_done<const WIDTH: usize>(
+        &self,
+        sequence: &[Item],
+        first: usize,
+        total: Doubles,
+    ) -> Doubles {
+        let mut done = [Doubles::default(); WIDTH];
+        for (position, &item) in sequence.iter().enumerate() {
+            for (done, &p) in done.iter_mut().zip(&self.row(position, item)[first..first + WIDTH]) {
+                *done = *done + (Doubles::splat(1.0) - *done) * p;
+            }
+        }
+        done.iter().fold(total, |total, &done| total + done)
+    }
+
     #[inline(always)]
     fn width(&self) -> usize {
         self.tasks.div_ceil(Doubles::LANES)
@@ -57,15 +75,9 @@ impl Objective for Tasks {
             #[inline(always)]
             || {
                 let mut total = Doubles::default();
-                for first in (0..self.width()).step_by(8) {
-                    // The chance of being done, unlike that of a miss, keeps tiny probabilities.
-                    let mut done = [Doubles::default(); 8];
-                    for (position, &item) in sequence.iter().enumerate() {
-                        for (done, &p) in done.iter_mut().zip(&self.row(position, item)[first..]) {
-                            *done = *done + (Doubles::splat(1.0) - *done) * p;
-                        }
-                    }
-                    total = done.iter().fold(total, |total, &done| total + done);
+                for first in (0..self.width()).step_by(GROUP) {
+                    total =
+                        with_width!(self.width() - first, self.add_done(sequence, first, total));
                 }
                 total.sum()
             },
