@@ -3,6 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 SOURCES := Cargo.toml Cargo.lock pyproject.toml $(shell find rust -name '*.rs' -o -name Cargo.toml)
 
+# Cargo is started with MAKEFLAGS empty, as it cannot reach the job server named there.
 # One interpreter for every build, so that they share their compiled crates.
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 export VIRTUAL_ENV := $(abspath $(VENV))
@@ -22,21 +23,21 @@ lint: $(VENV)/test-tools
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	cargo fmt --check
-	cargo clippy --locked --workspace --all-targets --target-dir target/checks -- -D warnings
+	MAKEFLAGS= cargo clippy --locked --workspace --all-targets --target-dir target/checks -- -D warnings
 
 types: $(VENV)/test-tools $(VENV)/built
 	$(BIN)/mypy
-	$(BIN)/python -m mypy.stubtest seqmax._native
+	$(BIN)/python -m mypy.stubtest --mypy-config-file .ci/stubtest.ini seqmax._native
 
 rust-tests:
-	cargo test --locked --package seqmax-core --target-dir target/checks
+	MAKEFLAGS= cargo test --locked --package seqmax-core --lib --target-dir target/checks
 
 python-tests: $(VENV)/test-tools $(VENV)/built
 	$(BIN)/pytest --numprocesses=2 --quiet
 
 wheel-test: $(VENV)/built
 	rm -rf dist
-	$(BIN)/maturin build --release --locked --out dist
+	MAKEFLAGS= $(BIN)/maturin build --release --locked --out dist
 	$(BIN)/python .ci/check_install.py dist/*.whl
 
 # Each of these compiles from scratch, which is why `make test` leaves them out.
@@ -45,7 +46,7 @@ install-test: wheel-test
 	$(BIN)/python .ci/check_install.py dist/*.tar.gz git+file://$(CURDIR)
 
 bench: $(VENV)/bench-tools $(VENV)/built
-	cargo bench --locked --package seqmax-core --bench micro
+	cargo bench --locked --package seqmax-benches
 	$(BIN)/python benches/compare.py
 
 format: $(VENV)/test-tools
@@ -58,10 +59,10 @@ $(VENV)/created:
 	touch $@
 
 $(VENV)/built: $(VENV)/created $(SOURCES)
-	$(BIN)/maturin develop --release --locked --quiet
+	MAKEFLAGS= $(BIN)/maturin develop --release --locked --quiet
 	touch $@
 
 .PRECIOUS: $(VENV)/%-tools
 $(VENV)/%-tools: $(VENV)/created pyproject.toml
-	$(BIN)/python -m pip install --quiet --group $*
+	$(BIN)/python -m pip install --quiet --no-compile --group $*
 	touch $@
