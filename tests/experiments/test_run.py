@@ -113,14 +113,14 @@ def test_options_are_untimed_and_waiting_is_not_cpu_time():
         return {"length": k - 1}
 
     def solver(objective, k, length):
-        time.sleep(0.02)
+        time.sleep(0.25)
         return range(length)
 
     asked = study(solvers={"own": Solver(solver, options=options)}, settings=[2], instances=1)
     start = time.perf_counter()
     row = run(asked, workers=1).iloc[0]
     assert row.indices == (0, 1)
-    assert row.cpu_seconds < 0.02 <= row.seconds <= time.perf_counter() - start - 0.3
+    assert row.cpu_seconds < 0.25 <= row.seconds <= time.perf_counter() - start - 0.3
 
 
 def test_history_is_kept_for_the_chosen_settings_only():

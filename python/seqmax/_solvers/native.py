@@ -90,13 +90,14 @@ class NativeRun:
             else (checkpoint.name, checkpoint.body)
         )
         with contextlib.closing(Progress(self.name, self.progress)) as bar:
-            native, set_up = objective._native(), self.clock.elapsed()
+            # In this order, so that set-up and the native run add up to no less than the limit.
+            native, left, set_up = objective._native(), self.clock.remaining(), self.clock.elapsed()
             listeners = (
                 bar.update if bar.enabled else None,
                 self._listener(seed, set_up),
                 checkpoint.save if checkpoint else None,
             )
-            limits = (self.clock.remaining(), self.max_evaluations, target)
+            limits = (left, self.max_evaluations, target)
             outcome = start(
                 _native.Solver(native, objective.items, problem, limits, listeners, resume), seed
             )
