@@ -1,4 +1,4 @@
-//! Micro-benchmarks: one canonical evaluation, one scan, and GSEMO with and without its shortcuts.
+//! Micro-benchmarks: one canonical evaluation, the prices of all insertions, and GSEMO with and without its shortcuts.
 
 use divan::counter::ItemsCount;
 use divan::{Bencher, black_box};
@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use seqmax_core::objectives::{Cascade, Combine, Graph, InformationGain, Sparse, Tasks};
 use seqmax_core::run::Watch;
-use seqmax_core::{Item, Objective, Placement, Problem, Run, gsemo};
+use seqmax_core::{FeasibleSet, Item, Moves, Objective, Problem, Run, Statement, Terms, gsemo};
 
 const NAMES: [&str; 5] = ["tasks", "information_gain", "cascade", "dag_sum", "dag_coverage"];
 const ITEMS: usize = 200;
@@ -56,6 +56,11 @@ fn objective(name: &str) -> Box<dyn Objective> {
     }
 }
 
+fn feasible(objective: &dyn Objective) -> FeasibleSet {
+    let (shape, (prefix, exclude, constraints)) = (objective.shape(), Default::default());
+    FeasibleSet::new(Statement { shape, k: K, prefix, exclude, constraints }).unwrap()
+}
+
 fn sequence() -> Vec<Item> {
     (0..K as Item).map(|position| 17 * position).collect()
 }
@@ -67,19 +72,23 @@ fn value(bencher: Bencher, name: &str) {
 }
 
 #[divan::bench(args = NAMES)]
-fn scan(bencher: Bencher, name: &str) {
+fn insertions(bencher: Bencher, name: &str) {
     let (objective, base) = (objective(name), sequence());
-    let items: Vec<Item> = (0..ITEMS as Item).filter(|item| !base.contains(item)).collect();
-    let mut placements = vec![Placement::default(); items.len()];
-    let scan = || objective.scan(black_box(&base), K / 2, false, &items, &mut placements);
-    bencher.counter(ItemsCount::new(items.len())).bench_local(scan);
+    let (feasible, terms) = (feasible(&*objective), Terms { longest: K + 1, fixed: 0, in_best_order: false });
+    let run = &mut Run::new(Problem { objective: &*objective, feasible: &feasible }, Watch::new(None, None));
+    let (items, mut state, mut prices) = (feasible.insertable(&base), objective.state(terms).unwrap(), Vec::new());
+    state.reset(&base, run).unwrap();
+    bencher.counter(ItemsCount::new(items.len())).bench_local(|| {
+        prices.clear();
+        state.price_all(black_box(&Moves::Insertions { slot: K / 2, items: &items }), &mut prices, run)
+    });
 }
 
 #[divan::bench(args = NAMES, consts = [true, false], sample_count = 3)]
 fn gsemo_with_shortcuts<const ON: bool>(bencher: Bencher, name: &str) {
     const ITERATIONS: u64 = 1_000_000;
     let objective = objective(name);
-    let problem = Problem::new(objective.shape(), K, Vec::new(), &[]).unwrap();
+    let problem = Problem { objective: &*objective, feasible: &feasible(&*objective) };
     bencher.counter(ItemsCount::new(ITERATIONS)).bench_local(|| {
         let settings = gsemo::Settings {
             iterations: ITERATIONS,
@@ -88,6 +97,6 @@ fn gsemo_with_shortcuts<const ON: bool>(bencher: Bencher, name: &str) {
             initial: Vec::new(),
             shortcuts: ON,
         };
-        gsemo::solve(Run::new(&*objective, &problem, Watch::new(None, None)), settings).evaluations
+        gsemo::solve(Run::new(problem, Watch::new(None, None)), settings).evaluations
     });
 }

@@ -3,8 +3,9 @@
 import importlib as _importlib
 import typing as _typing
 
-from seqmax import _native, objectives
+from seqmax import _native, constraints, objectives
 from seqmax._check import CheckReport, check
+from seqmax._problem import InfeasibleError
 from seqmax._result import Improvement, Result, StopReason
 from seqmax._solvers.exhaustive import exhaustive
 from seqmax._solvers.greedy import generalized_greedy, greedy
@@ -17,9 +18,11 @@ __version__: str = _native.VERSION
 __all__ = [
     "CheckReport",
     "Improvement",
+    "InfeasibleError",
     "Result",
     "StopReason",
     "check",
+    "constraints",
     "exact",
     "exhaustive",
     "experiments",

@@ -1,7 +1,7 @@
 """The checkpoint file.
 
-Version 1 is a line `seqmax checkpoint 1`, a line with a checksum of all that follows, a line of
-JSON that identifies the problem, and the native solver's state as MessagePack.
+It is a line such as `seqmax checkpoint 2` with the format version, a line with a checksum of all
+that follows, a line of JSON that identifies the problem, and a body that the core reads and writes.
 """
 
 import contextlib
@@ -16,7 +16,7 @@ import numpy as np
 from seqmax import _native
 
 _MAGIC = b"seqmax checkpoint "
-_VERSION = 1
+_VERSION = _native.CHECKPOINT_VERSION
 
 
 def _checksum(header: bytes, body: bytes) -> bytes:
@@ -27,7 +27,8 @@ def _checksum(header: bytes, body: bytes) -> bytes:
 class Checkpoint:
     """A path that holds the state of one problem's run.
 
-    `body` is the stored state, if there is one, and `seed` is the stored run's seed or else `None`.
+    `body` is the stored state, if there is one, in the format `version`. `seed` is the stored run's
+    seed or else `None`.
     """
 
     def __init__(self, path: str | os.PathLike[str], identity: dict[str, Any]) -> None:
@@ -43,6 +44,7 @@ class Checkpoint:
         self._identity = identity
         self._has_warned = False
         self.body: bytes | None = None
+        self.version = _VERSION
         self.seed: int | None = None
         if not self._path.parent.is_dir():
             raise ValueError(f"{self.name} is in a folder that does not exist")
@@ -61,12 +63,13 @@ class Checkpoint:
                 raise ValueError(f"{self.name} has format version {int(version)}: upgrade seqmax")
             checksum, header, body = file.readline(128).strip(), file.readline(), file.read()
         damaged = ValueError(f"{self.name} is truncated or damaged")
-        if version != b"%d" % _VERSION or checksum != _checksum(header, body):
+        known = [b"%d" % number for number in range(1, _VERSION + 1)]
+        if version not in known or checksum != _checksum(header, body):
             raise damaged
         try:
             stored = json.loads(header)
             differences = [key for key, value in self._identity.items() if stored.get(key) != value]
-            self.seed, self.body = int(stored["seed"]), body
+            self.seed, self.version, self.body = int(stored["seed"]), int(version), body
         except (ValueError, KeyError, TypeError, AttributeError, OverflowError):
             raise damaged from None
         if differences:

@@ -1,30 +1,40 @@
 from collections.abc import Callable, Sequence
-from typing import Any, Final, Literal, Protocol, Self, TypeAlias, final, type_check_only
+from typing import Any, Final, Literal, Self, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
 
 __all__ = [
+    "CHECKPOINT_VERSION",
     "MAX_LENGTH",
+    "NO_GROUP",
     "VERSION",
+    "Constraint",
+    "FeasibleSet",
     "Objective",
     "Outcome",
     "Scorer",
     "Solver",
     "digest",
     "instruction_sets",
+    "thinned",
     "use_instruction_set",
 ]
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Compressed: TypeAlias = tuple[NDArray[np.uintp], NDArray[np.uint32], _Floats]
+_Order: TypeAlias = Literal["free", "known", "imposed"]
+_Reorder: TypeAlias = tuple[Callable[..., Any], Callable[[tuple[Any, ...], Any], Sequence[int]]]
 _Improvement: TypeAlias = tuple[float, int, int, float]
 
+CHECKPOINT_VERSION: Final[int]
 MAX_LENGTH: Final[int]
+NO_GROUP: Final[int]
 VERSION: Final[str]
 
 def instruction_sets() -> list[str]: ...
 def use_instruction_set(name: str) -> bool: ...
+def thinned(lengths: Sequence[int]) -> list[int]: ...
 def digest(data: NDArray[np.uint8]) -> int: ...
 
 @final
@@ -49,15 +59,16 @@ class Objective:
         labels: tuple[Any, ...],
         *,
         address: int | None,
-        reorder: Callable[[list[int]], Sequence[int]] | None,
+        reorder: _Reorder | None,
         repeats: bool,
         batched: bool,
         cached: bool,
         declared: tuple[bool, bool],
     ) -> Objective: ...
     @property
-    def order(self) -> Literal["free", "known", "imposed"]: ...
-    def cost(self, length: int) -> int: ...
+    def order(self) -> _Order: ...
+    @property
+    def has_bounds(self) -> bool: ...
     def value(self, sequence: Sequence[int]) -> float: ...
     def best_order(self, items: Sequence[int]) -> list[int]: ...
 
@@ -70,14 +81,54 @@ class Scorer:
         self, rows: NDArray[np.int32], seconds: float | None = None, sort_from: int | None = None
     ) -> tuple[_Floats, BaseException | None]: ...
 
-@type_check_only
-class _Rules(Protocol):
+@final
+class Constraint:
+    @staticmethod
+    def budget(costs: _Floats, limit: float) -> Constraint: ...
+    @staticmethod
+    def quota(
+        groups: NDArray[np.uint32], at_least: NDArray[np.uint32], at_most: NDArray[np.uint32]
+    ) -> Constraint: ...
+    @staticmethod
+    def min_length(length: int) -> Constraint: ...
+    @staticmethod
+    def include(items: Sequence[int]) -> Constraint: ...
+    @staticmethod
+    def at(item: int, position: int) -> Constraint: ...
+    @staticmethod
+    def before(first: int, second: int) -> Constraint: ...
+    @staticmethod
+    def requires(item: int, prerequisites: Sequence[int]) -> Constraint: ...
+    @staticmethod
+    def spacing(groups: NDArray[np.uint32], distance: int) -> Constraint: ...
+
+@final
+class FeasibleSet:
+    def __new__(
+        cls,
+        objective: Objective,
+        k: int,
+        prefix: Sequence[int],
+        exclude: Sequence[int],
+        constraints: Sequence[Constraint],
+    ) -> Self: ...
     @property
     def k(self) -> int: ...
     @property
-    def prefix(self) -> Sequence[int]: ...
+    def min_length(self) -> int: ...
     @property
-    def exclude(self) -> Sequence[int]: ...
+    def order(self) -> _Order: ...
+    @property
+    def is_plainly_empty(self) -> bool: ...
+    def demanding_constraints(self) -> list[int]: ...
+    def count_sequences(self) -> tuple[float, int]: ...
+    def insertable(self, sequence: Sequence[int]) -> NDArray[np.uint32]: ...
+    def first_broken(self, sequence: Sequence[int]) -> int | None: ...
+    def accepts(self, rows: NDArray[np.int32]) -> NDArray[np.bool_]: ...
+    def find_start(
+        self, persistent: bool, seconds: float | None
+    ) -> tuple[list[int] | None, bool]: ...
+    def clash(self) -> tuple[list[int], tuple[bool, bool, bool], str | None]: ...
 
 @final
 class Solver:
@@ -85,14 +136,14 @@ class Solver:
         cls,
         objective: Objective,
         labels: tuple[Any, ...],
-        rules: _Rules,
+        feasible: FeasibleSet,
         limits: tuple[float | None, int | None, float | None],
         listeners: tuple[
             Callable[[float, float | None], None] | None,
             Callable[[list[int], _Improvement], object] | None,
             Callable[[bytes], None] | None,
         ],
-        resume: tuple[str, bytes] | None,
+        resume: tuple[str, int, bytes] | None,
     ) -> Self: ...
     def gsemo(
         self,
@@ -102,19 +153,20 @@ class Solver:
         max_length: int,
         shortcuts: bool,
     ) -> Outcome: ...
+    def greedy(self, seed: int, anywhere: bool) -> Outcome: ...
     def search(
         self,
         seed: int,
+        start: Sequence[int],
         initial: Sequence[Sequence[int]],
-        baselines: Sequence[Sequence[int]],
         workers: int,
-        exact: bool,
+        effort: float | None,
     ) -> Outcome: ...
 
 @final
 class Outcome:
     @property
-    def indices(self) -> list[int] | None: ...
+    def answer(self) -> tuple[list[int], float] | None: ...
     @property
     def front(self) -> list[tuple[tuple[Any, ...], float]]: ...
     @property

@@ -1,20 +1,37 @@
-"""The arguments that every solver shares, checked."""
+"""The arguments that every solver shares, checked. What is feasible is for the core to say."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from seqmax import _validation
+from seqmax import _native, _validation
+from seqmax._labels import Items
 from seqmax._result import Result
+from seqmax.constraints import Constraint
+from seqmax.constraints._base import Resolved, fingerprint, resolve
 from seqmax.objectives import Callback, Objective
-from seqmax.objectives._labels import Items
+from seqmax.objectives._base import Internals
 
 ObjectiveLike: TypeAlias = Objective | Callable[..., Any]
 Labels: TypeAlias = Iterable[Any] | None
+Constraints: TypeAlias = Iterable[Constraint] | None
+
+# Stands in for a k that is left out or larger still.
+_ENDLESS = 2**31
+# The search for a feasible start gets this long even when the time limit has run out.
+_LEAST_SECONDS = 0.05
+_MOST_NAMED = 8
+
+
+class InfeasibleError(ValueError):
+    """No sequence obeys the constraints, or the search found none that does."""
+
+
+InfeasibleError.__module__ = "seqmax"
 
 
 def as_objective(objective: ObjectiveLike, items: Items) -> Objective:
@@ -35,58 +52,157 @@ def as_objective(objective: ObjectiveLike, items: Items) -> Objective:
     return Callback(objective, items)
 
 
+def _as_constraints(constraints: Constraints) -> tuple[Constraint, ...]:
+    if isinstance(constraints, Constraint):
+        return (constraints,)
+    if not isinstance(constraints, Iterable | None) or isinstance(constraints, str):
+        raise TypeError(f"constraints must be a list of seqmax.constraints, not {constraints!r}")
+    listed = () if constraints is None else tuple(constraints)
+    for index, constraint in enumerate(listed):
+        if not isinstance(constraint, Constraint):
+            raise TypeError(
+                f"constraints[{index}] must be one of seqmax.constraints, not {constraint!r}"
+            )
+    return listed
+
+
+def _joined(names: Sequence[str]) -> str:
+    if len(names) > _MOST_NAMED:
+        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
 @dataclass(frozen=True)
 class Problem:
-    """An objective and the rules for an answer, by index. `k` is a length that can be reached."""
+    """An objective and the rules for an answer, by index."""
 
     objective: Objective
-    k: int
+    stated_k: int | None
     prefix: tuple[int, ...]
     exclude: tuple[int, ...]
+    constraints: tuple[Constraint, ...]
+    resolved: tuple[Resolved, ...]
+    feasible: _native.FeasibleSet
 
     @classmethod
     def of(
-        cls, objective: ObjectiveLike, k: int, items: Items, prefix: Labels, exclude: Labels
+        cls,
+        objective: ObjectiveLike,
+        k: int | None,
+        items: Items,
+        prefix: Labels,
+        exclude: Labels,
+        constraints: Constraints = None,
     ) -> Self:
         objective = as_objective(objective, items)
-        k = _validation.integer("k", k, high=math.inf)
-        first = objective._indices("prefix", () if prefix is None else prefix)
-        left_out = set(objective._labels.indices("exclude", () if exclude is None else exclude))
-        if len(first) > k:
-            raise ValueError(f"prefix has {len(first)} items, which is more than k = {k}")
+        internals, stages = Internals(objective), objective.stages
+        stated = None if k is None else _validation.integer("k", k, high=math.inf)
+        first = internals.indices("prefix", () if prefix is None else prefix)
+        left_out = set(internals.labels.indices("exclude", () if exclude is None else exclude))
+        if stated is not None and len(first) > stated:
+            raise ValueError(f"prefix has {len(first)} items, which is more than k = {stated}")
         if both := left_out.intersection(first):
             raise ValueError(f"{objective.items[min(both)]!r} is in both prefix and exclude")
-        usable = len(objective.items) - len(left_out)
-        if not objective.repeats or usable == 0:
-            k = min(k, usable)
-        if objective.stages is not None and k > objective.stages:
+        constraints = _as_constraints(constraints)
+        resolved = tuple(resolve(constraint, internals.labels) for constraint in constraints)
+        limit = (stages or _ENDLESS) if stated is None else min(stated, _ENDLESS)
+        feasible = _native.FeasibleSet(
+            internals.native(), limit, first, sorted(left_out), [each.native for each in resolved]
+        )
+        if stages is not None and feasible.k > stages:
             raise ValueError(
-                f"k = {k:,} needs more than the {objective.stages} stages that the objective's "
-                f"{objective._staged_by} has"
+                f"k = {stated:,} needs more than the {stages} stages that the objective's "
+                f"{internals.staged_by} has"
             )
-        k = _validation.integer("k", k, high=_validation.MAX_K)
-        return cls(objective, k, first, tuple(sorted(left_out)))
+        if feasible.k > _validation.MAX_K:
+            raise ValueError(
+                f"k must be given: nothing else ends the sequence within {_validation.MAX_K:,} items"
+                if stated is None
+                else f"k must be at most {_validation.MAX_K:,}, not {stated:,}"
+            )
+        problem = cls(
+            objective, stated, first, tuple(sorted(left_out)), constraints, resolved, feasible
+        )
+        if feasible.is_plainly_empty:
+            raise problem._clash()  # noqa: SLF001
+        return problem
 
-    def insertable(self, sequence: Iterable[int]) -> NDArray[np.int32]:
+    @property
+    def k(self) -> int:
+        """No feasible sequence is longer."""
+        return self.feasible.k
+
+    @property
+    def internals(self) -> Internals:
+        return Internals(self.objective)
+
+    def insertable(self, sequence: Sequence[int]) -> NDArray[np.int32]:
         """The items that may join `sequence`, in rising order."""
-        usable = np.ones(len(self.objective.items), dtype=bool)
-        usable[list(self.exclude)] = False
-        if not self.objective.repeats:
-            usable[list(sequence)] = False
-        return np.flatnonzero(usable).astype(np.int32)
+        return self.feasible.insertable(sequence).view(np.int32)
 
-    def start(self, initial: Labels | Result, longest: int) -> list[list[int]]:
-        """A user's warm start, with the prefix put in front if it is not there."""
+    def refuse(self, solver: str, unobeyed: Collection[int]) -> None:
+        """Raise an error that names these constraints, by index, if there are any."""
+        if unobeyed:
+            names = _joined([repr(self.constraints[index]) for index in unobeyed])
+            raise ValueError(f"{solver} cannot obey the constraints {names}: use maximize or exact")
+
+    def find_start(self, seconds: float | None, *, persistent: bool) -> list[int]:
+        """A feasible sequence. A search that is not `persistent` gives up after a second or two."""
+        seconds = None if seconds is None else max(seconds, _LEAST_SECONDS)
+        start, is_impossible = self.feasible.find_start(persistent, seconds)
+        if is_impossible:
+            raise self._clash()
+        if start is None:
+            raise InfeasibleError(
+                f"the search found no way to meet {_joined(list(map(repr, self.constraints)))}, "
+                "though there may be one: give maximize a longer time_limit, or a sequence that "
+                "meets them as initial"
+            )
+        return start
+
+    def _clash(self) -> InfeasibleError:
+        indices, (with_k, with_prefix, with_exclude), reason = self.feasible.clash()
+        k = f"the objective's {self.objective.stages} stages"
+        others = {
+            k if self.stated_k is None else f"k = {self.stated_k}": with_k,
+            "prefix": with_prefix,
+            "exclude": with_exclude,
+        }
+        names = [repr(self.constraints[index]) for index in indices]
+        names += [name for name, is_involved in others.items() if is_involved]
+        trouble = "cannot be met" if len(names) == 1 else "clash"
+        return InfeasibleError(f"{_joined(names)} {trouble}: {reason or 'no sequence obeys that'}")
+
+    def warm_start(self, initial: Labels | Result, longest: int) -> list[list[int]]:
+        """A user's `initial`, with the prefix put in front if it is not there."""
         if initial is None:
             return []
-        labels = self.objective._labels
+        labels = self.internals.labels
         indices = labels.indices("initial", getattr(initial, "sequence", initial), ordered=True)
         name = "initial"
         if indices[: len(self.prefix)] != self.prefix:
             name, indices = "initial, with the prefix put in front,", self.prefix + indices
-        self.objective._check_sequence(name, indices)
+        self.internals.check_sequence(name, indices)
         if excluded := set(indices).intersection(self.exclude):
             raise ValueError(f"{labels.items[min(excluded)]!r} is in both initial and exclude")
+        is_short_enough = len(indices) <= _native.MAX_LENGTH
+        if is_short_enough and (broken := self.feasible.first_broken(indices)) is not None:
+            raise ValueError(f"{name} breaks {self.constraints[broken]!r}")
         if len(indices) > longest:
             raise ValueError(f"{name} has {len(indices)} items, but at most {longest} fit")
         return [list(indices)]
+
+    def budgets(self, sequence: Sequence[int]) -> tuple[tuple[float, float], ...]:
+        """What a sequence uses of each budget, and the limit."""
+        budgets = (each.budget for each in self.resolved if each.budget is not None)
+        return tuple((math.fsum(costs[list(sequence)]), limit) for costs, limit in budgets)
+
+    def identity(self) -> dict[str, Any]:
+        """What a checkpoint knows this problem by."""
+        return {
+            **self.internals.fingerprint(),
+            "k": self.k,
+            "prefix": list(self.prefix),
+            "exclude": list(self.exclude),
+            "constraints": sorted(map(fingerprint, self.constraints, self.resolved)) or None,
+        }

@@ -77,6 +77,7 @@ class Result:
         seconds: Wall time, that of resumed runs included.
         seed: Replays the run. None for a solver that takes no seed.
         stop_reason: The rule that ended the run.
+        budgets: For each `Budget` in turn, what the sequence uses of it and its limit.
     """
 
     sequence: tuple[Any, ...]
@@ -92,6 +93,7 @@ class Result:
     seconds: float = field(compare=False)
     seed: int | None
     stop_reason: StopReason
+    budgets: tuple[tuple[float, float], ...] = ()
 
     def __post_init__(self) -> None:
         bound, gap = self.upper_bound, None
@@ -124,9 +126,15 @@ class Result:
             textwrap.fill(shown, 100, initial_indent="sequence  ", subsequent_indent=" " * 10),
             f"value     {self.value:.7g}{remark}",
             f"gap       {gap}",
+            *(f"budget    {describe_budget(*budget)}" for budget in self.budgets),
             f"stopped   {self.stop_reason.description} ({spent})",
         ]
         return "\n".join(lines)
+
+
+def describe_budget(used: float, limit: float) -> str:
+    share = f" ({used / limit:.1%})" if 0 < limit < math.inf else ""
+    return f"{used:,.10g} of {limit:,.10g} used{share}"
 
 
 # So that a pickled result names no private module.

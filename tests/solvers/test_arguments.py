@@ -57,7 +57,7 @@ def assert_refused(solve, changes):
 @each_solver
 def test_a_bad_argument_is_refused_by_name(solve):
     for changes in [
-        *({"k": k} for k in (-1, 2.5, "2", None, True)),
+        *({"k": k} for k in (-1, 2.5, "2", True)),
         *({"objective": objective} for objective in (None, np.eye(3), objectives.Graph)),
         *({"prefix": p} for p in (["z"], [0], "a", ["a", "a"], list("abc"), {"a", "b"})),
         *({"exclude": exclude} for exclude in (["z"], "a", 3, [["a"]])),

@@ -8,7 +8,7 @@ import instances
 import naive
 import seqmax
 from seqmax import objectives
-from seqmax._solvers import baseline, exhaustive, greedy
+from seqmax._solvers import baseline, exhaustive
 
 GRAPHS = [kind for kind in instances.KINDS if kind.startswith(("dag", "cyclic"))]
 
@@ -16,11 +16,10 @@ GRAPHS = [kind for kind in instances.KINDS if kind.startswith(("dag", "cyclic"))
 @pytest.fixture(params=["one batch", "many batches"])
 def batches(request, monkeypatch):
     if request.param == "many batches":
-        for module in (baseline, exhaustive, greedy):
+        for module in (baseline, exhaustive):
             monkeypatch.setattr(module, "BATCH_CELLS", 7)
 
 
-@pytest.mark.usefixtures("batches")
 @pytest.mark.parametrize("kind", instances.KINDS)
 @pytest.mark.parametrize("solver", [seqmax.greedy, seqmax.generalized_greedy])
 def test_greedy_solvers_equal_their_literal_versions(solver, kind):

@@ -19,8 +19,6 @@ Rows = NDArray[np.int32]
 
 # The cells in a batch: enough to hide Python's overhead, and few enough to stay in the cache.
 BATCH_CELLS = 1 << 17
-# A front grows as k^2, and labelling more items than this would overshoot a time limit.
-_FRONT_ITEMS = 250_000
 
 
 class _OutOfTimeError(Exception):
@@ -32,7 +30,7 @@ class Baseline:
 
     def __init__(self, name: str, problem: Problem, clock: Clock, progress: bool | None) -> None:
         self.problem = problem
-        self.native = problem.objective._native()
+        self.native = problem.internals.native()
         self.sequence: tuple[int, ...] = problem.prefix
         self.value = -math.inf
         self.iterations = 0
@@ -87,12 +85,12 @@ class Baseline:
             done += len(values)
 
     def advance(
-        self, count: int, width: int, rows: Callable[[int, int], Rows], *, sort: bool = False
+        self, count: int, width: int, rows: Callable[[int, int], Rows]
     ) -> bool:
         """Hold the best of `count` candidates, the first on ties, and return whether there was one.
 
-        `rows(start, stop)` makes some of the candidates. If the run ends midway, the best so far
-        is held only where it is an improvement.
+        `rows(start, stop)` makes some of the candidates, which are scored in their best order. If
+        the run ends midway, the best so far is held only where it is an improvement.
         """
         best, best_value = -1, -math.inf
 
@@ -104,20 +102,31 @@ class Baseline:
         finished = False
         try:
             for start in range(0, count, step := max(BATCH_CELLS // width, 1)):
-                self.score(rows(start, min(start + step, count)), seen, sort=sort)
+                self.score(rows(start, min(start + step, count)), seen, sort=True)
             # A step from a feasible sequence to an infeasible one is not taken.
             finished = best >= 0 and (best_value > -math.inf or self.value == -math.inf)
         finally:
             if finished or best_value > self.value:
                 self.iterations += 1
-                self.hold(self.unpadded(rows(best, best + 1)[0], sort=sort), best_value)
+                self.hold(self.unpadded(rows(best, best + 1)[0], sort=True), best_value)
                 self.fraction = len(self.sequence) / self.problem.k
         return finished
 
     def unpadded(self, row: Rows, *, sort: bool) -> list[int]:
         sequence: list[int] = row[row >= 0].tolist()
+        return self.settled(sequence) if sort else sequence
+
+    def settled(self, sequence: list[int]) -> list[int]:
+        """With what follows the prefix in its best order."""
         fixed = len(self.problem.prefix)
-        return sequence[:fixed] + self.native.best_order(sequence[fixed:]) if sort else sequence
+        return sequence[:fixed] + self.native.best_order(sequence[fixed:])
+
+    def offer(self, sequence: Sequence[int], value: float) -> None:
+        """Put this on the front, and make it the answer if it is better or as good and shorter."""
+        if (value, -len(sequence)) > (self.value, -len(self.sequence)):
+            self.hold(sequence, value)
+        else:
+            self._held.append((tuple(sequence), value))
 
     def hold(self, sequence: Sequence[int], value: float) -> None:
         """Make this the answer."""
@@ -132,13 +141,12 @@ class Baseline:
         return self._scorer.evaluations + self.other_evaluations
 
     def _result(self, reason: StopReason) -> Result:
-        labels = self.problem.objective._labels.labels
+        labels = self.problem.internals.labels.labels
         front: list[tuple[tuple[int, ...], float]] = []
         for sequence, value in sorted(self._held, key=lambda held: (len(held[0]), -held[1])):
             if not front or value > front[-1][1]:
                 front.append((sequence, value))
-        step = sum(len(sequence) for sequence, _ in front) // _FRONT_ITEMS + 1
-        front = front[::-step][::-1]
+        front = [front[at] for at in _native.thinned([len(sequence) for sequence, _ in front])]
         return Result(
             sequence=labels(self.sequence),
             indices=self.sequence,
@@ -151,4 +159,5 @@ class Baseline:
             seconds=self._clock.elapsed(),
             seed=None,
             stop_reason=reason,
+            budgets=self.problem.budgets(self.sequence),
         )

@@ -4,6 +4,7 @@ import numpy as np
 
 from seqmax._problem import ObjectiveLike, Problem
 from seqmax.objectives import Graph
+from seqmax.objectives._graph import GraphInternals
 from seqmax.objectives._sparse import Entries
 
 
@@ -15,7 +16,7 @@ def require_graph(solver: str, objective: ObjectiveLike) -> Graph:
 
 def usable_edges(graph: Graph, problem: Problem) -> Entries:
     """The edges that touch no excluded item and do not lead into the prefix."""
-    edges = graph._edges
+    edges = GraphInternals(graph).edges
     if not problem.exclude and not problem.prefix:
         return edges
     may_follow = np.zeros(len(graph.items), dtype=bool)

@@ -4,18 +4,23 @@ import functools
 import math
 
 from seqmax import _native, _validation
-from seqmax._problem import Labels, ObjectiveLike, Problem
+from seqmax._problem import Constraints, Labels, ObjectiveLike, Problem
 from seqmax._result import Result
 from seqmax._solvers.limits import Clock, interruptible
 from seqmax._solvers.native import NativeRun, OnImprove, PathLike, Seed
 from seqmax.objectives import Graph
-from seqmax.objectives._labels import Items
+from seqmax._labels import Items
 
 # The tests turn this off, to show that it changes no result.
 _SHORTCUTS = True
 
 
 def _length_cap(problem: Problem, max_length: int | None) -> int:
+    if problem.constraints:
+        # A longer member could push every feasible one out of the archive.
+        if max_length is not None and max_length not in (problem.k, problem.stated_k):
+            raise ValueError("max_length does not apply with constraints: the archive ends at k")
+        return problem.k
     if max_length is None:
         cap = max(2 * problem.k - 1, 0)
     else:
@@ -30,7 +35,7 @@ def _length_cap(problem: Problem, max_length: int | None) -> int:
 def _budget(problem: Problem, max_length: int | None) -> int:
     k, n = problem.k, len(problem.objective.items)
     # The bounds are the archive's size times the expected steps of one member.
-    members = k + 1 if max_length == k else 2 * k
+    members = k + 1 if max_length == k or problem.constraints else 2 * k
     on_dag = isinstance(problem.objective, Graph) and problem.objective.acyclic
     steps = 2 * k * n * n if on_dag else k * (k + 1) * n
     return min(math.ceil(math.e * (members * steps)), _validation.MAX_COUNT)
@@ -52,9 +57,10 @@ def paper_iterations(
 @interruptible
 def gsemo(
     objective: ObjectiveLike,
-    k: int,
+    k: int | None = None,
     *,
     items: Items = None,
+    constraints: Constraints = (),
     iterations: int | None = None,
     max_length: int | None = None,
     prefix: Labels = None,
@@ -69,6 +75,9 @@ def gsemo(
 ) -> Result:
     """GSEMO as Qian, Liu, Feng and Tang published it for sequences.
 
+    With one `Budget` it is POMC: cost takes the place of length as the second objective. Under any
+    constraints, children that break one or pass k are dropped. It refuses those that ask for items.
+
     Args:
         iterations: The paper's budget by default: see `paper_iterations`.
         max_length: The longest sequence that the archive keeps, and so that the objective sees:
@@ -77,14 +86,15 @@ def gsemo(
     The other arguments are those of `maximize`.
     """
     clock = Clock(time_limit)
-    problem = Problem.of(objective, k, items, prefix, exclude)
+    problem = Problem.of(objective, k, items, prefix, exclude, constraints)
+    problem.refuse("gsemo", problem.feasible.demanding_constraints())
     cap = _length_cap(problem, max_length)
     budget = (
         _budget(problem, max_length)
         if iterations is None
         else _validation.count("iterations", iterations)
     )
-    starts = problem.start(initial, cap)
+    starts = problem.warm_start(initial, cap)
     run = NativeRun("gsemo", problem, clock, progress, seed, None, target, on_improve, checkpoint)
     start = functools.partial(
         _native.Solver.gsemo,

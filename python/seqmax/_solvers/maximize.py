@@ -1,40 +1,26 @@
 """The solvers that search and bound."""
 
 import functools
+import math
 
 from seqmax import _native, _validation
-from seqmax._problem import Labels, ObjectiveLike, Problem
+from seqmax._problem import Constraints, Labels, ObjectiveLike, Problem
 from seqmax._result import Result
-from seqmax._solvers import omega, sequence_greedy
-from seqmax._solvers.baseline import Baseline
 from seqmax._solvers.limits import Clock, interruptible
 from seqmax._solvers.native import NativeRun, OnImprove, PathLike, Seed
-from seqmax.objectives import Callback, Graph
-from seqmax.objectives._labels import Items
+from seqmax._labels import Items
 
 _MAX_WORKERS = 256
-# The graph baselines run up to this many edges times k^2, which takes some tens of milliseconds.
-_AFFORDABLE = 3_000_000
-_AFFORDABLE_K = 30
-
-
-def _graph_starts(problem: Problem, clock: Clock) -> list[tuple[int, ...]]:
-    """The answers of the baselines that choose edges. The native search builds the others."""
-    graph = problem.objective
-    if not isinstance(graph, Graph) or graph._runs_user_code or problem.k > _AFFORDABLE_K:
-        return []
-    if (len(graph._edges.values) + len(graph.items)) * max(problem.k, 5) ** 2 > _AFFORDABLE:
-        return []
-    builders = [sequence_greedy.build, *([omega.build] if graph.acyclic else [])]
-    return [Baseline("maximize", problem, clock, False).solve(build).indices for build in builders]
 
 
 @interruptible
 def maximize(
     objective: ObjectiveLike,
-    k: int,
+    k: int | None = None,
     *,
     items: Items = None,
+    constraints: Constraints = (),
+    effort: float = 1.0,
     max_evaluations: int | None = None,
     workers: int = 1,
     prefix: Labels = None,
@@ -55,8 +41,12 @@ def maximize(
 
     Args:
         objective: One of `seqmax.objectives`, or a function of a tuple of labels.
-        k: The most items in the answer.
+        k: The most items in the answer. It may be left out where a budget, a quota, the objective's
+            stages or the lack of repeats ends the sequence.
         items: With a function: the labels to choose from, or their count.
+        constraints: A list of `seqmax.constraints`. If the search finds no sequence that obeys
+            them, it raises `InfeasibleError`.
+        effort: Scales the set amount of work. At 0 the search stops at its first local optimum.
         max_evaluations: The most sequences to score.
         workers: The number of threads.
         prefix: Labels that must come first. They count toward k.
@@ -70,18 +60,23 @@ def maximize(
         checkpoint: A file that the run saves itself to, and resumes from if it exists.
     """
     clock = Clock(time_limit)
-    problem = Problem.of(objective, k, items, prefix, exclude)
+    problem = Problem.of(objective, k, items, prefix, exclude, constraints)
     workers = _validation.integer("workers", workers, low=1, high=_MAX_WORKERS)
     if max_evaluations is not None:
         max_evaluations = _validation.count("max_evaluations", max_evaluations, low=1)
-    # Starts that the clock cut short would be saved, and the resumed run would take another course.
-    starts_clock = clock if checkpoint is None else Clock(None)
-    starts, baselines = problem.start(initial, problem.k), _graph_starts(problem, starts_clock)
+    effort = _validation.number("effort", effort, low=0)
+    if math.isinf(effort):
+        raise ValueError("effort must be finite: for a long search, give a time_limit")
+    warm = problem.warm_start(initial, problem.k)
+    if warm and problem.feasible.first_broken(problem.prefix) is not None:
+        first = warm.pop()
+    else:
+        first = problem.find_start(clock.remaining(), persistent=time_limit is not None)
     run = NativeRun(
         "maximize", problem, clock, progress, seed, max_evaluations, target, on_improve, checkpoint
     )
     start = functools.partial(
-        _native.Solver.search, initial=starts, baselines=baselines, workers=workers, exact=False
+        _native.Solver.search, start=first, initial=warm, workers=workers, effort=effort
     )
     return run.solve(start, workers=workers)
 
@@ -89,9 +84,10 @@ def maximize(
 @interruptible
 def exact(
     objective: ObjectiveLike,
-    k: int,
+    k: int | None = None,
     *,
     items: Items = None,
+    constraints: Constraints = (),
     prefix: Labels = None,
     exclude: Labels = None,
     time_limit: float | None = None,
@@ -103,16 +99,14 @@ def exact(
     declare a kind of submodularity in its `properties`. The arguments are those of `maximize`.
     """
     clock = Clock(time_limit)
-    problem = Problem.of(objective, k, items, prefix, exclude)
-    objective = problem.objective
-    if objective._runs_user_code and not (
-        isinstance(objective, Callback) and objective._declared[0]
-    ):
+    problem = Problem.of(objective, k, items, prefix, exclude, constraints)
+    if not problem.internals.native().has_bounds:
         raise TypeError(
             "exact needs a bound on the objective: use a built-in one, or a Callback with a kind "
             "of submodularity in its properties. For any other callback, use exhaustive or maximize"
         )
+    first = problem.find_start(clock.remaining(), persistent=True)
     start = functools.partial(
-        _native.Solver.search, initial=[], baselines=[], workers=1, exact=True
+        _native.Solver.search, start=first, initial=[], workers=1, effort=None
     )
     return NativeRun("exact", problem, clock, progress).solve(start)

@@ -76,22 +76,18 @@ class NativeRun:
         target = None if self.target is None else _validation.number("target", self.target)
         checkpoint = None
         if self.checkpoint is not None:
-            rules = {
-                "k": problem.k,
-                "prefix": list(problem.prefix),
-                "exclude": list(problem.exclude),
-            }
-            identity = {"solver": self.name, **objective._fingerprint(), **rules, **settings}
+            identity = {"solver": self.name, **problem.identity(), **settings}
             checkpoint = Checkpoint(self.checkpoint, identity)
         seed = _choose_seed(self.seed, checkpoint)
         resume = (
             None
             if checkpoint is None or checkpoint.body is None
-            else (checkpoint.name, checkpoint.body)
+            else (checkpoint.name, checkpoint.version, checkpoint.body)
         )
         with contextlib.closing(Progress(self.name, self.progress)) as bar:
             # In this order, so that set-up and the native run add up to no less than the limit.
-            native, left, set_up = objective._native(), self.clock.remaining(), self.clock.elapsed()
+            native = problem.internals.native()
+            left, set_up = self.clock.remaining(), self.clock.elapsed()
             listeners = (
                 bar.update if bar.enabled else None,
                 self._listener(seed, set_up),
@@ -99,7 +95,7 @@ class NativeRun:
             )
             limits = (left, self.max_evaluations, target)
             outcome = start(
-                _native.Solver(native, objective.items, problem, limits, listeners, resume), seed
+                _native.Solver(native, objective.items, problem.feasible, limits, listeners, resume), seed
             )
         end = outcome.end
         result = self._result(outcome, seed, set_up)
@@ -118,7 +114,7 @@ class NativeRun:
             return None
 
         def report(indices: list[int], step: tuple[float, int, int, float]) -> object:
-            sequence = self.problem.objective._labels.labels(indices)
+            sequence = self.problem.internals.labels.labels(indices)
             latest = _improvement(step, set_up)
             snapshot = Result(
                 sequence=sequence,
@@ -132,6 +128,7 @@ class NativeRun:
                 seconds=latest.seconds,
                 seed=seed,
                 stop_reason=StopReason.RUNNING,
+                budgets=self.problem.budgets(indices),
             )
             # Only True stops, so that `lambda best: file.write(...)` does not.
             answer = on_improve(snapshot)
@@ -140,19 +137,20 @@ class NativeRun:
         return report
 
     def _result(self, outcome: _native.Outcome, seed: int, set_up: float) -> Result | None:
-        if (indices := outcome.indices) is None:
+        if (answer := outcome.answer) is None:
             return None
-        front, end = tuple(outcome.front), outcome.end
+        (indices, value), end = answer, outcome.end
         return Result(
-            sequence=front[-1][0],
+            sequence=self.problem.internals.labels.labels(indices),
             indices=tuple(indices),
-            value=front[-1][1],
-            front=front,
+            value=value,
+            front=tuple(outcome.front),
             history=tuple(_improvement(step, set_up) for step in outcome.history),
             upper_bound=outcome.upper_bound,
             evaluations=outcome.evaluations,
             iterations=outcome.iterations,
             seconds=set_up + outcome.seconds,
-            seed=None if self.name == "exact" else seed,
+            seed=seed if self.name in ("maximize", "gsemo") else None,
             stop_reason=reason_for(end) if isinstance(end, BaseException) else StopReason(end),
+            budgets=self.problem.budgets(indices),
         )

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from seqmax._problem import Labels, Problem
+from seqmax._problem import Constraints, Labels, Problem
 from seqmax._result import Result
 from seqmax._solvers.baseline import Baseline, Rows
 from seqmax._solvers.edges import require_graph, usable_edges
 from seqmax._solvers.limits import Clock, interruptible
 from seqmax.objectives import Graph
+from seqmax.objectives._graph import GraphInternals
 from seqmax.objectives._sparse import Entries
 from seqmax.objectives._topology import find_cycle
 
@@ -28,10 +29,10 @@ def _add_best_edge(run: Baseline, edges: Entries) -> bool:
         batch[:, -2], batch[:, -1] = first[start:stop], second[start:stop]
         return batch
 
-    return run.advance(len(first), length + 2, rows, sort=True)
+    return run.advance(len(first), length + 2, rows)
 
 
-def build(run: Baseline) -> None:
+def _build(run: Baseline) -> None:
     edges = usable_edges(require_graph("omega", run.problem.objective), run.problem)
     while len(run.sequence) < run.problem.k and _add_best_edge(run, edges):
         pass
@@ -40,8 +41,9 @@ def build(run: Baseline) -> None:
 @interruptible
 def omega(
     objective: Graph,
-    k: int,
+    k: int | None = None,
     *,
+    constraints: Constraints = (),
     prefix: Labels = None,
     exclude: Labels = None,
     time_limit: float | None = None,
@@ -49,13 +51,13 @@ def omega(
 ) -> Result:
     """While an edge fits, add the one whose items are worth most in topological order.
 
-    Self-loops are edges. The arguments are those of `maximize`.
+    Self-loops are edges. It refuses all constraints. The arguments are those of `maximize`.
     """
     clock = Clock(time_limit)
     graph = require_graph("omega", objective)
     if not graph.acyclic:
-        cycle = " -> ".join(map(repr, graph._labels.labels(find_cycle(graph._edges))))
+        cycle = " -> ".join(repr(graph.items[i]) for i in find_cycle(GraphInternals(graph).edges))
         raise ValueError(f"omega needs a graph without cycles, but objective has the cycle {cycle}")
-    return Baseline("omega", Problem.of(graph, k, None, prefix, exclude), clock, progress).solve(
-        build
-    )
+    problem = Problem.of(graph, k, None, prefix, exclude, constraints)
+    problem.refuse("omega", range(len(problem.constraints)))
+    return Baseline("omega", problem, clock, progress).solve(_build)

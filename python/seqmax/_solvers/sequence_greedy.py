@@ -3,42 +3,44 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from seqmax._problem import Labels, Problem
+from seqmax._problem import Constraints, Labels, Problem
 from seqmax._result import Result
 from seqmax._solvers.baseline import Baseline
 from seqmax._solvers.edges import require_graph, usable_edges
 from seqmax._solvers.limits import Clock, interruptible
 from seqmax._validation import Floats
 from seqmax.objectives import Callback, Graph
+from seqmax.objectives._base import Internals
+from seqmax.objectives._graph import GraphInternals
 from seqmax.objectives._sparse import Entries
 
 
-def _own_gains(run: Baseline, graph: Graph, sequence: list[int], edges: Entries) -> Floats:
+def _own_gains(run: Baseline, graph: GraphInternals, sequence: list[int], edges: Entries) -> Floats:
     """h(e | E(sequence)) for each edge e, up to a constant."""
-    if graph._combine == "sum":
+    count = edges.shape[0]
+    if graph.combine == "sum":
         return edges.values
-    if graph._combine == "coverage":
+    if graph.combine == "coverage":
         chosen = np.array(sequence, dtype=np.intp)
-        position = np.full(len(graph.items), -1)
+        position = np.full(count, -1)
         position[chosen] = np.arange(len(chosen))
-        tail, head = position[graph._edges.rows], position[graph._edges.columns]
-        induced, miss = graph._edges.where((tail >= 0) & (tail <= head)), np.ones(len(graph.items))
+        tail, head = position[graph.edges.rows], position[graph.edges.columns]
+        induced, miss = graph.edges.where((tail >= 0) & (tail <= head)), np.ones(count)
         np.multiply.at(miss, induced.columns, 1 - induced.values)
         return edges.values * miss[edges.columns]
-    present, gains = graph._induced(sequence), np.empty(len(edges.values))
+    present, gains = graph.induced(sequence), np.empty(len(edges.values))
     # As a callback of the two items, so that what h returns is checked as everywhere else.
-    with_edge = Callback(
-        lambda edge: graph._worth([*present, edge]), len(graph.items), repeats=True
-    )._native()
+    with_edge = Callback(lambda edge: graph.worth([*present, edge]), count, repeats=True)
+    native = Internals(with_edge).native()
     for index, edge in enumerate(zip(edges.rows.tolist(), edges.columns.tolist(), strict=True)):
         run.check_time()
-        gains[index] = with_edge.value(edge)
+        gains[index] = native.value(edge)
         run.other_evaluations += 1
     return gains
 
 
-def _extend(run: Baseline, graph: Graph, edges: Entries, *, forward: bool) -> None:
-    prefix, used = list(run.problem.prefix), np.zeros(len(graph.items), dtype=bool)
+def _extend(run: Baseline, graph: GraphInternals, edges: Entries, *, forward: bool) -> None:
+    prefix, used = list(run.problem.prefix), np.zeros(edges.shape[0], dtype=bool)
     used[prefix] = True
     free: list[int] = []
     while (room := run.problem.k - len(prefix) - len(free)) > 0:
@@ -68,18 +70,19 @@ def _open_backward(edges: Entries, used: NDArray[np.bool_], prefix: list[int]) -
     return np.where(from_prefix, ~used[edges.columns], ~used[edges.rows])
 
 
-def build(run: Baseline) -> None:
+def _build(run: Baseline) -> None:
     graph = require_graph("sequence_greedy", run.problem.objective)
     edges = usable_edges(graph, run.problem)
-    _extend(run, graph, edges, forward=True)
-    _extend(run, graph, edges, forward=False)
+    _extend(run, GraphInternals(graph), edges, forward=True)
+    _extend(run, GraphInternals(graph), edges, forward=False)
 
 
 @interruptible
 def sequence_greedy(
     objective: Graph,
-    k: int,
+    k: int | None = None,
     *,
+    constraints: Constraints = (),
     prefix: Labels = None,
     exclude: Labels = None,
     time_limit: float | None = None,
@@ -87,8 +90,11 @@ def sequence_greedy(
 ) -> Result:
     """Add the edge with the largest gain of its own, at the end or, in a second pass, the front.
 
-    The better of the two passes is returned. The arguments are those of `maximize`.
+    The better of the two passes is returned. It refuses all constraints. The arguments are those of
+    `maximize`.
     """
     clock = Clock(time_limit)
-    problem = Problem.of(require_graph("sequence_greedy", objective), k, None, prefix, exclude)
-    return Baseline("sequence_greedy", problem, clock, progress).solve(build)
+    graph = require_graph("sequence_greedy", objective)
+    problem = Problem.of(graph, k, None, prefix, exclude, constraints)
+    problem.refuse("sequence_greedy", range(len(problem.constraints)))
+    return Baseline("sequence_greedy", problem, clock, progress).solve(_build)

@@ -1,5 +1,7 @@
 """What all objectives share."""
 
+# ruff: noqa: SLF001
+
 import abc
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -10,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from seqmax import _native, _validation
 from seqmax._validation import Floats
-from seqmax.objectives._labels import LabelIndex
+from seqmax._labels import LabelIndex
 
 
 class Objective(abc.ABC):
@@ -125,3 +127,13 @@ class Objective(abc.ABC):
             "items": f"{labels:032x}",
             "repeats": self.repeats,
         }
+
+
+class Internals:
+    """What the package's other modules may know of an objective, and users may not rely on."""
+
+    def __init__(self, objective: Objective) -> None:
+        self.labels, self.staged_by = objective._labels, objective._staged_by
+        self.runs_user_code = objective._runs_user_code
+        self.native, self.fingerprint = objective._native, objective._fingerprint
+        self.indices, self.check_sequence = objective._indices, objective._check_sequence

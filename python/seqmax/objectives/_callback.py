@@ -8,7 +8,7 @@ from seqmax import _native, _validation
 from seqmax._validation import Floats
 from seqmax.objectives import _compiled
 from seqmax.objectives._base import Objective
-from seqmax.objectives._labels import Items, LabelIndex
+from seqmax._labels import Items, LabelIndex
 
 _SUBMODULAR = ("strongly_submodular", "subsequence_submodular", "prefix_submodular")
 _SUFFIX_MONOTONE = ("subsequence_monotone", "suffix_monotone")
@@ -82,7 +82,7 @@ class Callback(Objective):
             self._score_batch if self._batched else self._function,
             self.items,
             address=_compiled.address_of(self._function),
-            reorder=None if self._reorder is None else self._best_order,
+            reorder=None if self._reorder is None else (self._reorder, self._read_order),
             repeats=self.repeats,
             batched=self._batched,
             cached=self._cache,
@@ -95,10 +95,10 @@ class Callback(Objective):
         _validation.check_shape(f"{name} for {count} rows", values.shape, count)
         return values.astype(np.float64)
 
-    def _best_order(self, indices: list[int]) -> tuple[int, ...]:
-        assert self._reorder is not None
-        labels = self._labels.labels(indices)
-        ordered = self._labels.indices("what reorder returns", self._reorder(labels), ordered=True)
+    def _read_order(self, labels: tuple[Any, ...], returned: Any) -> tuple[int, ...]:
+        """The indices of what `reorder` made of some labels."""
+        indices = self._labels.indices("labels", labels)
+        ordered = self._labels.indices("what reorder returns", returned, ordered=True)
         if sorted(ordered) != sorted(indices):
             raise ValueError(
                 f"reorder must return the items it gets, "

@@ -7,7 +7,7 @@ from seqmax import _native, _validation
 from seqmax._validation import Floats
 from seqmax.objectives._alignment import axis, check_aligned
 from seqmax.objectives._base import Objective
-from seqmax.objectives._labels import Items, LabelIndex
+from seqmax._labels import Items, LabelIndex
 
 
 class Cascade(Objective):

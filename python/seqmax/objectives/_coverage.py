@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from seqmax import _native, _validation
 from seqmax.objectives._alignment import axis, check_aligned
 from seqmax.objectives._base import Objective
-from seqmax.objectives._labels import Items, LabelIndex
+from seqmax._labels import Items, LabelIndex
 from seqmax.objectives._sparse import Entries
 
 if TYPE_CHECKING:

@@ -1,3 +1,5 @@
+# ruff: noqa: SLF001
+
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
@@ -8,7 +10,7 @@ from numpy.typing import NDArray
 from seqmax import _native, _validation
 from seqmax.objectives._alignment import axis, check_aligned
 from seqmax.objectives._base import Objective
-from seqmax.objectives._labels import Items, LabelIndex
+from seqmax._labels import Items, LabelIndex
 from seqmax.objectives._sparse import Entries
 from seqmax.objectives._topology import topological_rank
 
@@ -181,18 +183,21 @@ class Graph(Objective):
         assert callable(self._combine)
         return self._combine(tuple((self.items[tail], self.items[head]) for tail, head in edges))
 
+    def _sorted(self, labels: tuple[Any, ...], _: object) -> list[int]:
+        """The indices of some labels, in topological order."""
+        assert self._rank is not None
+        return sorted(self._labels.indices("labels", labels), key=self._rank.item)
+
     def _build(self) -> _native.Objective:
         if self._runs_user_code:
-            rank = self._rank
             return _native.Objective.callback(
                 lambda sequence: self._worth(
                     self._induced(self._labels.indices("sequence", sequence))
                 ),
                 self.items,
                 address=None,
-                reorder=None
-                if rank is None
-                else lambda items: sorted(items, key=lambda i: int(rank[i])),
+                # The labels pass through as they are, and are sorted as they are read.
+                reorder=None if self._rank is None else (iter, self._sorted),
                 repeats=False,
                 batched=False,
                 cached=True,
@@ -204,3 +209,11 @@ class Graph(Objective):
     def _data(self) -> Iterable[NDArray[Any]]:
         edges = self._edges
         return [edges.rows, edges.columns, edges.values, np.array([self._combine == "coverage"])]
+
+
+class GraphInternals:
+    """What the baselines that choose edges may know of a graph, and users may not rely on."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.edges, self.combine = graph._edges, graph._combine
+        self.induced, self.worth = graph._induced, graph._worth

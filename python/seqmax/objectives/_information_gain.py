@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from seqmax import _native, _validation
 from seqmax._validation import Floats
 from seqmax.objectives._base import Objective
-from seqmax.objectives._labels import Items, LabelIndex
+from seqmax._labels import Items, LabelIndex
 
 
 class InformationGain(Objective):

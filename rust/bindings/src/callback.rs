@@ -1,11 +1,13 @@
-//! A user's function as an objective.
+//! A user's function, as the core calls it.
 
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
-use seqmax_core::{Calls, Error, Item, Objective, Rows, Shape};
+use pyo3::types::{PyList, PyTuple};
+use rustc_hash::FxHashMap;
+use seqmax_core::objectives::Function;
+use seqmax_core::{Error, Item, Rows};
 
 use crate::errors::carry;
 
@@ -15,11 +17,11 @@ pub struct Callback {
     /// For a compiled function, the object that keeps its code alive.
     pub function: Py<PyAny>,
     pub compiled: Option<Compiled>,
-    /// From a list of indices to the same in their best order.
-    pub reorder: Option<Py<PyAny>>,
+    /// From a tuple of labels to the same in their best order; and from that tuple and an answer that
+    /// does not hold those very objects to its indices, or to an error that says what is wrong.
+    pub reorder: Option<(Py<PyAny>, Py<PyAny>)>,
     pub labels: Py<PyTuple>,
-    pub shape: Shape,
-    pub calls: Calls,
+    pub batched: bool,
 }
 
 pub fn labelled<'py>(
@@ -75,13 +77,9 @@ impl Callback {
     }
 }
 
-impl Objective for Callback {
-    fn shape(&self) -> Shape {
-        self.shape
-    }
-
+impl Function for Callback {
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
-        if self.calls.batched {
+        if self.batched {
             let mut rows = Rows::default();
             rows.push(sequence);
             return Ok(self.values(&rows)?[0]);
@@ -100,25 +98,47 @@ impl Objective for Callback {
         self.checked(value, sequence)
     }
 
-    fn cost(&self, _length: usize) -> u64 {
-        1000
-    }
-
-    fn calls(&self) -> Option<Calls> {
-        Some(self.calls)
-    }
-
     fn values(&self, rows: &Rows) -> Result<Vec<f64>, Error> {
         let values = Python::attach(|py| self.call_batched(py, rows)).map_err(carry)?;
         values.into_iter().zip(rows.iter()).map(|(value, row)| self.checked(value, row)).collect()
     }
 
-    fn best_order(&self, items: &mut [Item]) -> Result<(), Error> {
-        if let Some(reorder) = self.reorder.as_ref().filter(|_| items.len() > 1) {
-            let reordered =
-                Python::attach(|py| reorder.call1(py, (&*items,))?.extract::<Vec<Item>>(py));
-            items.copy_from_slice(&reordered.map_err(carry)?);
-        }
+    fn reorder(&self, items: &mut [Item]) -> Result<(), Error> {
+        let Some((reorder, read)) = self.reorder.as_ref().filter(|_| items.len() > 1) else {
+            return Ok(());
+        };
+        let reordered = Python::attach(|py| {
+            let given = labelled(self.labels.bind(py), items)?;
+            let returned = reorder.bind(py).call1((&given,))?;
+            match indices_by_identity(items, &given, &returned) {
+                Some(indices) => Ok(indices),
+                None => read.bind(py).call1((given, returned))?.extract(),
+            }
+        });
+        items.copy_from_slice(&reordered.map_err(carry)?);
         Ok(())
     }
+}
+
+/// The items in the order of a list or tuple that holds the very objects of their `labels`, as a
+/// sort returns them. Checking that takes no hashing or comparing in Python.
+fn indices_by_identity(
+    items: &[Item],
+    labels: &Bound<PyTuple>,
+    returned: &Bound<PyAny>,
+) -> Option<Vec<Item>> {
+    let returned = match returned.cast_exact::<PyList>() {
+        Ok(list) => list.to_tuple(),
+        Err(_) => returned.cast_exact::<PyTuple>().ok()?.clone(),
+    };
+    let mut left = FxHashMap::with_capacity_and_hasher(items.len(), Default::default());
+    for (label, &item) in labels.iter_borrowed().zip(items) {
+        left.entry(label.as_ptr()).or_insert((item, 0usize)).1 += 1;
+    }
+    let take = |label: Borrowed<PyAny>| {
+        let (item, times) = left.get_mut(&label.as_ptr())?;
+        *times = times.checked_sub(1)?;
+        Some(*item)
+    };
+    (returned.len() == items.len()).then(|| returned.iter_borrowed().map(take).collect())?
 }

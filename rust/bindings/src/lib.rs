@@ -1,7 +1,9 @@
 //! `seqmax._native`: converts arrays, calls back into Python and listens for signals.
 
 mod callback;
+mod constraint;
 mod errors;
+mod feasible;
 mod objective;
 mod observer;
 mod scorer;
@@ -15,10 +17,16 @@ mod _native {
     use seqmax_core::simd;
 
     #[pymodule_export]
-    use crate::{objective::Objective, scorer::Scorer, solve::Outcome, solve::Solver};
+    use crate::{constraint::Constraint, feasible::FeasibleSet, objective::Objective, scorer::Scorer, solve::Outcome, solve::Solver};
 
     #[pymodule_export]
     const MAX_LENGTH: usize = seqmax_core::MAX_LENGTH;
+
+    #[pymodule_export]
+    const NO_GROUP: u32 = seqmax_core::constraints::NO_GROUP;
+
+    #[pymodule_export]
+    const CHECKPOINT_VERSION: u32 = seqmax_core::run::CHECKPOINT_VERSION;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -31,6 +39,12 @@ mod _native {
     #[pyfunction]
     fn use_instruction_set(name: &str) -> bool {
         simd::use_instruction_set(name)
+    }
+
+    /// The indices of the members to report of a front with these lengths.
+    #[pyfunction]
+    fn thinned(lengths: Vec<usize>) -> Vec<usize> {
+        seqmax_core::thinned(&lengths)
     }
 
     /// A quick 128-bit hash, against accidents and not attacks.

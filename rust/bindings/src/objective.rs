@@ -7,7 +7,7 @@ use numpy::{
 };
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
-use seqmax_core::objectives::{Cascade, Combine, Coverage, Graph, InformationGain, Sparse, Tasks};
+use seqmax_core::objectives::{BlackBox, Cascade, Combine, Coverage, Declared, Graph, InformationGain, Sparse, Tasks};
 use seqmax_core::run::Watch;
 use seqmax_core::{Calls, Error, Halt, Item, Order, Shape, memory};
 
@@ -35,6 +35,14 @@ fn built<T: seqmax_core::Objective + 'static>(
     build: impl FnOnce() -> Result<T, Error> + Send,
 ) -> PyResult<Objective> {
     Ok(Objective { inner: Arc::new(py.detach(|| guarded(build))?), needs_python: false })
+}
+
+pub fn order_name(order: Order) -> &'static str {
+    match order {
+        Order::Free => "free",
+        Order::Known => "known",
+        Order::Imposed => "imposed",
+    }
 }
 
 impl Objective {
@@ -133,7 +141,7 @@ impl Objective {
         function: Py<PyAny>,
         labels: Bound<PyTuple>,
         address: Option<usize>,
-        reorder: Option<Py<PyAny>>,
+        reorder: Option<(Py<PyAny>, Py<PyAny>)>,
         repeats: bool,
         batched: bool,
         cached: bool,
@@ -145,25 +153,21 @@ impl Objective {
         let order = if reorder.is_some() { Order::Imposed } else { Order::Free };
         let shape = Shape { items: labels.len(), width: 0, repeats, stages: None, order };
         let (prefix_submodular, suffix_monotone) = declared;
-        let calls = Calls { cached, batched, prefix_submodular, suffix_monotone };
+        let (calls, declared) =
+            (Calls { cached, batched }, Declared { prefix_submodular, suffix_monotone });
         let needs_python = compiled.is_none() || reorder.is_some();
-        let callback =
-            Callback { function, compiled, reorder, labels: labels.unbind(), shape, calls };
-        Self { inner: Arc::new(callback), needs_python }
+        let function = Callback { function, compiled, reorder, labels: labels.unbind(), batched };
+        Self { inner: Arc::new(BlackBox { function, shape, calls, declared }), needs_python }
     }
 
-    /// "free", "known" or "imposed".
     #[getter]
     fn order(&self) -> &'static str {
-        match self.inner.shape().order {
-            Order::Free => "free",
-            Order::Known => "known",
-            Order::Imposed => "imposed",
-        }
+        order_name(self.inner.shape().order)
     }
 
-    fn cost(&self, length: usize) -> u64 {
-        self.inner.cost(length)
+    #[getter]
+    fn has_bounds(&self) -> bool {
+        self.inner.has_bounds()
     }
 
     fn value(&self, sequence: Vec<Item>) -> PyResult<f64> {

@@ -2,34 +2,25 @@
 
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
-use seqmax_core::run::{self, Watch};
-use seqmax_core::{Error, Item, Problem, Run, gsemo, memory, search};
+use seqmax_core::run::{self, Checkpoint, Watch};
+use seqmax_core::{Error, Item, Problem, Run, greedy, gsemo, memory, search, thinned};
 
 use crate::callback::labelled;
 use crate::errors::to_python;
+use crate::feasible::FeasibleSet;
 use crate::objective::Objective;
 use crate::observer::Listener;
-
-/// A front with more items than this in all is thinned, since labelling it would outlast a time limit.
-const FRONT_ITEMS: usize = 250_000;
 
 /// A problem with the limits and listeners of one run.
 #[pyclass(frozen, module = "seqmax._native")]
 pub struct Solver {
     objective: Py<Objective>,
     labels: Py<PyTuple>,
-    rules: Rules,
+    feasible: Py<FeasibleSet>,
     limits: Limits,
     listeners: Listeners,
-    /// What to call the checkpoint in an error, and its body.
-    resume: Option<(String, Py<PyBytes>)>,
-}
-
-#[derive(FromPyObject)]
-struct Rules {
-    k: usize,
-    prefix: Vec<Item>,
-    exclude: Vec<Item>,
+    /// What to call the checkpoint in an error, its format version and its body.
+    resume: Option<(String, u32, Py<PyBytes>)>,
 }
 
 /// Seconds, evaluations and the target.
@@ -40,7 +31,7 @@ type Listeners = (Option<Py<PyAny>>, Option<Py<PyAny>>, Option<Py<PyAny>>);
 #[pyclass(frozen, get_all, module = "seqmax._native")]
 pub struct Outcome {
     /// `None` if nothing could be scored.
-    indices: Option<Vec<Item>>,
+    answer: Option<(Vec<Item>, f64)>,
     front: Vec<(Py<PyTuple>, f64)>,
     history: Vec<(f64, u64, u64, f64)>,
     upper_bound: Option<f64>,
@@ -57,12 +48,12 @@ impl Solver {
     fn new(
         objective: Py<Objective>,
         labels: Py<PyTuple>,
-        rules: Rules,
+        feasible: Py<FeasibleSet>,
         limits: Limits,
         listeners: Listeners,
-        resume: Option<(String, Py<PyBytes>)>,
+        resume: Option<(String, u32, Py<PyBytes>)>,
     ) -> Self {
-        Self { objective, labels, rules, limits, listeners, resume }
+        Self { objective, labels, feasible, limits, listeners, resume }
     }
 
     fn gsemo(
@@ -78,18 +69,24 @@ impl Solver {
         self.solve(py, 1, |run| gsemo::solve(run, settings))
     }
 
+    fn greedy(&self, py: Python, seed: u64, anywhere: bool) -> PyResult<Outcome> {
+        let _ = seed; // Every solver is started with one.
+        self.solve(py, 1, |run| greedy::solve(run, anywhere))
+    }
+
+    /// Without an `effort` it goes on until the answer is proved optimal.
     fn search(
         &self,
         py: Python,
         seed: u64,
+        start: Vec<Item>,
         initial: Vec<Vec<Item>>,
-        baselines: Vec<Vec<Item>>,
         workers: usize,
-        exact: bool,
+        effort: Option<f64>,
     ) -> PyResult<Outcome> {
-        self.solve(py, workers, |run| {
-            search::solve(run, search::Settings { seed, initial, baselines, workers, exact })
-        })
+        let (exact, effort) = (effort.is_none(), effort.unwrap_or(1.0));
+        let settings = search::Settings { seed, start, initial, workers, effort, exact };
+        self.solve(py, workers, |run| search::solve(run, settings))
     }
 }
 
@@ -101,42 +98,39 @@ impl Solver {
         solve: impl FnOnce(Run) -> run::Outcome + Send,
     ) -> PyResult<Outcome> {
         let (objective, (seconds, max_evaluations, target)) = (self.objective.get(), self.limits);
-        let checkpoint = self.resume.as_ref().map(|resume| resume.1.as_bytes(py));
+        let checkpoint = self.resume.as_ref().map(|&(_, version, ref body)| Checkpoint { version, body: body.as_bytes(py) });
         let outcome = objective.compute(py, threads, || {
             let (progress, on_improve, save) = &self.listeners;
             let (progress, on_improve, save) =
                 (progress.as_ref(), on_improve.as_ref(), save.as_ref());
             let mut listener = Listener { progress, on_improve, save };
             let watch = Watch::new(seconds, Some(&mut listener));
-            let Rules { k, prefix, exclude } = &self.rules;
-            let problem = Problem::new(objective.inner.shape(), *k, prefix.clone(), exclude)?;
-            let run = Run::new(&*objective.inner, &problem, watch);
+            let problem = Problem { objective: &*objective.inner, feasible: &self.feasible.get().inner };
+            let run = Run::new(problem, watch);
             Ok(solve(
                 run.with_target(target).with_max_evaluations(max_evaluations).resuming(checkpoint),
             ))
         })?;
         let end = match (outcome.end, &self.resume) {
             (Ok(reason), _) => reason.name().into_pyobject(py)?.into_any().unbind(),
-            (Err(Error::Checkpoint(problem)), Some((name, _))) => {
+            (Err(Error::Checkpoint(problem)), Some((name, ..))) => {
                 to_python(Error::Checkpoint(format!("{name} {problem}"))).into_value(py).into_any()
             }
             (Err(error), _) => to_python(error).into_value(py).into_any(),
         };
         let labels = self.labels.bind(py);
-        let items: usize = outcome.front.iter().map(|best| best.sequence.len()).sum();
-        let (step, last) = (items / FRONT_ITEMS + 1, outcome.front.len().saturating_sub(1));
-        if items > FRONT_ITEMS / 10 {
-            memory::ensure(16 * items / step, "the result").map_err(to_python)?;
+        let lengths: Vec<usize> = outcome.front.iter().map(|best| best.sequence.len()).collect();
+        let kept: Vec<_> = thinned(&lengths).into_iter().map(|at| &outcome.front[at]).collect();
+        let items: usize = kept.iter().map(|best| best.sequence.len()).sum();
+        // A small result fits the headroom that earlier checks have left.
+        if items > 1 << 14 {
+            memory::ensure(16 * items, "the result").map_err(to_python)?;
         }
-        let front = outcome
-            .front
-            .iter()
-            .skip(last % step)
-            .step_by(step)
-            .map(|best| Ok((labelled(labels, &best.sequence)?.unbind(), best.value)));
+        let front =
+            kept.iter().map(|best| Ok((labelled(labels, &best.sequence)?.unbind(), best.value)));
         Ok(Outcome {
-            indices: outcome.front.last().map(|best| best.sequence.clone()),
             front: front.collect::<PyResult<_>>()?,
+            answer: outcome.answer.map(|best| (best.sequence, best.value)),
             history: outcome
                 .history
                 .iter()

@@ -4,7 +4,22 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Item, Problem};
+use crate::Item;
+
+/// A front with more items than this in all is thinned, since labelling it would outlast a time limit.
+const FRONT_ITEMS: usize = 250_000;
+
+/// One member in how many is kept of a front with this many items in all.
+pub(crate) fn thinning_step(items: usize) -> usize {
+    items.saturating_sub(1) / FRONT_ITEMS + 1
+}
+
+/// The indices of the members to report of a front with these lengths. The last is among them.
+pub fn thinned(lengths: &[usize]) -> Vec<usize> {
+    // A front that greedy has thinned already may be a little over.
+    let step = thinning_step(lengths.iter().sum::<usize>() * 25 / 26);
+    (lengths.len().saturating_sub(1) % step..lengths.len()).step_by(step).collect()
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Scored {
@@ -68,18 +83,18 @@ impl Archive {
         }
     }
 
-    pub fn starts_with_the_prefix(&self, problem: &Problem) -> bool {
-        self.members.first().is_some_and(|first| first.sequence == problem.prefix)
-    }
-
-    /// Whether an archive read from a checkpoint could have come from this problem.
-    pub fn is_valid(&self, problem: &Problem, max_length: usize) -> bool {
+    /// Whether an archive read from a checkpoint is in order, and holds only such sequences.
+    pub fn is_valid(&self, is_allowed: impl Fn(&[Item]) -> bool) -> bool {
         let rising =
             |a: &Scored, b: &Scored| a.sequence.len() < b.sequence.len() && a.value < b.value;
-        let valid = |member: &Scored| {
-            member.value < f64::INFINITY && problem.admits(&member.sequence, max_length)
-        };
+        let valid = |member: &Scored| member.value < f64::INFINITY && is_allowed(&member.sequence);
         self.members.is_sorted_by(rising) && self.members.iter().all(valid)
+    }
+}
+
+impl From<Vec<Scored>> for Archive {
+    fn from(members: Vec<Scored>) -> Self {
+        Self { members }
     }
 }
 

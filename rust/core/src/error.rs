@@ -17,6 +17,7 @@ pub enum Error {
 /// The rule that ended a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StopReason {
+    Completed,
     Iterations,
     MaxEvaluations,
     TimeLimit,
@@ -30,6 +31,7 @@ pub enum StopReason {
 impl StopReason {
     pub fn name(self) -> &'static str {
         match self {
+            Self::Completed => "completed",
             Self::Iterations => "iterations",
             Self::MaxEvaluations => "max_evaluations",
             Self::TimeLimit => "time_limit",

@@ -1,13 +1,22 @@
 //! Maximises a function of sequences of at most k items.
 //!
-//! An [`Objective`] scores sequences, a [`Problem`] says which are allowed, and a [`Run`] owns the
-//! limits, the observer and the best answers while [`gsemo`] or [`search`] does the work.
+//! The core has four parts:
+//!
+//! - An [`Objective`] gives values and bounds, and a [`State`] that prices a [`Move`].
+//! - A [`Problem`] pairs it with the [`constraints`], and alone says what is feasible.
+//! - The solvers: [`search`], [`greedy`] and [`gsemo`].
+//! - A [`Run`] drives a solver. It owns the limits, the observer, the history and the checkpoints.
 
 mod archive;
+pub mod constraints;
 mod error;
+pub mod greedy;
 pub mod gsemo;
 mod lookup;
+mod marks;
 pub mod memory;
+mod meter;
+mod moves;
 mod mutation;
 mod objective;
 pub mod objectives;
@@ -16,17 +25,33 @@ mod rows;
 pub mod run;
 pub mod search;
 pub mod simd;
+mod state;
 mod tree;
 
-pub use archive::Scored;
+pub use archive::{Scored, thinned};
 pub use error::{Error, Halt, StopReason};
-pub use objective::{Calls, Node, Objective, Order, Placement, Shape};
-pub use problem::Problem;
+pub use meter::{Build, Evaluator, Meter};
+pub use moves::{Move, Moves};
+pub use objective::{Calls, Node, Objective, Order, Room, Selection, Shape};
+pub use problem::{Clash, FeasibleSet, Problem, Start, Statement, Tracker};
 pub use rows::Rows;
 pub use run::Run;
+pub use state::{Elements, Rescoring, State, Terms};
 
 /// The index of an item.
 pub type Item = u32;
 
 /// The longest sequence that a solver may hold. Edits store positions in 16 bits.
 pub const MAX_LENGTH: usize = 20_000;
+
+pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
+    thread_local!(static K: std::cell::RefCell<Vec<(&'static str, f64)>> = Default::default());
+    K.with_borrow_mut(|k| {
+        if let Some(e) = k.iter().find(|e| std::ptr::eq(e.0, name)) { return e.1; }
+        let v = std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default);
+        k.push((name, v));
+        v
+    })
+}
+
+type Random = rand_xoshiro::Xoshiro256PlusPlus;

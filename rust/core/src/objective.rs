@@ -1,8 +1,8 @@
 //! What a solver may ask of a function of sequences.
 
-use crate::gsemo::Sieve;
-use crate::run::Watch;
-use crate::{Error, Halt, Item, Problem, Rows};
+use std::any::Any;
+
+use crate::{Error, Evaluator, Halt, Item, Meter, Rescoring, Rows, State, Terms};
 
 /// What is known about the best order of a set of items.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,37 +38,44 @@ impl Shape {
 pub struct Calls {
     pub cached: bool,
     pub batched: bool,
-    /// Declared: an item's gain at the end never rises as the sequence is extended.
-    pub prefix_submodular: bool,
-    /// Declared: putting items in front never lowers the value.
-    pub suffix_monotone: bool,
-}
-
-/// Where an item goes, and how well it does there.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Placement {
-    pub score: f64,
-    pub slot: usize,
 }
 
 /// The sequences that extend `sequence` by up to `open` of the `candidates`.
 ///
-/// Where the order is known, the candidates are in that order and extensions follow it.
+/// Where the objective has a [ranking](Objective::rank), the candidates are in that order and
+/// extensions follow it.
 pub struct Node<'a> {
     pub sequence: &'a [Item],
     pub value: f64,
     pub open: usize,
     pub candidates: &'a [Item],
+    pub room: &'a dyn Room,
     /// A bound at or below this is good enough.
     pub floor: f64,
     pub is_root: bool,
 }
 
+/// How much of a node's candidates an extension can hold: a linear relaxation of whatever limits it.
+pub trait Room {
+    /// Whether anything but the number of open slots limits the choice.
+    fn is_tight(&self) -> bool;
+
+    /// The best choice of up to `count` candidates, if their `worths` simply added up.
+    fn select(&self, worths: &[f64], count: usize, meter: &mut dyn Meter)
+    -> Result<Selection, Halt>;
+}
+
+#[derive(Default)]
+pub struct Selection {
+    /// No choice that fits is worth more.
+    pub total: f64,
+    /// A fractional choice worth about that much: indices of candidates, and how much of each.
+    pub shares: Vec<(usize, f64)>,
+}
+
 /// A function of sequences. Only the first three methods are required; the rest make solvers
 /// faster or their bounds tighter.
-///
-/// Work is counted in units of about a nanosecond, from sizes and never from the clock.
-pub trait Objective: Send + Sync {
+pub trait Objective: Any + Send + Sync {
     fn shape(&self) -> Shape;
 
     /// The canonical value, which alone decides what a solver accepts. Never NaN or +inf.
@@ -86,69 +93,78 @@ pub trait Objective: Send + Sync {
         rows.iter().map(|row| self.value(row)).collect()
     }
 
+    /// Whether every value is a whole number, so that a bound may be rounded down.
+    fn is_integral(&self) -> bool {
+        false
+    }
+
+    /// Sorts items by the objective's ranking, and says whether it has one: an order of all items
+    /// such that putting two neighbours in that order never lowers the value.
+    fn rank(&self, _items: &mut [Item]) -> bool {
+        false
+    }
+
     /// Sorts items into their best order, unless the order is free.
-    fn best_order(&self, _items: &mut [Item]) -> Result<(), Error> {
+    fn best_order(&self, items: &mut [Item]) -> Result<(), Error> {
+        self.rank(items);
         Ok(())
     }
 
     /// Among orders of equal value, picks the one that people would expect of an answer.
     fn present(&self, _sequence: &mut [Item], _fixed: usize) {}
 
-    /// Rules out GSEMO's children without evaluating them.
-    fn sieve(
-        &self,
-        _problem: &Problem,
-        _watch: &mut Watch,
-    ) -> Result<Option<Box<dyn Sieve + '_>>, Halt> {
-        Ok(None)
+    /// A state that follows the empty sequence.
+    fn state(&self, terms: Terms) -> Result<Box<dyn State + '_>, Error> {
+        Ok(Box::new(Rescoring::new(terms)))
     }
 
-    /// The work that a scan spends on each item, if [`scan`](Self::scan) is implemented.
-    fn scan_cost(&self, _length: usize) -> Option<u64> {
+    /// The items whose gain at the end can rise when `item` is appended, or `None` if any can.
+    fn helped_by(&self, _item: Item) -> Option<&[Item]> {
         None
     }
 
-    /// Whether [`scan`](Self::scan) finds an item's best slot for about the work of trying one.
-    fn scans_anywhere(&self) -> bool {
+    /// Removes the candidates that can only do harm or nothing, anywhere after `sequence`.
+    fn drop_worthless(&self, _sequence: &[Item], _candidates: &mut Vec<Item>) {}
+
+    /// Whether the methods below bound anything.
+    fn has_bounds(&self) -> bool {
         false
     }
 
-    /// Scores the insertion of each item into `base` at `slot` or, if `anywhere`, at its best slot
-    /// from there on. A score is the value up to rounding and an offset that depends on `base` only.
-    fn scan(
-        &self,
-        _base: &[Item],
-        _slot: usize,
-        _anywhere: bool,
-        _items: &[Item],
-        _placements: &mut [Placement],
-    ) {
-    }
-
     /// An upper bound for sequences of up to `k` items that takes no time to find.
-    fn ceiling(&self, _k: usize) -> f64 {
+    fn trivial_bound(&self, _k: usize) -> f64 {
         f64::INFINITY
     }
 
-    /// Lowers `children[i]` to a bound on the extensions that start with `node.candidates[i]`, or
-    /// to -inf where leaving that candidate out is never worse.
-    fn bound(&self, _node: &Node, _children: &mut [f64], _watch: &mut Watch) -> Result<(), Halt> {
+    /// A number for each candidate, such that no extension gains more than its items' numbers add
+    /// up to. This is what lets a bound price the constraints.
+    fn worths(
+        &self,
+        _node: &Node,
+        _evaluator: &mut dyn Evaluator,
+    ) -> Result<Option<Vec<f64>>, Halt> {
+        Ok(None)
+    }
+
+    /// Lowers `children[i]` to a bound on the extensions that start with `node.candidates[i]`.
+    fn bound(
+        &self,
+        _node: &Node,
+        _children: &mut [f64],
+        _evaluator: &mut dyn Evaluator,
+    ) -> Result<(), Halt> {
         Ok(())
     }
 
-    /// A bound that is worth its work only once. `best` is a good extension of the root.
-    fn root_bound(&self, _root: &Node, _best: &[Item], _watch: &mut Watch) -> Result<f64, Halt> {
-        Ok(f64::INFINITY)
-    }
-
-    /// A burst of search that suits this objective, for plateaus that single steps cannot cross.
-    fn explore(
+    /// A bound that is worth its work only at the root, and gets better with the `allowance` of
+    /// work. `best` is a good extension of the root.
+    fn root_bound(
         &self,
-        _problem: &Problem,
-        _start: &[Item],
-        _seed: u64,
-        _watch: &mut Watch,
-    ) -> Result<Option<Vec<Item>>, Halt> {
-        Ok(None)
+        _root: &Node,
+        _best: &[Item],
+        _allowance: u64,
+        _evaluator: &mut dyn Evaluator,
+    ) -> Result<f64, Halt> {
+        Ok(f64::INFINITY)
     }
 }

@@ -137,6 +137,25 @@ macro_rules! with_width {
 }
 pub(crate) use with_width;
 
+/// The highest of some numbers, none of them NaN; -inf if there are none.
+#[inline]
+pub(crate) fn highest(numbers: &[f64]) -> f64 {
+    let higher = |a: f64, b: f64| if b > a { b } else { a };
+    let (vectors, rest) = numbers.as_chunks::<{ Doubles::LANES }>();
+    let lanes = dispatch(
+        #[inline(always)]
+        || {
+            let mut lanes = [f64::NEG_INFINITY; Doubles::LANES];
+            for vector in vectors {
+                one_at_a_time();
+                (0..Doubles::LANES).for_each(|lane| lanes[lane] = higher(lanes[lane], vector[lane]));
+            }
+            lanes
+        },
+    );
+    lanes.iter().chain(rest).copied().fold(f64::NEG_INFINITY, higher)
+}
+
 #[inline(always)]
 pub(crate) fn dot(left: &[Doubles], right: &[Doubles]) -> f64 {
     let mut total = Doubles::default();

@@ -1,22 +1,31 @@
-//! Depth-first branch and bound, one node to a step.
+//! Depth-first branch and bound.
 //!
-//! A node appends one item to its parent. Where the best order is known, only items later in that
-//! order follow, so each set is met once.
+//! A node appends one item to its parent. Where the best order is known and allowed, only items
+//! later in that order follow, so each set is met once.
 
 use serde::{Deserialize, Serialize};
 
-use crate::objectives::sum_of_largest;
-use crate::run::Run;
-use crate::{Halt, Item, Node, Order, Problem, memory};
+use crate::problem::{Builder, Knapsack};
+use crate::run::{Probe, Run};
+use crate::{Evaluator, Halt, Item, Meter, Moves, Node, Order, Problem, Room, Scored, State, memory};
 
 /// Values this close, relative to their size, count as equal when optimality is proved.
 const TOLERANCE: f64 = 1e-12;
 /// Added to a reported bound, for its own rounding.
 const ROUNDING: f64 = 1e-13;
 
+/// How far below a whole number a bound must be, to be sure that no value reaches that number.
+fn whole_margin(bound: f64) -> f64 {
+    1e-6 + 10.0 * TOLERANCE * bound.abs()
+}
+
 /// A bound at or below this cannot beat `best`.
-fn floor(best: f64) -> f64 {
-    if best.is_finite() { best + TOLERANCE * best.abs() } else { best }
+fn floor(problem: Problem, best: f64) -> f64 {
+    if !best.is_finite() {
+        return best;
+    }
+    let to_next = if problem.objective.is_integral() { 1.0 - whole_margin(best) } else { 0.0 };
+    best + to_next.max(TOLERANCE * best.abs())
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -33,185 +42,251 @@ pub struct Tree {
     frames: Vec<Vec<Child>>,
     /// Holds for every sequence.
     root_bound: f64,
-    /// The allowed items, in their best order if that is known.
-    #[serde(skip)]
-    items: Vec<Item>,
 }
 
 impl Tree {
     /// Expands the root.
-    pub fn new(run: &mut Run) -> Result<Self, Halt> {
-        let (problem, objective) = (run.problem, run.objective);
-        let (path, root_bound) = (problem.prefix.clone(), objective.ceiling(problem.k));
-        let mut tree = Self { path, frames: Vec::new(), root_bound, items: Vec::new() };
-        tree.list_items(run)?;
-        let value = run.front.members()[0].value;
-        let root = tree.node(run, &problem.prefix, value, &tree.items);
-        let children = expand(run, &root, root_bound)?;
-        let best = run.best().sequence.clone();
-        if children.last().is_some_and(|child| child.bound > floor(run.best().value)) {
-            let mut ordered = best.clone();
-            if !run.is_callback() {
-                problem.settle(objective, &mut ordered)?;
-            }
-            let own = objective.root_bound(&root, &ordered, &mut run.watch)?;
-            tree.root_bound = root_bound.min(own).min(declared_root_bound(run, &best)?);
-        }
-        tree.frames.push(children);
-        Ok(tree)
+    pub fn new(problem: Problem, best: f64, evaluator: &mut dyn Evaluator) -> Result<Self, Halt> {
+        let (root_bound, walk) = (problem.objective.trivial_bound(problem.k), Walk::new(problem));
+        let (value, candidates) = (walk.value(evaluator)?, walk.candidates(evaluator)?);
+        let children = walk.expand(value, &candidates, best, root_bound, evaluator)?;
+        Ok(Self { path: problem.prefix.clone(), frames: vec![children], root_bound })
     }
 
-    fn list_items(&mut self, run: &Run) -> Result<(), Halt> {
-        let mut items = run.problem.allowed.to_vec();
-        // A callback's own order need not be one order of all items. It is applied node by node.
-        if run.problem.shape.order != Order::Free && !run.is_callback() {
-            run.objective.best_order(&mut items)?;
+    /// Tries the objective's bound for the root, with this `allowance` of work.
+    pub fn tighten(
+        &mut self,
+        problem: Problem,
+        best: &Scored,
+        allowance: u64,
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<(), Halt> {
+        if self.is_closed(problem, best.value) {
+            return Ok(());
         }
-        self.items = items;
+        let (walk, mut ranked) = (Walk::new(problem), best.sequence.clone());
+        problem.objective.rank(&mut ranked[problem.fixed()..]);
+        let (value, candidates) = (walk.value(evaluator)?, walk.candidates(evaluator)?);
+        let room = Knapsack::new(&walk.builder, &candidates);
+        if let Some(root) = walk.node(value, &candidates, &room, best.value) {
+            let bound = problem.objective.root_bound(&root, &ranked, allowance, evaluator)?;
+            self.root_bound = self.root_bound.min(bound);
+        }
         Ok(())
     }
 
-    fn node<'a>(
-        &self,
-        run: &Run,
-        sequence: &'a [Item],
-        value: f64,
-        candidates: &'a [Item],
-    ) -> Node<'a> {
-        let most = if run.problem.shape.repeats && !candidates.is_empty() {
-            usize::MAX
-        } else {
-            candidates.len()
+    /// The root's candidates with their [worths](crate::Objective::worths), if it has those.
+    pub fn root_worths(
+        problem: Problem,
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<Vec<(Item, f64)>, Halt> {
+        let walk = Walk::new(problem);
+        let (value, candidates) = (walk.value(evaluator)?, walk.candidates(evaluator)?);
+        let room = Knapsack::new(&walk.builder, &candidates);
+        let worths = match walk.node(value, &candidates, &room, f64::NEG_INFINITY) {
+            Some(root) => problem.objective.worths(&root, evaluator)?,
+            None => None,
         };
-        let open = (run.problem.k - sequence.len()).min(most);
-        Node {
-            sequence,
-            value,
-            open,
-            candidates,
-            floor: floor(run.best().value),
-            is_root: self.frames.is_empty(),
-        }
+        Ok(candidates.iter().copied().zip(worths.unwrap_or_default()).collect())
     }
 
-    fn highest_open(&self) -> f64 {
+    pub fn highest_open(&self) -> f64 {
         let tops = self.frames.iter().filter_map(|children| children.last());
         tops.fold(f64::NEG_INFINITY, |highest, child| child.bound.max(highest)).min(self.root_bound)
     }
 
     /// Whether nothing that is left can beat `best`.
-    pub fn is_closed(&self, best: f64) -> bool {
-        self.highest_open() <= floor(best)
+    pub fn is_closed(&self, problem: Problem, best: f64) -> bool {
+        self.highest_open() <= floor(problem, best)
     }
 
-    pub fn upper_bound(tree: Option<&Self>, ceiling: f64, best: f64) -> f64 {
-        let bound = tree.map_or(ceiling, Self::highest_open);
-        if bound <= floor(best) { best } else { bound + ROUNDING * bound.abs() }
-    }
-
-    /// Visits one node of a tree that is not closed.
-    pub fn step(&mut self, run: &mut Run) -> Result<(), Halt> {
-        let problem = run.problem;
-        if self.items.is_empty() {
-            self.list_items(run)?;
+    pub fn upper_bound(tree: Option<&Self>, problem: Problem, best: f64) -> f64 {
+        let bound = tree.map_or(problem.objective.trivial_bound(problem.k), Self::highest_open);
+        let rounded = bound + ROUNDING * bound.abs();
+        match problem.objective.is_integral() {
+            _ if bound <= floor(problem, best) => best,
+            true => rounded.min((bound + whole_margin(bound)).floor()).max(best + 1.0),
+            false => rounded,
         }
-        let floor = floor(run.best().value);
-        let is_open =
-            |children: &Vec<Child>| children.last().is_some_and(|child| child.bound > floor);
-        let Some(depth) = self.frames.iter().rposition(is_open) else { return Ok(()) };
-        let child = self.frames[depth][self.frames[depth].len() - 1];
-        let sequence = [&self.path[..problem.fixed() + depth], &[child.item]].concat();
-        let candidates = match problem.shape.order {
-            Order::Free => problem.insertable(&sequence, &[]),
-            _ => {
-                let from_child = self.items.iter().skip_while(|&&item| item != child.item);
-                from_child.skip(usize::from(!problem.shape.repeats)).copied().collect()
+    }
+
+    /// Visits nodes until `quota` work is done, or the tree is closed.
+    pub fn explore(&mut self, run: &mut Run, quota: u64) -> Result<(), Halt> {
+        let problem = run.problem;
+        let (mut walk, mut state) = (Walk::new(problem), problem.state(false)?);
+        let set_up = 40 * problem.shape.items as u64;
+        let (end, mut best) = (run.work() + quota.max(4 * set_up), run.best().value);
+        run.spend(set_up)?;
+        while run.work() < end && !self.is_closed(problem, best) {
+            let floor = floor(problem, best);
+            let is_open = |frame: &Vec<Child>| frame.last().is_some_and(|child| child.bound > floor);
+            let depth = self.frames.iter().rposition(is_open).expect("the tree is not closed");
+            let child = self.frames[depth][self.frames[depth].len() - 1];
+            walk.builder.go_to(&self.path[..problem.fixed() + depth]);
+            walk.builder.push(child.item);
+            run.spend(400 + 4 * self.frames.len() as u64)?;
+            let (value, candidates) = (walk.value(&mut Probe(run))?, walk.candidates(run)?);
+            if walk.builder.is_feasible() {
+                best = best.max(value);
             }
-        };
-        run.watch.spend(400 + self.items.len() as u64)?;
-        let value = run.score(&sequence)?;
-        let children = expand(run, &self.node(run, &sequence, value, &candidates), child.bound)?;
-        self.frames.truncate(depth + 1);
-        self.frames[depth].pop();
-        self.frames.push(children);
-        self.path = sequence;
+            let mut children = Vec::new();
+            if walk.builder.open_slots() == 1 {
+                best = best.max(walk.finish(&candidates, &mut *state, run)?);
+            } else {
+                children = walk.expand(value, &candidates, best, child.bound, &mut Probe(run))?;
+            }
+            // Only now, when nothing can halt, so that the tree's bound is right at any stop.
+            self.frames.truncate(depth + 1);
+            self.frames[depth].pop();
+            self.frames.push(children);
+            self.path = walk.builder.sequence().to_vec();
+        }
         Ok(())
     }
-
-    pub fn is_valid(&self, problem: &Problem) -> bool {
-        let frame_is_valid = |(depth, children): (usize, &Vec<Child>)| {
-            let above = &self.path[..problem.fixed() + depth];
-            let fits =
-                |item| problem.allows(item) && (problem.shape.repeats || !above.contains(&item));
-            children
-                .iter()
-                .all(|child| above.len() < problem.k && fits(child.item) && !child.bound.is_nan())
-        };
-        problem.admits(&self.path, problem.k)
-            && self.frames.len() == self.path.len() - problem.fixed() + 1
-            && self.frames.iter().enumerate().all(frame_is_valid)
-    }
 }
 
-/// The children of a node that may beat the best sequence known, by rising bound.
-fn expand(run: &mut Run, node: &Node, inherited: f64) -> Result<Vec<Child>, Halt> {
-    if node.open == 0 {
-        return Ok(Vec::new());
+/// Stands at one node, and works out its children.
+struct Walk<'a> {
+    problem: Problem<'a>,
+    builder: Builder<'a>,
+    /// The allowed items, by the objective's ranking if it has one, and by item its place there.
+    items: Vec<Item>,
+    places: Vec<u32>,
+    is_ranked: bool,
+    /// Whether extensions follow the order of `items`.
+    meets_sets: bool,
+    may_drop: bool,
+}
+
+impl<'a> Walk<'a> {
+    /// Stands at the root.
+    fn new(problem: Problem<'a>) -> Self {
+        let (mut items, mut places) = (problem.allowed.to_vec(), vec![0; problem.shape.items]);
+        let is_ranked = problem.objective.rank(&mut items);
+        items.iter().zip(0..).for_each(|(&item, place)| places[item as usize] = place);
+        let (meets_sets, may_drop) = (problem.order() != Order::Free, problem.survives_removal());
+        let builder = Builder::new(problem.feasible);
+        Self { problem, builder, items, places, is_ranked, meets_sets, may_drop }
     }
-    let (sequence, candidates) = (node.sequence, node.candidates);
-    if node.open == 1 {
-        if let Some(mut best) = run.best_insertion(sequence, sequence.len(), false, candidates)? {
-            run.problem.settle(run.objective, &mut best)?;
-            run.score(&best)?;
+
+    /// The last item after the prefix.
+    fn last(&self) -> Option<Item> {
+        self.builder.sequence()[self.problem.fixed()..].last().copied()
+    }
+
+    /// -inf for a start that is no answer, unless a bound can use its value.
+    fn value(&self, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
+        match self.problem.objective.has_bounds() || self.builder.is_feasible() {
+            true => evaluator.evaluate_one(self.builder.sequence(), false),
+            false => Ok(f64::NEG_INFINITY),
         }
-        return Ok(Vec::new());
     }
-    if candidates.len() > 1 << 12 {
-        memory::ensure(64 * candidates.len(), "the search tree")?;
-    }
-    let mut bounds = vec![inherited; candidates.len()];
-    run.objective.bound(node, &mut bounds, &mut run.watch)?;
-    if let Some(gains) = declared_gains(run, sequence, node.value, candidates)? {
-        let others = sum_of_largest(&gains, node.open - 1, run.problem.shape.repeats);
-        bounds
-            .iter_mut()
-            .zip(gains)
-            .for_each(|(bound, gain)| *bound = bound.min(node.value + gain + others));
-    }
-    let children =
-        bounds.into_iter().zip(candidates).rev().filter(|(bound, _)| *bound > node.floor);
-    let mut children: Vec<Child> = children.map(|(bound, &item)| Child { bound, item }).collect();
-    run.watch.spend(10 * candidates.len() as u64 + 50 * children.len() as u64)?;
-    children.sort_by(|a, b| a.bound.total_cmp(&b.bound));
-    Ok(children)
-}
 
-/// The gains of appending each item, if the user has declared that later gains are no higher.
-fn declared_gains(
-    run: &mut Run,
-    sequence: &[Item],
-    value: f64,
-    items: &[Item],
-) -> Result<Option<Vec<f64>>, Halt> {
-    if !run.objective.calls().is_some_and(|calls| calls.prefix_submodular) || !value.is_finite() {
-        return Ok(None);
+    /// The items that may come at some point after the node.
+    fn candidates(&self, meter: &mut dyn Meter) -> Result<Vec<Item>, Halt> {
+        let last = self.last().filter(|_| self.meets_sets);
+        let items = &self.items[last.map_or(0, |last| self.places[last as usize] as usize)..];
+        if items.len() > 1 << 12 {
+            memory::ensure(96 * items.len(), "the search tree")?;
+        }
+        meter.spend(items.len() as u64 * self.builder.check_cost())?;
+        let mut candidates = Vec::with_capacity(items.len());
+        candidates.extend(items.iter().filter(|&&item| self.builder.has_room_for(item)));
+        if self.may_drop {
+            self.problem.objective.drop_worthless(self.builder.sequence(), &mut candidates);
+        }
+        Ok(candidates)
     }
-    let appended = run.scan(sequence, sequence.len(), false, items)?;
-    Ok(Some(appended.iter().map(|placement| placement.score - value).collect()))
-}
 
-/// With suffix monotonicity too, f(o) <= f(s + o) <= f(s) + k x the best gain after s, for any s.
-fn declared_root_bound(run: &mut Run, best: &[Item]) -> Result<f64, Halt> {
-    let (problem, mut bound) = (run.problem, f64::INFINITY);
-    let monotone =
-        run.objective.calls().is_some_and(|calls| calls.suffix_monotone && calls.prefix_submodular);
-    if monotone && problem.shape.repeats && problem.prefix.is_empty() {
-        for length in 1..=best.len().min(problem.k - 1) {
-            let value = run.score(&best[..length])?;
-            if let Some(gains) = declared_gains(run, &best[..length], value, &problem.allowed)? {
-                bound = bound.min(value + sum_of_largest(&gains, problem.k, true));
+    /// `None` if there is nothing to bound, or nothing to bound it with.
+    fn node<'n>(
+        &'n self,
+        value: f64,
+        candidates: &'n [Item],
+        room: &'n dyn Room,
+        best: f64,
+    ) -> Option<Node<'n>> {
+        let is_endless = self.problem.shape.repeats && !candidates.is_empty();
+        let open = self.builder.open_slots().min(if is_endless { usize::MAX } else { candidates.len() });
+        (open > 0 && value.is_finite() && self.problem.objective.has_bounds()).then(|| Node {
+            sequence: self.builder.sequence(),
+            value,
+            open,
+            candidates,
+            room,
+            floor: floor(self.problem, best),
+            is_root: self.last().is_none(),
+        })
+    }
+
+    /// The children that may beat `best`, by rising bound.
+    fn expand(
+        &self,
+        value: f64,
+        candidates: &[Item],
+        best: f64,
+        inherited: f64,
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<Vec<Child>, Halt> {
+        let (objective, floor) = (self.problem.objective, floor(self.problem, best));
+        let (mut bounds, room) = (vec![inherited; candidates.len()], Knapsack::new(&self.builder, candidates));
+        if let Some(node) = self.node(value, candidates, &room, best) {
+            objective.bound(&node, &mut bounds, evaluator)?;
+            if self.is_ranked && !self.meets_sets {
+                // Those are bounds on ranked extensions. Any other is worth no more than its ranked form.
+                let highest = bounds.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+                bounds.fill(highest);
+            }
+            if room.is_tight()
+                && bounds.iter().any(|&bound| bound > floor)
+                && let Some(worths) = objective.worths(&node, evaluator)?
+            {
+                room.bound_children(value, &worths, &mut bounds, evaluator)?;
             }
         }
+        let nexts = bounds.into_iter().zip(candidates).take(self.reach(candidates)).rev();
+        let open = nexts.filter(|&(bound, &item)| bound > floor && self.may_follow(item));
+        let mut children: Vec<Child> = open.map(|(bound, &item)| Child { bound, item }).collect();
+        evaluator.spend(10 * candidates.len() as u64 + 50 * children.len() as u64)?;
+        children.sort_by(|a, b| a.bound.total_cmp(&b.bound));
+        Ok(children)
     }
-    Ok(bound)
+
+    /// How many of the candidates may come next: a set cannot go back for a required item.
+    fn reach(&self, candidates: &[Item]) -> usize {
+        let awaited = || candidates.iter().position(|&item| self.builder.awaits(item));
+        let is_bound = self.meets_sets && self.problem.is_constrained();
+        is_bound.then(awaited).flatten().map_or(candidates.len(), |at| at + 1)
+    }
+
+    /// Two neighbours against the ranking are never needed if they could change places.
+    fn may_follow(&self, item: Item) -> bool {
+        let is_needless = |last: Item| {
+            self.places[item as usize] < self.places[last as usize]
+                && self.problem.allows_exchange(last, item)
+        };
+        !(self.is_ranked && self.last().is_some_and(is_needless)) && self.builder.may_append(item)
+    }
+
+    /// Fills the one open slot with the best of the candidates, and returns the value.
+    fn finish(&mut self, candidates: &[Item], state: &mut dyn State, run: &mut Run) -> Result<f64, Halt> {
+        let mut items = candidates.to_vec();
+        if self.problem.is_constrained() {
+            run.spend(4 * items.len() as u64 * self.builder.check_cost())?;
+            items.retain(|&item| self.builder.completes(item));
+        }
+        if items.is_empty() {
+            return Ok(f64::NEG_INFINITY);
+        }
+        let (mut sequence, mut prices) = (self.builder.sequence().to_vec(), Vec::new());
+        state.reset(&sequence, run)?;
+        if !state.is_canonical() {
+            run.scorer.count(items.len() as u64)?;
+        }
+        state.price_all(&Moves::Insertions { slot: sequence.len(), items: &items }, &mut prices, run)?;
+        let best = (0..items.len()).reduce(|a, b| if prices[b] > prices[a] { b } else { a });
+        let best = best.expect("there are items");
+        sequence.push(items[best]);
+        if state.is_canonical() { Ok(prices[best]) } else { run.evaluate_one(&sequence, true) }
+    }
 }

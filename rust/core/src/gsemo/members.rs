@@ -6,7 +6,7 @@ use super::groups::mask;
 use super::population::Population;
 use crate::lookup::{Lookup, first_row};
 use crate::mutation::{Draw, LANES, LISTED, Lanes};
-use crate::{Item, Problem, simd};
+use crate::{Item, FeasibleSet, simd};
 
 /// A member's number of free positions and of items in its pool.
 pub type Sizes = (u32, u32);
@@ -27,7 +27,7 @@ pub struct Members {
 }
 
 impl Members {
-    pub fn new(problem: &Problem, longest: usize) -> Self {
+    pub fn new(problem: &FeasibleSet, longest: usize) -> Self {
         let (allowed, repeats) = (problem.allowed.len(), problem.shape.repeats);
         let mut pools = Lookup::new(1, 0);
         if repeats {

@@ -6,25 +6,22 @@
 mod groups;
 mod members;
 mod memo;
+mod pomc;
 mod population;
-mod screen;
+mod screens;
 mod sieve;
 
 use std::ops::Range;
 
 use population::Population;
-pub(crate) use screen::Screen;
-use serde::{Deserialize, Serialize};
-pub(crate) use sieve::Screened;
-pub use sieve::Sieve;
+use sieve::Sieve;
 
 use self::groups::BLOCK;
-use self::screen::NoScreen;
 use crate::archive::Archive;
 use crate::memory::Allowance;
 use crate::mutation::Stream;
-use crate::run::{Outcome, Run, State};
-use crate::{Halt, Item, MAX_LENGTH, Order, Problem, Rows, StopReason, simd};
+use crate::run::{Outcome, Run, damaged};
+use crate::{Halt, Item, Meter, Order, Rows, StopReason, simd};
 
 pub struct Settings {
     pub iterations: u64,
@@ -36,52 +33,46 @@ pub struct Settings {
     pub shortcuts: bool,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-struct Saved {
-    archive: Archive,
-    max_length: usize,
-    /// The initial sequences that are still to be offered, last first.
-    initial: Vec<Vec<Item>>,
-}
-
-impl State for Saved {
-    fn is_valid(&self, problem: &Problem) -> bool {
-        self.max_length <= problem.shape.stages.unwrap_or(MAX_LENGTH).min(MAX_LENGTH)
-            && self.archive.starts_with_the_prefix(problem)
-            && self.archive.is_valid(problem, self.max_length)
-            && self.initial.iter().all(|sequence| problem.admits(sequence, self.max_length))
-    }
-}
-
 pub fn solve(mut run: Run, settings: Settings) -> Outcome {
-    let Settings { iterations, max_length, seed, mut initial, shortcuts } = settings;
     let problem = run.problem;
-    initial.reverse();
-    let (saved, begun) = run.begin(|value| {
-        let mut archive = Archive::default();
-        archive.insert(&problem.prefix, value);
-        Saved { archive, max_length, initial }
-    });
-    let Some(saved) = saved else {
-        return run.finish(None::<&Saved>, begun.expect_err("only a failed start has no state"));
-    };
+    let begun = run.begin(&problem.prefix);
+    if let Some(start) = run.front.members().first().cloned()
+        && run.progress().population.is_empty()
+    {
+        run.progress().population.push(start);
+        run.progress().pending = settings.initial.iter().rev().cloned().collect();
+    }
+    let is_well_formed = |sequence: &[Item]| problem.is_well_formed(sequence, settings.max_length);
+    let is_sound = run.progress().pending.iter().all(|sequence| is_well_formed(sequence));
+    if problem.is_constrained() && is_sound {
+        let Err(halt) = begun.and_then(|()| pomc::evolve(&mut run, &settings)) else {
+            unreachable!("it ends with a reason")
+        };
+        return run.finish(halt);
+    }
+    let archive = Archive::from(run.progress().population.clone());
+    let has_start = archive.members().first().is_some_and(|first| first.sequence == problem.prefix);
+    if !(is_sound && has_start && archive.is_valid(is_well_formed)) {
+        let is_stored = !archive.members().is_empty();
+        return run.abandon(begun.err().filter(|_| !is_stored).unwrap_or(damaged().into()));
+    }
     let mut gsemo = Gsemo {
-        population: Population::new(problem, saved.archive, saved.max_length),
-        initial: saved.initial,
-        stream: Stream::new(seed),
+        population: Population::new(&problem, archive, settings.max_length),
+        stream: Stream::new(settings.seed),
         sieve: None,
         allowance: Allowance::default(),
         run,
     };
-    let halt = match begun.and_then(|()| gsemo.evolve(iterations, shortcuts)) {
+    let halt = match begun.and_then(|()| gsemo.evolve(settings.iterations, settings.shortcuts)) {
         Ok(()) => StopReason::Iterations.into(),
         Err(halt) => halt,
     };
-    let saved = gsemo.saved();
-    let mut outcome = gsemo.run.finish(Some(&saved), halt);
+    gsemo.keep();
+    let mut outcome = gsemo.run.finish(halt);
     // The archive, unlike the run's own front, lets an equal value replace a member.
-    let members = saved.archive.members().iter();
+    let members = gsemo.population.archive.members().iter();
     outcome.front = members.filter(|m| m.sequence.len() <= problem.k).cloned().collect();
+    outcome.answer = outcome.front.last().cloned();
     outcome
 }
 
@@ -95,7 +86,6 @@ fn callback_span(start: u64) -> u64 {
 struct Gsemo<'a> {
     run: Run<'a>,
     population: Population,
-    initial: Vec<Vec<Item>>,
     stream: Stream,
     sieve: Option<Box<dyn Sieve + 'a>>,
     allowance: Allowance,
@@ -120,28 +110,29 @@ struct Block {
 }
 
 impl Gsemo<'_> {
-    fn saved(&self) -> Saved {
-        let (archive, max_length) = (self.population.archive.clone(), self.population.max_length);
-        Saved { archive, max_length, initial: self.initial.clone() }
+    /// Leaves the archive where checkpoints find it.
+    fn keep(&mut self) {
+        self.run.progress().population = self.population.archive.members().to_vec();
     }
 
     fn evolve(&mut self, iterations: u64, shortcuts: bool) -> Result<(), Halt> {
-        while let Some(mut sequence) = self.initial.last().cloned() {
+        while let Some(mut sequence) = self.run.progress().pending.last().cloned() {
             self.impose_order(&mut sequence)?;
             let value = self.run.scorer.score(&sequence, &mut self.run.watch)?;
-            self.initial.pop();
+            self.run.progress().pending.pop();
             self.run.commit();
             if value >= self.population.archive.bar(sequence.len()) {
                 self.accept(&sequence, value)?;
             }
         }
-        if shortcuts && self.run.objective.calls().is_none_or(|calls| calls.cached) {
+        if shortcuts && self.run.problem.objective.calls().is_none_or(|calls| calls.cached) {
             self.install_sieve()?;
         }
         let (mut block, mut size) = (Block::default(), 64);
         while self.run.iterations < iterations {
             if self.run.is_save_due() {
-                self.run.save(&self.saved())?;
+                self.keep();
+                self.run.save()?;
             }
             let start = self.run.iterations;
             self.run.watch.set_fraction(start as f64 / iterations as f64);
@@ -156,8 +147,7 @@ impl Gsemo<'_> {
     }
 
     fn install_sieve(&mut self) -> Result<(), Halt> {
-        let own = self.run.objective.sieve(self.run.problem, &mut self.run.watch)?;
-        let mut sieve = own.unwrap_or_else(|| Screened::boxed(NoScreen, self.run.problem));
+        let mut sieve = screens::sieve_for(self.run.problem, &mut self.run.watch)?;
         for (index, member) in self.population.archive.members().iter().enumerate() {
             self.allowance.take(sieve.member_bytes(member.sequence.len()), "the archive")?;
             self.run.watch.poll()?;
@@ -169,7 +159,7 @@ impl Gsemo<'_> {
 
     fn impose_order(&self, child: &mut [Item]) -> Result<(), Halt> {
         if self.run.problem.shape.order == Order::Imposed {
-            self.run.problem.settle(self.run.objective, child)?;
+            self.run.problem.settle(child)?;
         }
         Ok(())
     }
@@ -244,8 +234,8 @@ impl Gsemo<'_> {
             return self.run.scorer.score_batch(children, values, &mut self.run.watch);
         }
         for child in children.iter() {
-            self.run.watch.spend(self.run.objective.cost(child.len()))?;
-            values.push(self.run.objective.value(child)?);
+            self.run.watch.spend(self.run.problem.objective.cost(child.len()))?;
+            values.push(self.run.problem.objective.value(child)?);
         }
         Ok(())
     }
@@ -281,7 +271,7 @@ impl Gsemo<'_> {
     fn accept(&mut self, child: &[Item], value: f64) -> Result<Change, Halt> {
         let rival = self.population.archive.best_within(child.len());
         let has_rival = rival.is_some_and(|rival| rival.sequence.len() == child.len());
-        let replaced = self.population.insert(self.run.problem, child, value);
+        let replaced = self.population.insert(&self.run.problem, child, value);
         if let Some(sieve) = &mut self.sieve {
             sieve.update(&self.population, replaced.clone());
         }

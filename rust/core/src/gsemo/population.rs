@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use crate::archive::Archive;
 use crate::mutation::{Draw, Parent, Pool};
-use crate::{Item, Problem};
+use crate::{Item, FeasibleSet};
 
 /// GSEMO's archive with what mutation needs of each member.
 pub struct Population {
@@ -14,7 +14,7 @@ pub struct Population {
 }
 
 impl Population {
-    pub(crate) fn new(problem: &Problem, archive: Archive, max_length: usize) -> Self {
+    pub(crate) fn new(problem: &FeasibleSet, archive: Archive, max_length: usize) -> Self {
         let pools = archive.members().iter().map(|m| Pool::new(problem, &m.sequence)).collect();
         Self { archive, max_length, pools, fixed: problem.fixed(), repeats: problem.shape.repeats }
     }
@@ -34,7 +34,7 @@ impl Population {
         self.parent(draw.parent(self.len())).mutate(draw, child);
     }
 
-    pub(crate) fn insert(&mut self, problem: &Problem, child: &[Item], value: f64) -> Range<usize> {
+    pub(crate) fn insert(&mut self, problem: &FeasibleSet, child: &[Item], value: f64) -> Range<usize> {
         let replaced = self.archive.insert(child, value);
         self.pools.splice(replaced.clone(), [Pool::new(problem, child)]);
         replaced

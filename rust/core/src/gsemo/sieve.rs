@@ -10,10 +10,10 @@ use super::groups::{self, GENERAL, Group, mask, set_bits};
 use super::members::Members;
 use super::memo::Memo;
 use super::population::Population;
-use super::screen::Screen;
+use super::screens::Screen;
 use crate::lookup::Lookup;
 use crate::mutation::{Draw, Edit, LANES, MAX_EDITS, Stream};
-use crate::{Problem, simd};
+use crate::{FeasibleSet, simd};
 
 /// The flat tables grow with the square of the length, so longer members are not screened.
 const LONGEST: usize = 1024;
@@ -21,7 +21,7 @@ const LONGEST: usize = 1024;
 const FEW: usize = 2;
 
 /// [`Screened`] with the screen's type erased.
-pub trait Sieve {
+pub(crate) trait Sieve {
     fn member_bytes(&self, length: usize) -> usize;
 
     /// Follows the archive, where the member at `replaced.start` has taken the place of `replaced`.
@@ -61,7 +61,7 @@ pub(crate) struct Screened<S> {
 }
 
 impl<S: Screen> Screened<S> {
-    pub fn boxed<'a>(screen: S, problem: &Problem) -> Box<dyn Sieve + 'a>
+    pub fn boxed<'a>(screen: S, problem: &FeasibleSet) -> Box<dyn Sieve + 'a>
     where
         S: 'a,
     {

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::{Item, Problem};
+use crate::{FeasibleSet, Item};
 
 /// Up to this many items, listing the unused ones is cheaper than searching past the used ones.
 pub const LISTED: usize = 2048;
@@ -14,10 +14,10 @@ pub struct Pool {
 }
 
 impl Pool {
-    pub fn new(problem: &Problem, sequence: &[Item]) -> Self {
+    pub fn new(problem: &FeasibleSet, sequence: &[Item]) -> Self {
         let (mut items, mut gaps) = (problem.allowed.clone(), Vec::new());
         if !problem.shape.repeats && items.len() <= LISTED {
-            items = problem.insertable(sequence, &[]).into();
+            items = problem.insertable(sequence).into();
         } else if !problem.shape.repeats {
             let index = |&used: &Item| items.partition_point(|&item| item < used) as u32;
             gaps.extend(sequence[problem.fixed()..].iter().map(index));

@@ -1,21 +1,22 @@
 use std::collections::BTreeMap;
 
 use super::*;
-use crate::{Order, Problem, Shape};
+use crate::{FeasibleSet, Order, Shape, Statement};
 
 type Distribution = BTreeMap<Vec<Item>, f64>;
 
-fn problem(items: usize, repeats: bool, prefix: &[Item], exclude: &[Item]) -> Problem {
+fn problem(items: usize, repeats: bool, prefix: &[Item], exclude: &[Item]) -> FeasibleSet {
     let shape = Shape { items, width: 0, repeats, stages: None, order: Order::Free };
-    Problem::new(shape, 50, prefix.to_vec(), exclude).unwrap()
+    let (prefix, exclude) = (prefix.to_vec(), exclude.to_vec());
+    FeasibleSet::new(Statement { shape, k: 50, prefix, exclude, constraints: Vec::new() }).unwrap()
 }
 
-fn parent<'a>(problem: &Problem, sequence: &'a [Item], pool: &'a Pool) -> Parent<'a> {
+fn parent<'a>(problem: &FeasibleSet, sequence: &'a [Item], pool: &'a Pool) -> Parent<'a> {
     Parent { sequence, pool, fixed: problem.fixed(), repeats: problem.shape.repeats }
 }
 
 /// One more edit, enumerated from the definition.
-fn after_an_edit(problem: &Problem, before: &Distribution) -> Distribution {
+fn after_an_edit(problem: &FeasibleSet, before: &Distribution) -> Distribution {
     let mut after = Distribution::new();
     for (sequence, chance) in before {
         let usable = |item: &&Item| problem.shape.repeats || !sequence.contains(item);
@@ -70,7 +71,7 @@ fn children_follow_the_specified_distribution() {
         let mut seen = Distribution::new();
         for iteration in 0..DRAWS {
             parent(&problem, &sequence, &pool).mutate(Stream::new(7).at(iteration), &mut child);
-            assert!(problem.admits(&child, 50));
+            assert!(problem.is_well_formed(&child, 50));
             *seen.entry(child.clone()).or_default() += 1.0;
         }
         let cells = exact.iter().map(|(child, &p)| (seen.get(child).copied().unwrap_or(0.0), p));

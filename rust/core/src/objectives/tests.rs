@@ -1,12 +1,13 @@
-//! What the Python tests cannot reach: each scan against the canonical value.
+//! What the Python tests cannot reach: the price of each move against the canonical value.
 
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::*;
+use crate::moves::tests::every_move;
 use crate::run::Watch;
-use crate::{Item, Objective, Order, Placement};
+use crate::{Evaluator, FeasibleSet, Item, Objective, Order, Problem, Run, State, Statement};
 
 const ITEMS: usize = 9;
 
@@ -14,6 +15,7 @@ fn draw(random: &mut Random, count: usize) -> Vec<f64> {
     (0..count).map(|_| random.random()).collect()
 }
 
+/// One weight in five is a certain success, which a coverage cannot divide out again.
 fn sparse(random: &mut Random, width: usize, allowed: impl Fn(usize, usize) -> bool) -> Sparse {
     let (mut starts, mut columns) = (vec![0], Vec::new());
     for row in 0..ITEMS {
@@ -21,7 +23,8 @@ fn sparse(random: &mut Random, width: usize, allowed: impl Fn(usize, usize) -> b
         columns.extend(chosen.map(|column| column as Item));
         starts.push(columns.len());
     }
-    Sparse::new(&starts, &columns, &draw(random, columns.len()), width).unwrap()
+    let weights: Vec<f64> = draw(random, columns.len()).iter().map(|w| (1.25 * w).min(1.0)).collect();
+    Sparse::new(&starts, &columns, &weights, width).unwrap()
 }
 
 fn objectives(random: &mut Random) -> Vec<Box<dyn Objective>> {
@@ -36,6 +39,7 @@ fn objectives(random: &mut Random) -> Vec<Box<dyn Objective>> {
         Box::new(
             Cascade::new(&rewards, &draw(random, ITEMS * 150), &draw(random, 150), false).unwrap(),
         ),
+        Box::new(Cascade::new(&rewards, &draw(random, ITEMS * 3), &draw(random, 3), true).unwrap()),
     ];
     for discount in [None, Some(&[1.0, 0.8, 0.8, 0.5, 0.1, 0.0][..])] {
         all.push(Box::new(Coverage::new(
@@ -53,52 +57,97 @@ fn objectives(random: &mut Random) -> Vec<Box<dyn Objective>> {
             sparse(random, ITEMS, |tail, head| tail < head || (rank.is_none() && tail > head));
         all.push(Box::new(Graph::new(edges, &draw(random, ITEMS), combine, rank).unwrap()));
     }
+    let one_way = sparse(random, ITEMS, |tail, head| tail < head);
+    let symmetric = one_way.maximum(&one_way.transposed()).unwrap();
+    all.push(Box::new(Graph::new(symmetric, &draw(random, ITEMS), Combine::Sum, None).unwrap()));
+    let (shape, (calls, declared)) = (all[0].shape(), Default::default());
+    let function = |sequence: &[Item]| sequence.iter().fold(1.0, |value: f64, &i| (value + f64::from(i)).sin());
+    all.push(Box::new(BlackBox { function, shape, calls, declared }));
     all
 }
 
-/// The value of inserting `item` at `slot`, or the highest value from that slot on.
-fn by_definition(
-    objective: &dyn Objective,
-    base: &[Item],
-    slot: usize,
-    anywhere: bool,
-    item: Item,
-) -> f64 {
-    let last = if anywhere { base.len() } else { slot };
-    let values = (slot..=last)
-        .map(|at| objective.value(&[&base[..at], &[item], &base[at..]].concat()).unwrap());
-    values.fold(f64::NEG_INFINITY, f64::max)
+/// Walks a state through random moves. At each stop, `check` gets it with the moves that are open
+/// to it, and a function that gives canonical values.
+fn walk(check: impl Fn(&mut dyn State, &[crate::Moves], &dyn Fn(&[Item]) -> f64, &mut dyn Evaluator)) {
+    let mut random = Random::seed_from_u64(5);
+    for (round, objective) in (0..8).flat_map(|_| objectives(&mut random)).collect::<Vec<_>>().iter().enumerate() {
+        let (shape, mut items) = (objective.shape(), (0..ITEMS as Item).collect::<Vec<_>>());
+        items.shuffle(&mut random);
+        let prefix = items[..random.random_range(0..3)].to_vec();
+        let statement = Statement { shape, k: 6, prefix, exclude: vec![], constraints: vec![] };
+        let feasible = FeasibleSet::new(statement).unwrap();
+        let problem = Problem { objective: &**objective, feasible: &feasible };
+        let (run, in_best_order) = (&mut Run::new(problem, Watch::new(None, None)), round % 2 == 0);
+        let canonical = |sequence: &[Item]| {
+            let mut sequence = sequence.to_vec();
+            if in_best_order && shape.order != Order::Free {
+                problem.settle(&mut sequence).unwrap();
+            }
+            objective.value(&sequence).unwrap()
+        };
+        let mut state = problem.state(in_best_order).unwrap();
+        for step in 0..20 {
+            if step % 10 == 0 {
+                state.reset(&items[..random.random_range(2..=4)], run).unwrap();
+            }
+            let (length, outside) = (state.sequence().len(), feasible.insertable(state.sequence()));
+            let mut open = every_move(feasible.fixed(), length, &outside);
+            open.retain(|moves| moves.count() > 0 && (length < feasible.k || moves.get(0).growth() < 1));
+            check(&mut *state, &open, &canonical, run);
+            let moves = &open[random.random_range(0..open.len())];
+            state.apply(moves.get(random.random_range(0..moves.count())));
+        }
+    }
+}
+
+fn assert_close(price: f64, value: f64, what: &impl std::fmt::Debug) {
+    assert!((price - value).abs() < 1e-9, "{what:?} has the price {price} and the value {value}");
 }
 
 #[test]
-fn a_scan_gives_the_value_up_to_an_offset_of_the_base() {
-    let mut random = Random::seed_from_u64(5);
-    for objective in (0..20).flat_map(|_| objectives(&mut random)).collect::<Vec<_>>() {
-        let mut items: Vec<Item> = (0..ITEMS as Item).collect();
-        items.shuffle(&mut random);
-        let (base, others) = items.split_at_mut(random.random_range(0..=5));
-        let fixed = random.random_range(0..=base.len());
-        if objective.shape().order != Order::Free {
-            objective.best_order(&mut base[fixed..]).unwrap();
-        }
-        let mut offsets = Vec::new();
-        let scans = (0..=base.len()).map(|slot| (slot, false));
-        for (slot, anywhere) in scans.chain(objective.scans_anywhere().then_some((fixed, true))) {
-            let mut placements = vec![Placement::default(); others.len()];
-            objective.scan(base, slot, anywhere, others, &mut placements);
-            for (&item, placement) in others.iter().zip(placements) {
-                let value = by_definition(&*objective, base, slot, anywhere, item);
-                offsets.push(value - placement.score);
-                if objective.shape().order != Order::Imposed {
-                    let there = by_definition(&*objective, base, placement.slot, false, item);
-                    assert!(
-                        (there - value).abs() < 1e-10,
-                        "slot {} is not the best",
-                        placement.slot
-                    );
-                }
+fn the_price_of_every_move_is_the_canonical_value_after_it() {
+    walk(|state, open, canonical, evaluator| {
+        let before = state.sequence().to_vec();
+        for moves in open {
+            let mut prices = vec![f64::NAN];
+            state.price_all(moves, &mut prices, evaluator).unwrap();
+            assert_eq!(prices.len(), 1 + moves.count());
+            for (index, &price) in prices[1..].iter().enumerate() {
+                let (change, mut after) = (moves.get(index), before.clone());
+                change.apply(&mut after);
+                assert_close(price, canonical(&after), &change);
+                assert_close(state.price(change, evaluator).unwrap(), canonical(&after), &change);
             }
         }
-        assert!(offsets.iter().all(|offset| (offset - offsets[0]).abs() < 1e-10), "{offsets:?}");
-    }
+        assert_eq!(state.sequence(), before);
+        assert_close(state.value(evaluator).unwrap(), canonical(&before), &before);
+    });
+}
+
+#[test]
+fn the_price_of_a_chain_is_the_canonical_value_after_all_its_moves() {
+    walk(|state, open, canonical, evaluator| {
+        let firsts = open.iter().map(|moves| moves.get(moves.count() / 2));
+        let (reorderings, others): (Vec<_>, Vec<_>) = firsts.partition(|m| m.growth() == 0 && m.added().is_none());
+        let chains: Vec<_> = others.into_iter().map(|last| [&reorderings[..], &[last]].concat()).collect();
+        let mut prices = Vec::new();
+        state.price_chains(&chains, &mut prices, evaluator).unwrap();
+        for (chain, price) in chains.iter().zip(prices) {
+            let mut after = state.sequence().to_vec();
+            chain.iter().for_each(|change| change.apply(&mut after));
+            assert_close(price, canonical(&after), chain);
+        }
+    });
+}
+
+#[test]
+fn kept_gains_are_exact_where_the_order_does_not_matter() {
+    walk(|state, _, canonical, evaluator| {
+        let (before, is_exact) = (state.sequence().to_vec(), !state.order_matters());
+        let Some(gains) = state.gains(evaluator).unwrap().filter(|_| is_exact) else { return };
+        for item in (0..ITEMS as Item).filter(|item| !before.contains(item)) {
+            let after = canonical(&[&before[..], &[item]].concat());
+            assert_close(canonical(&before) + gains[item as usize], after, &item);
+        }
+    });
 }

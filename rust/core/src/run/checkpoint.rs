@@ -1,29 +1,75 @@
 //! The body of a checkpoint: MessagePack with named fields. The names are part of the format.
+//!
+//! What a user would miss has fields of its own. Where the search stood is a sealed *bookmark*: one
+//! that another build cannot use is dropped, and the search then goes on from the answers.
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::{Cache, Improvement, Run, Tally};
+use super::{Cache, Improvement, Run, version_1};
 use crate::archive::Archive;
-use crate::{Error, Problem, memory};
+use crate::{Error, Item, Scored, memory};
 
-/// The part of a run that is a solver's own.
-pub(crate) trait State: Serialize + DeserializeOwned {
-    /// Whether a state read from a checkpoint is safe to go on from.
-    fn is_valid(&self, problem: &Problem) -> bool;
+pub const CHECKPOINT_VERSION: u32 = 2;
+/// Raise this when the search's steps or its saved state change. That needs no new format.
+const BOOKMARK_REVISION: u64 = 1;
+
+#[derive(Clone, Copy)]
+pub struct Checkpoint<'a> {
+    pub version: u32,
+    pub body: &'a [u8],
 }
 
+/// The part of a run that is a solver's own.
+#[derive(Default)]
+pub(crate) struct Progress {
+    /// GSEMO's archive, and the initial sequences that it has not been offered yet, last first.
+    pub population: Vec<Scored>,
+    pub pending: Vec<Vec<Item>>,
+    /// The state of the search as of the last whole step.
+    search: Vec<u8>,
+}
+
+/// Random numbers are a function of the seed and `iterations`, so there is no generator to store.
 #[derive(Serialize, Deserialize)]
-struct Body<S> {
-    tally: Tally,
-    seconds: f64,
-    front: Archive,
-    fresh: Archive,
-    history: Vec<Improvement>,
-    journal: Vec<f64>,
+pub(super) struct Body {
+    pub evaluations: u64,
+    pub iterations: u64,
+    pub seconds: f64,
+    pub front: Archive,
+    pub history: Vec<Improvement>,
     #[serde(with = "serde_bytes")]
-    cache: Vec<u8>,
-    state: S,
+    pub cache: Vec<u8>,
+    pub population: Vec<Scored>,
+    pub pending: Vec<Vec<Item>>,
+    #[serde(with = "serde_bytes")]
+    pub bookmark: Vec<u8>,
+    /// A hash of the bookmark and its revision.
+    pub seal: u64,
+}
+
+/// All that it takes to repeat the unfinished step.
+#[derive(Serialize, Deserialize)]
+struct Bookmark {
+    evaluations: u64,
+    work: u64,
+    front: Archive,
+    journal: Vec<(f64, u32)>,
+    #[serde(with = "serde_bytes")]
+    search: Vec<u8>,
+}
+
+fn seal(bookmark: &[u8]) -> u64 {
+    xxh3_64_with_seed(bookmark, BOOKMARK_REVISION)
+}
+
+fn encoded(value: &impl Serialize) -> Result<Vec<u8>, Error> {
+    rmp_serde::to_vec(value).map_err(|error| Error::Checkpoint(error.to_string()))
+}
+
+pub(crate) fn damaged() -> Error {
+    Error::Checkpoint("is damaged".into())
 }
 
 impl Run<'_> {
@@ -35,27 +81,52 @@ impl Run<'_> {
         self.saves() && self.watch.seconds() >= self.next_save
     }
 
-    /// Hands the observer a checkpoint from which the unfinished step is taken again.
-    pub(crate) fn save(&mut self, state: &impl State) -> Result<(), Error> {
+    pub(crate) fn progress(&mut self) -> &mut Progress {
+        &mut self.progress
+    }
+
+    /// Keeps the state of the search between two steps, for every checkpoint until the next.
+    pub(crate) fn set_bookmark(&mut self, search: &impl Serialize) -> Result<(), Error> {
+        if self.saves() {
+            self.progress.search = encoded(search)?;
+        }
+        Ok(())
+    }
+
+    /// The state of the search that the run was resumed with, if it had a usable one.
+    pub(crate) fn bookmark<S: DeserializeOwned>(&self) -> Option<S> {
+        rmp_serde::from_slice(&self.progress.search).ok()
+    }
+
+    /// Hands the observer a checkpoint.
+    pub(crate) fn save(&mut self) -> Result<(), Error> {
         if !self.saves() {
             return Ok(());
         }
         let started = self.watch.seconds();
-        let mut tally = self.committed;
-        if self.is_callback() {
+        let items: usize = self.front.members().iter().map(|member| member.sequence.len()).sum();
+        memory::ensure(64 * items + 4 * self.progress.search.len(), "the checkpoint")?;
+        let bookmark = encoded(&Bookmark {
             // The journal answers the calls that the step has made, so they stay counted.
-            tally.evaluations = self.scorer.evaluations;
-        }
-        memory::ensure(64 * self.front.members().len().pow(2), "the checkpoint")?;
-        let body = Body {
-            tally,
-            seconds: self.seconds(),
+            evaluations: if self.is_callback() { self.scorer.evaluations } else { self.committed.0 },
+            work: self.committed.1,
             front: self.front.clone(),
-            fresh: self.fresh.clone(),
-            history: self.history.clone(),
             journal: self.journal.clone(),
+            search: self.progress.search.clone(),
+        })?;
+        let mut front = self.front.clone();
+        front.absorb(&self.fresh);
+        let body = Body {
+            evaluations: self.evaluations(),
+            iterations: self.iterations,
+            seconds: self.seconds(),
+            front,
+            history: self.history.clone(),
             cache: self.scorer.cache.to_bytes()?,
-            state,
+            population: self.progress.population.clone(),
+            pending: self.progress.pending.clone(),
+            seal: seal(&bookmark),
+            bookmark,
         };
         let bytes = rmp_serde::to_vec_named(&body).map_err(|e| Error::Checkpoint(e.to_string()))?;
         if let Some(observer) = &mut self.watch.observer {
@@ -67,27 +138,41 @@ impl Run<'_> {
         Ok(())
     }
 
-    pub(super) fn restore<S: State>(&mut self, bytes: &[u8]) -> Result<S, Error> {
-        let damaged = || Error::Checkpoint("is damaged".into());
-        memory::ensure(bytes.len() * 4, "the checkpoint")?;
-        let body: Body<S> = rmp_serde::from_slice(bytes).map_err(|_| damaged())?;
-        let Tally { evaluations, iterations, work } = body.tally;
-        let valid = body.front.starts_with_the_prefix(self.problem)
-            && [&body.front, &body.fresh]
-                .iter()
-                .all(|front| front.is_valid(self.problem, self.problem.k))
-            && body.state.is_valid(self.problem)
-            && body.journal.iter().all(|&value| value < f64::INFINITY)
-            && evaluations.max(iterations).max(work) <= i64::MAX as u64;
-        let bests =
-            [&body.front, &body.fresh].into_iter().filter_map(|front| front.members().last());
-        let best = bests
-            .max_by(|a, b| a.value.total_cmp(&b.value))
-            .filter(|_| valid)
-            .ok_or_else(damaged)?;
+    pub(super) fn restore(&mut self, checkpoint: Checkpoint) -> Result<(), Error> {
+        memory::ensure(checkpoint.body.len() * 4, "the checkpoint")?;
+        let body = match checkpoint.version {
+            1 => version_1::migrate(checkpoint.body),
+            _ => rmp_serde::from_slice(checkpoint.body).ok(),
+        };
+        let body: Body = body.ok_or_else(damaged)?;
+        let best = self.check(&body)?;
+        self.scorer.cache = Cache::from_bytes(&body.cache)?;
+        self.watch.status.best = Some(best);
+        (self.earlier_evaluations, self.earlier_seconds) = (body.evaluations, body.seconds);
+        (self.iterations, self.history) = (body.iterations, body.history);
+        (self.progress.population, self.progress.pending) = (body.population, body.pending);
+        let is_sealed = body.seal == seal(&body.bookmark);
+        match rmp_serde::from_slice::<Bookmark>(&body.bookmark).ok().filter(|_| is_sealed) {
+            Some(bookmark) => {
+                self.committed = (bookmark.evaluations, bookmark.work);
+                (self.front, self.fresh) = (bookmark.front, body.front);
+                (self.journal, self.progress.search) = (bookmark.journal, bookmark.search);
+            }
+            None => (self.committed, self.front) = ((body.evaluations, 0), body.front),
+        }
+        (self.scorer.evaluations, self.watch.work) = self.committed;
+        Ok(())
+    }
+
+    /// The best value of a body that could have come from this problem.
+    fn check(&self, body: &Body) -> Result<f64, Error> {
+        let objective = self.problem.objective;
+        let is_valid = body.front.is_valid(|sequence| self.problem.contains(sequence))
+            && body.evaluations.max(body.iterations) <= i64::MAX as u64;
+        let best = body.front.members().last().filter(|_| is_valid).ok_or_else(damaged)?;
         // A function cannot be fingerprinted, but it can be asked again. Without the cache it may be noisy.
-        if self.objective.calls().is_none_or(|calls| calls.cached) {
-            let value = self.objective.value(&best.sequence)?;
+        if objective.calls().is_none_or(|calls| calls.cached) {
+            let value = objective.value(&best.sequence)?;
             let agrees = value == best.value || (value - best.value).abs() < 1e-9 * value.abs();
             if !agrees {
                 return Err(Error::Checkpoint(format!(
@@ -96,12 +181,6 @@ impl Run<'_> {
                 )));
             }
         }
-        self.watch.status.best = Some(best.value);
-        self.scorer.cache = Cache::from_bytes(&body.cache)?;
-        (self.scorer.evaluations, self.iterations, self.watch.work) =
-            (evaluations, iterations, work);
-        (self.front, self.history, self.journal) = (body.front, body.history, body.journal);
-        (self.fresh, self.committed, self.earlier_seconds) = (body.fresh, body.tally, body.seconds);
-        Ok(body.state)
+        Ok(best.value)
     }
 }

@@ -1,24 +1,28 @@
 //! The driver that every native solver runs under.
 //!
-//! A solver is a series of small steps. A step changes the solver's state only once nothing in it
-//! can fail, so a run may halt anywhere and later take that step again, to the same effect.
+//! A solver is a series of *steps*. A checkpoint holds where the solver stood after the last whole
+//! one, so a run may halt anywhere and later take the unfinished step again, to the same effect.
 
 mod cache;
 mod checkpoint;
-mod scan;
+mod evaluate;
 mod scorer;
 pub(crate) mod threads;
+mod version_1;
 mod watch;
 
 pub use cache::Cache;
-pub(crate) use checkpoint::State;
+pub use checkpoint::{CHECKPOINT_VERSION, Checkpoint};
+use checkpoint::Progress;
+pub(crate) use checkpoint::damaged;
+pub(crate) use evaluate::{Grace, Probe};
 pub use scorer::Scorer;
 use serde::{Deserialize, Serialize};
 pub use watch::{Observer, Status, Watch};
 
 use crate::archive::Archive;
 use crate::memory::Allowance;
-use crate::{Error, Halt, Item, Objective, Problem, Scored, StopReason};
+use crate::{Error, Halt, Item, Problem, Rows, Scored, StopReason, Tracker};
 
 /// A longer history is thinned to every other entry.
 const MAX_HISTORY: usize = 4096;
@@ -31,16 +35,11 @@ pub struct Improvement {
     pub seconds: f64,
 }
 
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-struct Tally {
-    evaluations: u64,
-    iterations: u64,
-    work: u64,
-}
-
 /// How a run ended. Even a failed one has the answers found until then.
 pub struct Outcome {
-    /// The best sequences within k by rising length and value; the last one is the answer.
+    /// `None` if nothing could be scored.
+    pub answer: Option<Scored>,
+    /// The best sequences within k, by rising length and value.
     pub front: Vec<Scored>,
     pub history: Vec<Improvement>,
     pub upper_bound: Option<f64>,
@@ -51,8 +50,7 @@ pub struct Outcome {
 }
 
 pub struct Run<'a> {
-    pub(crate) objective: &'a dyn Objective,
-    pub(crate) problem: &'a Problem,
+    pub(crate) problem: Problem<'a>,
     pub(crate) watch: Watch<'a>,
     pub(crate) scorer: Scorer<'a>,
     /// The best by length as of the last whole step, which is all that a step may depend on.
@@ -60,38 +58,55 @@ pub struct Run<'a> {
     /// What has improved on that since.
     fresh: Archive,
     pub(crate) iterations: u64,
-    pub(crate) history: Vec<Improvement>,
+    history: Vec<Improvement>,
     target: Option<f64>,
-    checkpoint: Option<&'a [u8]>,
-    /// The counts at the end of the last whole step.
-    committed: Tally,
-    /// What a callback has returned during this step, and how much of that the step has used.
-    journal: Vec<f64>,
+    /// A baseline's candidates are scored in the order given, and are not answers until it says so.
+    is_baseline: bool,
+    /// Keeps sequences that are not feasible from the objective. `None` without constraints.
+    guard: Option<Tracker<'a>>,
+    rows: Rows,
+    row: Vec<Item>,
+    allowance: Allowance,
+
+    checkpoint: Option<Checkpoint<'a>>,
+    /// What the solver last gave to be saved.
+    progress: Progress,
+    /// The evaluations and the work at the end of the last whole step.
+    committed: (u64, u64),
+    /// What a callback has returned during this step, each with the calls that were made for it, and
+    /// how much of that the step has used.
+    journal: Vec<(f64, u32)>,
     journal_read: usize,
+    /// What the run had reported when it was last stopped.
+    earlier_evaluations: u64,
     earlier_seconds: f64,
     next_save: f64,
-    allowance: Allowance,
 }
 
 impl<'a> Run<'a> {
-    pub fn new(objective: &'a dyn Objective, problem: &'a Problem, watch: Watch<'a>) -> Self {
+    pub fn new(problem: Problem<'a>, watch: Watch<'a>) -> Self {
         Self {
-            objective,
             problem,
             watch,
-            scorer: Scorer::new(objective),
+            scorer: Scorer::new(problem.objective),
             front: Archive::default(),
             fresh: Archive::default(),
             iterations: 0,
             history: Vec::new(),
             target: None,
+            is_baseline: false,
+            guard: problem.is_constrained().then(|| Tracker::new(problem.feasible)),
+            rows: Rows::default(),
+            row: Vec::new(),
+            allowance: Allowance::default(),
             checkpoint: None,
-            committed: Tally::default(),
+            progress: Progress::default(),
+            committed: (0, 0),
             journal: Vec::new(),
             journal_read: 0,
+            earlier_evaluations: 0,
             earlier_seconds: 0.0,
             next_save: 0.0,
-            allowance: Allowance::default(),
         }
     }
 
@@ -104,12 +119,23 @@ impl<'a> Run<'a> {
         self
     }
 
-    pub fn resuming(self, checkpoint: Option<&'a [u8]>) -> Self {
+    pub fn resuming(self, checkpoint: Option<Checkpoint<'a>>) -> Self {
         Self { checkpoint, ..self }
     }
 
+    pub(crate) fn for_baseline(self) -> Self {
+        Self { is_baseline: true, ..self }
+    }
+
     pub(crate) fn is_callback(&self) -> bool {
-        self.objective.calls().is_some()
+        self.problem.objective.calls().is_some()
+    }
+
+    /// Puts `threads` to use, and returns how many searches should run side by side. A callback's
+    /// calls are spread over them instead, so that one cache and one count serve all.
+    pub(crate) fn use_threads(&mut self, threads: usize) -> usize {
+        self.scorer.threads = threads;
+        if self.is_callback() { 1 } else { threads }
     }
 
     pub(crate) fn has_limits(&self) -> bool {
@@ -120,12 +146,16 @@ impl<'a> Run<'a> {
         self.earlier_seconds + self.watch.seconds()
     }
 
-    /// There is one from [`begin`](Self::begin) on.
-    pub(crate) fn best(&self) -> &Scored {
-        self.front.members().last().expect("the prefix is scored first")
+    fn evaluations(&self) -> u64 {
+        self.scorer.evaluations.max(self.earlier_evaluations)
     }
 
-    /// Takes note of a sequence. It may be a new best, and that may end the run.
+    /// As of the last whole step. There is one from [`begin`](Self::begin) on.
+    pub(crate) fn best(&self) -> &Scored {
+        self.front.members().last().expect("the start is scored first")
+    }
+
+    /// Takes note of a feasible sequence. It may be a new best, and that may end the run.
     pub(crate) fn record(&mut self, sequence: &[Item], value: f64) -> Result<(), Halt> {
         let length = sequence.len();
         let improves = |archive: &Archive| archive.is_improved_by(length, value);
@@ -160,33 +190,23 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Reads the checkpoint, or else scores the prefix and makes a fresh state from its value.
-    pub(crate) fn begin<S: State>(
-        &mut self,
-        fresh: impl FnOnce(f64) -> S,
-    ) -> (Option<S>, Result<(), Halt>) {
+    /// Reads the checkpoint, or else scores a feasible `start`, however little time there is.
+    pub(crate) fn begin(&mut self, start: &[Item]) -> Result<(), Halt> {
         if let Some(checkpoint) = self.checkpoint {
-            return match self.restore(checkpoint) {
-                Ok(state) => (Some(state), self.check_target()),
-                Err(error) => (None, Err(error.into())),
-            };
+            self.restore(checkpoint)?;
+            return self.check_target();
         }
-        let prefix = &self.problem.prefix;
-        match self.scorer.score_start(prefix) {
-            Ok(value) => {
-                let recorded = self.record(prefix, value);
-                self.front.insert(prefix, value);
-                self.commit();
-                (Some(fresh(value)), recorded)
-            }
-            Err(halt) => (None, Err(halt)),
-        }
+        let mut start = start.to_vec();
+        self.problem.settle(&mut start)?;
+        let value = self.scorer.score_start(&start)?;
+        let recorded = self.record(&start, value);
+        self.commit();
+        recorded
     }
 
     /// Marks the end of a step.
     pub(crate) fn commit(&mut self) {
-        let (evaluations, work) = (self.scorer.evaluations, self.watch.work);
-        self.committed = Tally { evaluations, iterations: self.iterations, work };
+        self.committed = (self.scorer.evaluations, self.watch.work);
         self.front.absorb(&std::mem::take(&mut self.fresh));
         self.journal.clear();
         self.journal_read = 0;
@@ -197,16 +217,28 @@ impl<'a> Run<'a> {
         self.scorer.evaluations as f64 / self.scorer.max_evaluations as f64
     }
 
+    /// The evaluations that it took to find a first sequence with a value.
+    pub(crate) fn evaluations_to_first_value(&self) -> Option<u64> {
+        self.history.first().filter(|_| self.best().value.is_finite()).map(|at| at.evaluations)
+    }
+
+    /// Reports no answer, and leaves the checkpoint as it is.
+    pub(crate) fn abandon(mut self, halt: Halt) -> Outcome {
+        (self.front, self.fresh) = Default::default();
+        self.finish(halt)
+    }
+
     /// Saves the last checkpoint and reports.
-    pub(crate) fn finish(mut self, state: Option<&impl State>, halt: Halt) -> Outcome {
-        let saved = state.map_or(Ok(()), |state| self.save(state));
+    pub(crate) fn finish(mut self, halt: Halt) -> Outcome {
+        let saved = if self.front.members().is_empty() { Ok(()) } else { self.save() };
         self.front.absorb(&self.fresh);
         Outcome {
             seconds: self.seconds(),
+            evaluations: self.evaluations(),
+            answer: self.front.members().last().cloned(),
             front: self.front.members().to_vec(),
             history: self.history,
             upper_bound: None,
-            evaluations: self.scorer.evaluations,
             iterations: self.iterations,
             end: match halt {
                 Halt::Stop(reason) => saved.map(|()| reason),

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Watch;
 use super::cache::{self, Cache};
 use super::threads;
-use crate::{Calls, Error, Halt, Item, Objective, Rows, StopReason};
+use crate::{Calls, Error, Halt, Item, Meter, Objective, Rows, StopReason};
 
 /// The most rows that a batched callback gets at once.
 const BATCH: usize = 1024;
@@ -22,7 +22,8 @@ pub struct Scorer<'a> {
     pub(super) cache: Cache,
     pub(super) evaluations: u64,
     pub(super) max_evaluations: u64,
-    threads: usize,
+    /// How many calls to a callback that is not batched may run at once.
+    pub(crate) threads: usize,
     last_call: Duration,
 }
 
@@ -42,11 +43,6 @@ impl<'a> Scorer<'a> {
 
     pub fn evaluations(&self) -> u64 {
         self.evaluations
-    }
-
-    /// Lets several calls to a callback that is not batched run at once.
-    pub(crate) fn use_threads(&mut self, threads: usize) {
-        self.threads = threads;
     }
 
     /// How many rows [`score_batch`](Self::score_batch) should be given.

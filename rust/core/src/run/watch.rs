@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::Improvement;
-use crate::{Error, Halt, Item, StopReason};
+use crate::{Error, Halt, Item, Meter, StopReason};
 
 /// Work between two looks at the clock.
 const POLL_WORK: u64 = 200_000;
@@ -62,10 +62,6 @@ impl<'a> Watch<'a> {
         Self { recall: Some(recall), ..Self::new(None, None) }
     }
 
-    pub(crate) fn work(&self) -> u64 {
-        self.work
-    }
-
     pub(crate) fn seconds(&self) -> f64 {
         self.started.elapsed().as_secs_f64()
     }
@@ -77,16 +73,21 @@ impl<'a> Watch<'a> {
     pub(crate) fn set_fraction(&mut self, fraction: f64) {
         self.status.fraction = fraction;
     }
+}
 
-    /// Counts work, and now and then looks for a reason to stop.
+impl Meter for Watch<'_> {
+    fn work(&self) -> u64 {
+        self.work
+    }
+
     #[inline]
-    pub fn spend(&mut self, work: u64) -> Result<(), Halt> {
+    fn spend(&mut self, work: u64) -> Result<(), Halt> {
         self.work = self.work.saturating_add(work);
         self.unpolled += work;
         if self.unpolled < POLL_WORK { Ok(()) } else { self.poll() }
     }
 
-    pub fn poll(&mut self) -> Result<(), Halt> {
+    fn poll(&mut self) -> Result<(), Halt> {
         self.unpolled = 0;
         let now = Instant::now();
         let seconds = (now - self.started).as_secs_f64();

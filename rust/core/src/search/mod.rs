@@ -1,210 +1,207 @@
-//! Greedy starts, iterated local search, and a branch and bound that takes turns with it.
+//! `maximize` and `exact`: greedy starts, then strategies that take turns with a branch and bound.
 //!
-//! `maximize` and `exact` are this one search, with different shares of the work for the tree.
+//! After its opening the search is a series of *episodes*. In each, one strategy works on a
+//! [`Cursor`](cursor::Cursor) for a quota of work, and its best sequence joins a population. The two
+//! solvers differ only in the tree's share of the work.
 
+mod acceptance;
+mod addition;
+mod annealing;
+mod cursor;
+mod descent;
+mod episode;
 mod kick;
+mod opening;
 mod plan;
-mod start;
+mod population;
+mod portfolio;
+mod proposal;
+mod recombination;
+mod reordering;
+mod ruin;
+mod shortlist;
+mod tabu;
 mod team;
-mod walker;
+mod tuning;
+mod weighting;
 
-use plan::{CALL_WORK, Stage};
+use std::convert::Infallible;
+
+use episode::Memory;
+use plan::{Stage, Traits};
+use portfolio::Portfolio;
+use rand::SeedableRng;
 use serde::{Deserialize, Serialize};
-use start::Rule;
-use walker::Walker;
+use tuning::*;
 
-use crate::run::{Outcome, Run, State};
+use crate::run::{Grace, Outcome, Probe, Run};
 use crate::tree::Tree;
-use crate::{Halt, Item, Problem, StopReason};
-
-/// The tree has this much work to itself, which settles most small problems.
-const TREE_HEAD_START: u64 = 4_000_000;
-/// The most work between two meetings of the workers.
-const MAX_QUOTA: u64 = 10_000_000;
-/// Beyond this many open children, a tree that `maximize` could not finish anyway is not grown.
-const MAX_TREE: usize = 1 << 19;
-/// A search that meets only sequences it knows for this much work has nothing left to try.
-const IDLE_WORK: u64 = 200_000_000;
+use crate::{Halt, Item, Meter, Problem, Random, Scored, StopReason};
 
 pub struct Settings {
     pub seed: u64,
+    /// A feasible sequence.
+    pub start: Vec<Item>,
+    /// Further ones, from the caller.
     pub initial: Vec<Vec<Item>>,
-    /// Other solvers' answers. They come after the first descent, which as a rule has passed them.
-    pub baselines: Vec<Vec<Item>>,
     pub workers: usize,
+    /// Scales the default work. At zero the search stops after its opening.
+    pub effort: f64,
     /// Go on until the best sequence is proved optimal.
     pub exact: bool,
 }
 
-#[derive(Serialize, Deserialize)]
+/// All that lasts from step to step.
+#[derive(Default, Serialize, Deserialize)]
 struct Search {
-    seed: u64,
     /// What is left of the opening, last first.
     stages: Vec<Stage>,
-    walkers: Vec<Walker>,
+    memory: Memory,
+    portfolio: Portfolio,
     tree: Option<Tree>,
     tree_work: u64,
-    walk_work: u64,
+    episode_work: u64,
+    /// The allowance for the next try of the root's own bound, while that promises anything.
+    bound_work: Option<u64>,
     /// The evaluations by the end of the last step, and the work at which they last rose.
     evaluations: u64,
     last_evaluation: u64,
 }
 
-impl State for Search {
-    fn is_valid(&self, problem: &Problem) -> bool {
-        self.stages.iter().all(|stage| stage.is_valid(problem))
-            && !self.walkers.is_empty()
-            && self.walkers.iter().all(|walker| walker.is_valid(problem))
-            && self.tree.as_ref().is_none_or(|tree| tree.is_valid(problem))
-    }
-}
-
 pub fn solve(mut run: Run, settings: Settings) -> Outcome {
-    let Settings { seed, initial, baselines, workers, exact } = settings;
-    let (objective, problem) = (run.objective, run.problem);
-    // A callback's calls are spread over the workers instead, so that one cache and one count serve all.
-    let walkers = if run.is_callback() { 1 } else { workers };
-    run.scorer.use_threads(workers);
-    let stages = plan::opening(&run, initial, baselines);
-    let (mut search, begun) = run.begin(|value| {
-        let walker = Walker::new(crate::Scored { sequence: problem.prefix.clone(), value }, seed);
-        let walkers = vec![walker; walkers];
-        Search {
-            seed,
-            stages,
-            walkers,
-            tree: None,
-            tree_work: 0,
-            walk_work: 0,
-            evaluations: 0,
-            last_evaluation: 0,
-        }
-    });
-    let Err(halt) =
-        begun.and_then(|()| search.as_mut().expect("a start gives a state").go(&mut run, exact));
-    let has_bounds = has_bounds(&run);
-    let mut outcome = run.finish(search.as_ref(), halt);
+    let (problem, mut search) = (run.problem, Search::default());
+    let begun = run.begin(&settings.start);
+    search = run.bookmark().unwrap_or(search);
+    let Err(halt) = begun.and_then(|()| search.go(&mut run, &settings));
+    let is_timed = run.watch.has_time_limit() || matches!(halt, Halt::Fail(_));
+    let mut outcome = run.finish(halt);
     if let Some(best) = outcome.front.last_mut() {
-        let tree = search.as_ref().and_then(|search| search.tree.as_ref());
-        let bound = Tree::upper_bound(tree, objective.ceiling(problem.k), best.value);
-        outcome.upper_bound = (has_bounds && bound.is_finite()).then_some(bound);
-        objective.present(&mut best.sequence, problem.fixed());
+        if problem.objective.has_bounds() {
+            let tree = search.tree.or_else(|| last_bound(problem, best, is_timed));
+            let bound = Tree::upper_bound(tree.as_ref(), problem, best.value);
+            outcome.upper_bound = bound.is_finite().then_some(bound);
+        }
+        problem.present(&mut best.sequence);
+        outcome.answer = Some(best.clone());
     }
     outcome
 }
 
-fn has_bounds(run: &Run) -> bool {
-    run.objective.calls().is_none_or(|calls| calls.prefix_submodular)
+/// As much of the root's bound as a moment gives, for a run that stopped before it had one.
+fn last_bound(problem: Problem, best: &Scored, is_timed: bool) -> Option<Tree> {
+    let mut grace = Grace::new(problem.objective, GRACE_WORK, is_timed.then_some(GRACE_SECONDS));
+    let mut tree = Tree::new(problem, best.value, &mut grace).ok()?;
+    let allowance = (GRACE_WORK - grace.work()) / 3;
+    // If this runs out, the bounds of the root's children still stand.
+    tree.tighten(problem, best, allowance, &mut grace).ok();
+    Some(tree)
+}
+
+/// The random numbers of one worker in one step.
+fn random_for(seed: u64, step: u64, worker: usize) -> Random {
+    let words = [seed, step, worker as u64];
+    Random::seed_from_u64(xxhash_rust::xxh3::xxh3_64(words.map(u64::to_le_bytes).as_flattened()))
 }
 
 impl Search {
-    fn go(&mut self, run: &mut Run, exact: bool) -> Result<std::convert::Infallible, Halt> {
-        let budget = if exact || run.has_limits() { u64::MAX } else { plan::default_work(run) };
+    fn go(&mut self, run: &mut Run, settings: &Settings) -> Result<Infallible, Halt> {
+        let (traits, teams) = (Traits::of(run.problem)?, run.use_threads(settings.workers));
+        if self.evaluations == 0 {
+            self.stages = plan::opening(run.problem, traits, &settings.start, settings.initial.clone());
+            self.evaluations = run.scorer.evaluations();
+        }
         loop {
-            self.check_rules(run, budget)?;
+            run.set_bookmark(self)?;
+            self.check_limits(run, settings, traits)?;
             if run.is_save_due() {
-                run.save(self)?;
+                run.save()?;
             }
-            if self.stages.is_empty() {
-                self.search(run, exact)?
+            let before = run.work();
+            let quota = (before / QUOTA_SHARE).clamp(*QUOTA.start(), *QUOTA.end());
+            if !self.stages.is_empty() {
+                self.open(run, traits, quota, &mut random_for(settings.seed, run.iterations, 0))?;
+            } else if let Some(allowance) = self.bound_work.filter(|work| work * BOUND_RATIO / BOUND_GROWTH <= before) {
+                self.tighten(run, allowance)?;
+            } else if self.is_tree_due(run.problem, settings.exact)
+                && let Some(tree) = &mut self.tree
+            {
+                tree.explore(run, quota)?;
+                self.tree_work += run.work() - before;
             } else {
-                self.open(run)?
+                let strategy = self.portfolio.choose(run, traits)?;
+                let best = run.best().value;
+                let found = team::play(run, strategy, &mut self.memory, teams, quota, settings.seed)?;
+                self.portfolio.learn(strategy, found, best, run.work() - before);
+                self.episode_work += run.work() - before;
             }
             if run.scorer.evaluations() > self.evaluations {
-                (self.evaluations, self.last_evaluation) =
-                    (run.scorer.evaluations(), run.watch.work());
+                (self.evaluations, self.last_evaluation) = (run.scorer.evaluations(), run.work());
             }
             run.iterations += 1;
             run.commit();
         }
     }
 
-    fn check_rules(&self, run: &mut Run, budget: u64) -> Result<(), Halt> {
-        let ceiling = run.objective.ceiling(run.problem.k);
-        let best = run.best().value;
-        if ceiling <= best || self.tree.as_ref().is_some_and(|tree| tree.is_closed(best)) {
-            let proves = has_bounds(run) && best > f64::NEG_INFINITY;
+    fn check_limits(&self, run: &mut Run, settings: &Settings, traits: Traits) -> Result<(), Halt> {
+        let (problem, best, work) = (run.problem, run.best().value, run.work());
+        if problem.objective.trivial_bound(problem.k) <= best
+            || self.tree.as_ref().is_some_and(|tree| tree.is_closed(problem, best))
+        {
+            let proves = problem.objective.has_bounds() && best.is_finite();
             return Err(if proves { StopReason::Optimal } else { StopReason::Exhausted }.into());
         }
-        let calls = if run.is_callback() { self.evaluations.saturating_mul(CALL_WORK) } else { 0 };
-        let work = run.watch.work().saturating_add(calls);
-        // Looking for a first feasible sequence may take the most work, and earns as much again.
-        let budget = match run.history.first().filter(|_| best.is_finite()) {
-            Some(first) => budget
-                .saturating_add(first.evaluations.saturating_sub(1).saturating_mul(2 * CALL_WORK)),
-            None => budget.max(plan::most_work(run) as u64),
-        };
-        // A built-in objective always gets its greedy starts and its bound.
-        if work >= budget && (self.tree.is_some() || run.is_callback()) {
+        let budget = self.budget(run, settings, traits);
+        // The greedy starts and the bound are never cut short. Without any effort, nor is the descent.
+        let is_opening = self.stages.last().is_some_and(|stage| match stage {
+            Stage::Descend(_) => settings.effort == 0.0 && (work as f64) < 4.0 * plan::most_work(problem, traits),
+            Stage::Build(construction) => !construction.is_optional,
+            Stage::Given(_) | Stage::Bound => true,
+        });
+        if work as f64 >= budget && !is_opening {
             return Err(StopReason::WorkLimit.into());
         }
-        let idle = run.watch.work().saturating_sub(self.last_evaluation) > IDLE_WORK;
-        if idle && run.is_callback() && self.tree.is_none() {
+        if work.saturating_sub(self.last_evaluation) > IDLE_WORK && self.tree.is_none() {
             return Err(StopReason::Exhausted.into());
         }
-        run.watch.set_fraction(run.spent_fraction().max(work as f64 / budget as f64));
+        run.watch.set_fraction(run.spent_fraction().max(work as f64 / budget));
         Ok(())
     }
 
-    /// A step of the opening.
-    fn open(&mut self, run: &mut Run) -> Result<(), Halt> {
-        let last = self.stages.len() - 1;
-        match &mut self.stages[last] {
-            Stage::Given { sequence } => {
-                let mut settled = sequence.clone();
-                run.problem.settle(run.objective, &mut settled)?;
-                run.score(&settled)?;
-            }
-            Stage::Build { rule, sequence } => {
-                if let Some(longer) = start::extend(run, sequence, *rule, self.seed)? {
-                    *sequence = longer;
-                    return Ok(());
-                }
-                // A start that comes after the first descent gets a descent of its own.
-                if last == 0 && matches!(rule, Rule::Insert) {
-                    self.stages =
-                        vec![Stage::Descend, Stage::Start(Some(std::mem::take(sequence)))];
-                    return Ok(());
-                }
-            }
-            Stage::Bound => self.tree = Some(Tree::new(run)?),
-            Stage::Start(sequence) => {
-                self.walkers[0]
-                    .descend_from(sequence.take().unwrap_or_else(|| run.best().sequence.clone()));
-            }
-            Stage::Descend if !self.walkers[0].is_at_local_optimum() => {
-                return self.walkers[0].step(run);
-            }
-            Stage::Descend => {
-                self.walkers =
-                    (0..self.walkers.len()).map(|index| self.walkers[0].fork(index)).collect();
-            }
+    /// The work at which the search stops by itself.
+    fn budget(&self, run: &Run, settings: &Settings, traits: Traits) -> f64 {
+        if settings.exact || run.has_limits() && settings.effort > 0.0 {
+            return f64::INFINITY;
         }
-        self.stages.pop();
-        Ok(())
+        let (problem, budget) = (run.problem, settings.effort * plan::default_work(run.problem, traits));
+        // Where a function returns -inf, finding a first value may take the most work, and earns as
+        // much again.
+        match run.evaluations_to_first_value() {
+            Some(first) => budget + 2.0 * (first.saturating_sub(1) * problem.objective.cost(problem.k)) as f64,
+            None => budget.max(plan::most_work(problem, traits)),
+        }
     }
 
-    /// A step of the tree or of the walkers, whichever is behind its share.
-    fn search(&mut self, run: &mut Run, exact: bool) -> Result<(), Halt> {
-        let (before, problem) = (run.watch.work(), run.problem);
-        let is_due = match exact {
-            true => self.tree_work / 8 <= self.walk_work,
-            false => self.tree_work.saturating_sub(TREE_HEAD_START) <= self.walk_work / 4,
-        };
-        let may_grow = exact || problem.k * problem.allowed.len() <= MAX_TREE;
-        if let Some(tree) = self.tree.as_mut().filter(|_| is_due && may_grow) {
-            tree.step(run)?;
-            self.tree_work = self.tree_work.saturating_add(run.watch.work() - before);
-            return Ok(());
+    fn is_tree_due(&self, problem: Problem, exact: bool) -> bool {
+        if exact {
+            return self.tree_work / EXACT_RATIO <= self.episode_work;
         }
-        match &mut self.walkers[..] {
-            [walker] => walker.step(run)?,
-            // The quota starts small, since a meeting that a limit cuts short is lost.
-            walkers => {
-                self.walkers = team::walk(run, walkers, (self.walk_work / 8).clamp(1, MAX_QUOTA))?
-            }
+        let head_start = if problem.objective.has_bounds() { TREE_HEAD_START } else { 0 };
+        let ratio = TREE_RATIO * (self.tree_work / TREE_PATIENCE).max(1);
+        problem.k * problem.allowed.len() <= MAX_TREE
+            && self.tree_work < head_start + self.episode_work / ratio
+    }
+
+    /// Tries the root's own bound, and plans a longer try if this one used its work well.
+    fn tighten(&mut self, run: &mut Run, allowance: u64) -> Result<(), Halt> {
+        let (problem, best, before) = (run.problem, run.best().clone(), run.work());
+        let is_first = self.bound_work.take().is_none();
+        let Some(tree) = &mut self.tree else { return Ok(()) };
+        let earlier = tree.highest_open();
+        tree.tighten(problem, &best, allowance, &mut Probe(run))?;
+        let has_paid = earlier - tree.highest_open() > BOUND_PROGRESS * (earlier - best.value);
+        if is_first || has_paid && run.work() - before > allowance / 2 {
+            self.bound_work = Some(allowance * BOUND_GROWTH);
         }
-        self.walk_work = self.walk_work.saturating_add(run.watch.work() - before);
         Ok(())
     }
 }

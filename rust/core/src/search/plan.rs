@@ -2,118 +2,103 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::start::Rule;
-use crate::run::Run;
-use crate::{Item, Order, Problem};
+use super::descent::Descent;
+use super::tuning::*;
+use crate::greedy::{TIE_WORK, Variant};
+use crate::{Error, Item, Problem};
 
-/// The default work lies between these.
-const LEAST_WORK: f64 = 2e7;
-const MOST_WORK: f64 = 5e8;
-/// The same upper limit for a callback, in calls.
-const MOST_CALLS: f64 = 2e5;
-/// The work that one call to a user's function is taken to be.
-pub const CALL_WORK: u64 = 5000;
+/// What the search knows of its objective, all of it from the state.
+#[derive(Clone, Copy)]
+pub struct Traits {
+    /// Each price is a whole evaluation.
+    pub is_opaque: bool,
+    pub order_matters: bool,
+}
+
+impl Traits {
+    pub fn of(problem: Problem) -> Result<Self, Error> {
+        let state = problem.state(true)?;
+        Ok(Self { is_opaque: state.is_canonical(), order_matters: state.order_matters() })
+    }
+}
 
 #[derive(Serialize, Deserialize)]
 pub enum Stage {
     /// Score a sequence that the caller gave.
-    Given {
-        sequence: Vec<Item>,
-    },
-    Build {
-        rule: Rule,
-        sequence: Vec<Item>,
-    },
+    Given(Vec<Item>),
+    Build(Construction),
     /// Expand the root of the tree.
     Bound,
-    /// Send the walker to the best sequence, or to this one.
-    Start(Option<Vec<Item>>),
-    Descend,
+    /// Take the best sequence to a local optimum.
+    Descend(Option<(Vec<Item>, Descent)>),
 }
 
-impl Stage {
-    pub fn is_valid(&self, problem: &Problem) -> bool {
-        match self {
-            Self::Given { sequence }
-            | Self::Build { sequence, .. }
-            | Self::Start(Some(sequence)) => problem.admits(sequence, problem.k),
-            _ => true,
-        }
-    }
+/// A greedy start, part of the way.
+#[derive(Serialize, Deserialize)]
+pub struct Construction {
+    pub variant: Variant,
+    pub sequence: Vec<Item>,
+    pub tie_work: u64,
+    /// It is given up if it would take too long.
+    pub is_optional: bool,
 }
 
 /// The stages before the open-ended search, last first. They do not depend on the run's limits, so
 /// a run with a higher limit passes through all that one with a lower limit does.
-pub fn opening(run: &Run, initial: Vec<Vec<Item>>, baselines: Vec<Vec<Item>>) -> Vec<Stage> {
-    let (problem, objective) = (run.problem, run.objective);
-    let (items, slots) = (problem.allowed.len(), problem.k - problem.fixed());
-    let build = |rule| Stage::Build { rule, sequence: problem.prefix.clone() };
-    let given = |sequence| Stage::Given { sequence };
-    let mut stages: Vec<Stage> = initial.into_iter().map(given).collect();
-    let samples = std::iter::successors(Some(2), |count| Some(count * 8))
-        .take_while(|&count| count * 8 <= items);
-    stages.extend(samples.map(|count| build(Rule::Sampled(count))));
-    stages.push(build(Rule::Append));
-    if objective.scans_anywhere() {
-        stages.push(build(Rule::Insert));
-    }
-    if has_tree(run) {
-        stages.push(Stage::Bound);
-    }
-    stages.extend([Stage::Start(None), Stage::Descend]);
-    if !baselines.is_empty() {
-        stages.extend(baselines.into_iter().map(given));
-        stages.extend([Stage::Start(None), Stage::Descend]);
-    }
-    let each = if run.is_callback() {
-        CALL_WORK
-    } else {
-        objective.scan_cost(slots).unwrap_or(objective.cost(slots))
+pub fn opening(problem: Problem, traits: Traits, start: &[Item], initial: Vec<Vec<Item>>) -> Vec<Stage> {
+    let build = |variant: Variant, is_optional| {
+        let sequence = if variant.anywhere { start.to_vec() } else { problem.prefix.clone() };
+        Stage::Build(Construction { variant, sequence, tie_work: TIE_WORK, is_optional })
     };
-    let affordable = (items * slots * slots / 2) as f64 * each as f64 <= most_work(run);
-    if !objective.scans_anywhere() && problem.shape.order != Order::Imposed && affordable {
-        stages.push(build(Rule::Insert));
+    let mut stages: Vec<Stage> = initial.into_iter().map(Stage::Given).collect();
+    let by_cost = Variant { per_cost: problem.budgets() > 0, ..Variant::default() };
+    // Greedy appends to starts that are not feasible yet, and those have no value from a callback.
+    if !traits.is_opaque || start == problem.prefix {
+        // Small samples give a whole answer early, whatever the limits.
+        let most = if problem.objective.helped_by(0).is_some() { 2 } else { usize::MAX };
+        let samples = std::iter::successors(Some(2), |count| Some(count * 8))
+            .take_while(|&count| count * 8 <= problem.allowed.len() && count <= most);
+        stages.extend(samples.map(|count| build(Variant { sample: Some(count), ..by_cost }, false)));
+        stages.push(build(by_cost, false));
+        // Its first item is the best single one, which greedy by cost can miss by far.
+        stages.extend(by_cost.per_cost.then(|| build(Variant::default(), false)));
+    }
+    let generalized = match traits.order_matters {
+        true => Some(build(Variant { anywhere: true, ..by_cost }, true)),
+        false if traits.is_opaque || problem.order() == crate::Order::Free => None,
+        false => Some(build(Variant { in_best_order: true, ..by_cost }, true)),
+    };
+    stages.extend(has_tree(problem).then_some(Stage::Bound));
+    // A descent from an arbitrary order would spend a callback's first calls on a few items.
+    if !traits.is_opaque || start.len() < problem.allowed.len() + problem.fixed() {
+        stages.push(Stage::Descend(None));
+        stages.extend(generalized);
     }
     stages.reverse();
     stages
 }
 
-/// A tree needs bounds, or else so few sequences that it can visit them all.
-fn has_tree(run: &Run) -> bool {
-    let Some(calls) = run.objective.calls() else { return true };
-    // With no open slot there is only the root, and nothing for a walker to do.
-    calls.prefix_submodular
-        || count_sequences(run.problem) == 1.0
-        || (calls.cached && count_sequences(run.problem) <= MOST_CALLS / 10.0)
+fn has_tree(problem: Problem) -> bool {
+    let (count, exponent) = problem.count_sequences();
+    let is_repeatable = problem.objective.calls().is_none_or(|calls| calls.cached);
+    let most = if is_repeatable { MOST_ENUMERATED } else { 1.0 };
+    problem.objective.has_bounds() || exponent == 0 && count <= most
 }
 
-fn count_sequences(problem: &Problem) -> f64 {
-    let (items, mut longest, mut all) = (problem.allowed.len() as f64, 1.0, 1.0);
-    for length in (0..problem.k - problem.fixed()).map(|length| length as f64) {
-        longest *= match (problem.shape.order, problem.shape.repeats) {
-            (Order::Free, true) => items,
-            (Order::Free, false) => items - length,
-            (_, true) => (items + length) / (length + 1.0),
-            (_, false) => (items - length) / (length + 1.0),
-        };
-        all += longest;
+pub fn most_work(problem: Problem, traits: Traits) -> f64 {
+    match traits.is_opaque {
+        true => DEFAULT_CALLS.end() * problem.objective.cost(problem.k) as f64,
+        false => *DEFAULT_WORK.end(),
     }
-    all
 }
 
-pub fn most_work(run: &Run) -> f64 {
-    if run.is_callback() { MOST_CALLS * CALL_WORK as f64 } else { MOST_WORK }
-}
-
-/// In proportion to the paper's budget for GSEMO, so that small problems are quick.
-pub fn default_work(run: &Run) -> u64 {
-    let (items, slots) =
-        (run.problem.allowed.len() as f64, (run.problem.k - run.problem.fixed()) as f64);
-    let each_item =
-        if run.problem.shape.order == Order::Imposed { 2.0 * items } else { slots + 1.0 };
-    let iterations = 2.0 * std::f64::consts::E * slots * slots * items * each_item;
-    let each_iteration = if run.is_callback() { CALL_WORK as f64 / 10.0 } else { 6.0 };
-    // A callback always gets enough to finish greedy and improve on it.
-    let least = if run.is_callback() { 3.0 * items * slots * CALL_WORK as f64 } else { 0.0 };
-    (iterations * each_iteration).clamp(LEAST_WORK, most_work(run)).max(least) as u64
+pub fn default_work(problem: Problem, traits: Traits) -> f64 {
+    let (items, slots) = (problem.allowed.len() as f64, (problem.k - problem.fixed()) as f64);
+    // Where only the set matters, pairs of items take the place of an item's positions.
+    let cells = items * slots * slots * if traits.order_matters { slots + 1.0 } else { items.max(slots) };
+    if !traits.is_opaque {
+        return (WORK_PER_CELL * cells).clamp(*DEFAULT_WORK.start(), *DEFAULT_WORK.end());
+    }
+    let calls = (CALLS_PER_CELL * cells).clamp(*DEFAULT_CALLS.start(), *DEFAULT_CALLS.end());
+    calls.max(GREEDY_RUNS * items * slots) * problem.objective.cost(problem.k) as f64
 }

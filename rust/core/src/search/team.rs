@@ -1,46 +1,67 @@
-//! Several walkers on as many threads. They meet after a set amount of work, never of time, so a
-//! seed replays the run.
+//! Plays one episode on each of several threads. They meet after a set amount of work, never of
+//! time, so a seed replays the run.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use super::walker::Walker;
+use super::episode::{self, Finding, Memory};
+use super::portfolio::Strategy;
+use super::random_for;
 use crate::run::{Run, Watch, threads};
-use crate::{Halt, memory};
+use crate::{Halt, Meter, memory};
 
-/// Lets each walker do `quota` work, and gathers what they found.
-pub fn walk(run: &mut Run, walkers: &[Walker], quota: u64) -> Result<Vec<Walker>, Halt> {
-    let (objective, problem, front) = (run.objective, run.problem, run.front.clone());
-    let each = problem.shape.scratch_bytes() + 4 * front.members().len().pow(2);
-    memory::ensure(walkers.len() * each, "the workers")?;
-    let (recall, allowed) = (AtomicBool::new(false), run.scorer.remaining());
-    // The channel closes when the last walker is done, however it ends.
-    let (busy, done) = mpsc::channel::<()>();
-    let tasks = walkers.iter().cloned().zip(std::iter::repeat_n(busy, walkers.len()));
-    let task = |(mut walker, _busy): (Walker, _)| {
-        let mut own = Run::new(objective, problem, Watch::for_worker(&recall))
-            .with_max_evaluations(Some(allowed));
-        own.front = front.clone();
-        while own.watch.work() < quota {
-            walker.step(&mut own)?;
-            own.commit();
-        }
-        Ok::<_, Halt>((walker, own.front, own.scorer.evaluations(), own.watch.work()))
-    };
-    let wait = || {
-        while done.recv_timeout(Duration::from_millis(5)) == Err(RecvTimeoutError::Timeout) {
-            run.watch.poll().inspect_err(|_| recall.store(true, Ordering::Relaxed))?;
-        }
-        Ok::<_, Halt>(())
-    };
-    let (waited, results) = threads::beside(tasks, task, wait)?;
-    waited?;
-    let results = results.into_iter().collect::<Result<Vec<_>, _>>()?;
-    run.watch.spend(results.iter().map(|result| result.3).max().unwrap_or(0))?;
-    run.scorer.count(results.iter().map(|result| result.2).sum())?;
-    for member in results.iter().flat_map(|result| result.1.members()) {
-        run.record(&member.sequence, member.value)?;
+/// The calling thread plays too, on the run itself. Returns the best finding.
+pub fn play(
+    run: &mut Run,
+    strategy: Strategy,
+    memory: &mut Memory,
+    workers: usize,
+    quota: u64,
+    seed: u64,
+) -> Result<Finding, Halt> {
+    let (problem, step) = (run.problem, run.iterations);
+    if workers == 1 {
+        return episode::play(run, strategy, memory, quota, &mut random_for(seed, step, 0));
     }
-    Ok(results.into_iter().map(|result| result.0).collect())
+    memory::ensure(workers * problem.shape.scratch_bytes(), "the workers")?;
+    let (best, shared) = (run.best().clone(), memory.clone());
+    let (recall, allowed) = (AtomicBool::new(false), run.scorer.remaining());
+    // The channel closes when the last worker is done, however it ends.
+    let (busy, done) = mpsc::channel::<()>();
+    let tasks = (1..workers).zip(std::iter::repeat_n(busy, workers - 1));
+    let task = |(worker, _busy): (usize, _)| {
+        let mut own = Run::new(problem, Watch::for_worker(&recall)).with_max_evaluations(Some(allowed));
+        own.front.insert(&best.sequence, best.value);
+        let (mut memory, mut random) = (shared.clone(), random_for(seed, step, worker));
+        let found = episode::play(&mut own, strategy, &mut memory, quota, &mut random)?;
+        own.commit();
+        Ok::<_, Halt>((found, memory.population, own.front, own.scorer.evaluations()))
+    };
+    let lead = || {
+        let found = episode::play(run, strategy, memory, quota, &mut random_for(seed, step, 0));
+        let waited = found.and_then(|found| {
+            while done.recv_timeout(Duration::from_millis(5)) == Err(RecvTimeoutError::Timeout) {
+                run.poll()?;
+            }
+            Ok(found)
+        });
+        waited.inspect_err(|_| recall.store(true, Ordering::Relaxed))
+    };
+    let (found, results) = threads::beside(tasks, task, lead)?;
+    let mut found = found?;
+    let order_matters = problem.state(true)?.order_matters();
+    for result in results {
+        let (other, population, front, evaluations) = result?;
+        run.scorer.count(evaluations)?;
+        for member in front.members() {
+            run.record(&member.sequence, member.value)?;
+        }
+        let is_new = |member: &&crate::Scored| !shared.population.members().contains(member);
+        for member in population.members().iter().filter(is_new) {
+            run.spend(memory.population.offer(member.clone(), problem, order_matters))?;
+        }
+        found = if other.value > found.value { other } else { found };
+    }
+    Ok(found)
 }

@@ -2,34 +2,46 @@
 //! cascade is a monotone submodular function of the set, and a concave one of fractions of items.
 
 use super::Cascade;
-use crate::objectives::shared::{
-    Probabilities, keep_largest, sum_of_largest, sums_of_largest_after,
-};
-use crate::run::Watch;
+use crate::objectives::shared::{Probabilities, sums_of_largest_after};
 use crate::simd::{self, Doubles, dot};
-use crate::{Halt, Item, Node, Objective, Placement, memory};
+use crate::{Evaluator, Halt, Item, Meter, Moves, Node, Objective, Terms, memory};
 
-const RELAXATION_WORK: u64 = 100_000_000;
+/// Frank-Wolfe gains little after so many steps.
+const MOST_STEPS: u32 = 40;
 
 fn helpful<'a>(cascade: &Cascade, candidates: &'a [Item]) -> &'a [Item] {
     &candidates[..candidates.partition_point(|&item| cascade.reward[item as usize] > 0.0)]
+}
+
+/// No item gains more later on than it would as the next.
+pub fn gains_at_the_end(
+    cascade: &Cascade,
+    node: &Node,
+    meter: &mut dyn Meter,
+) -> Result<Vec<f64>, Halt> {
+    let open = cascade.open_after(node.sequence);
+    let gain = |&item: &Item| {
+        meter.spend(10 + 2 * cascade.row_cost())?;
+        Ok(cascade.reward[item as usize].max(0.0) * dot(&open, cascade.row(item)))
+    };
+    node.candidates.iter().map(gain).collect()
 }
 
 pub fn lower(
     cascade: &Cascade,
     node: &Node,
     children: &mut [f64],
-    watch: &mut Watch,
+    meter: &mut dyn Meter,
 ) -> Result<(), Halt> {
     let candidates = helpful(cascade, node.candidates);
-    children[candidates.len()..].fill(f64::NEG_INFINITY);
+    children[candidates.len()..].iter_mut().for_each(|child| *child = child.min(node.value));
     let open = cascade.open_after(node.sequence);
     let open_weight: f64 = open.iter().map(|open| open.sum()).sum();
     let (mut gains, mut worth) =
         (vec![0.0; candidates.len()], vec![Doubles::default(); open.len()]);
     // A child gets at most what all candidates from it on are worth, or with repeats its own reward.
     for (index, &item) in candidates.iter().enumerate().rev() {
-        watch.spend(40 + 3 * cascade.row_cost())?;
+        meter.spend(40 + 3 * cascade.row_cost())?;
         let reward = cascade.reward[item as usize];
         let most = simd::dispatch(
             #[inline(always)]
@@ -48,7 +60,7 @@ pub fn lower(
     // The rows kept here grow with the candidates, and it only pays while few must be left out.
     if !cascade.repeats && (node.open + 1..=4 * node.open).contains(&candidates.len()) {
         memory::ensure(candidates.len() * size_of_val(&open[..]), "the bound")?;
-        watch.spend(candidates.len() as u64 * 3 * cascade.row_cost())?;
+        meter.spend(candidates.len() as u64 * 3 * cascade.row_cost())?;
         let most = simd::dispatch(
             #[inline(always)]
             || all_less_the_cheapest(cascade, open, candidates, node.open),
@@ -75,48 +87,56 @@ pub fn at_root(
     cascade: &Cascade,
     root: &Node,
     best: &[Item],
-    watch: &mut Watch,
+    allowance: u64,
+    evaluator: &mut dyn Evaluator,
 ) -> Result<f64, Halt> {
     let (fixed, candidates) = (root.sequence.len(), helpful(cascade, root.candidates));
-    let base = [root.sequence, helpful(cascade, &best[fixed..])].concat();
-    // No set is worth more than the best one known plus its items' gains on top of that.
-    let mut gains = vec![Placement::default(); candidates.len()];
-    for (items, gains) in candidates.chunks(1 << 14).zip(gains.chunks_mut(1 << 14)) {
-        watch.spend(items.len() as u64 * 3 * cascade.row_cost())?;
-        cascade.scan(&base, fixed, true, items, gains);
+    let (end, mut shares) = (evaluator.work() + allowance, vec![0.0; candidates.len()]);
+    let mut base = root.sequence.to_vec();
+    for &item in &best[fixed..] {
+        let rank = |&item: &Item| cascade.rank[item as usize];
+        if let Ok(at) = candidates.binary_search_by_key(&rank(&item), rank) {
+            shares[at] += 1.0;
+            base.push(item);
+        }
     }
-    let is_new = |item: &Item| cascade.repeats || !base[fixed..].contains(item);
-    let new = candidates.iter().zip(gains).filter(|(item, _)| is_new(item));
-    let gains: Vec<f64> = new.map(|(_, gain)| gain.score).collect();
-    let mut bound = cascade.value(&base)? + sum_of_largest(&gains, root.open, cascade.repeats);
+    // The room's worths are by candidate, the unhelpful ones included.
+    let select = |mut worths: Vec<f64>, meter: &mut dyn Meter| {
+        worths.resize(root.candidates.len(), 0.0);
+        root.room.select(&worths, root.open, meter)
+    };
 
-    let mut shares = vec![0.0; candidates.len()];
-    for &item in &base[fixed..] {
-        let rank = cascade.rank[item as usize];
-        shares[candidates.partition_point(|&other| cascade.rank[other as usize] < rank)] += 1.0;
+    // No set is worth more than the best one known plus its items' gains on top of that.
+    let mut bound = f64::INFINITY;
+    let mut state = cascade.state(Terms { longest: base.len() + 1, fixed, in_best_order: true })?;
+    if !state.is_canonical() {
+        state.reset(&base, evaluator)?;
+        let (value, mut gains) = (state.value(evaluator)?, Vec::new());
+        state.price_all(&Moves::Insertions { slot: base.len(), items: candidates }, &mut gains, evaluator)?;
+        let rounding = 8.0 * f64::EPSILON * value.abs();
+        for (gain, &share) in gains.iter_mut().zip(&shares) {
+            *gain = if share == 0.0 || cascade.repeats { *gain - value + rounding } else { 0.0 };
+        }
+        bound = value + select(gains, evaluator)?.total;
     }
-    let (open, started) = (cascade.open_after(root.sequence), watch.work());
-    for step in 0..40 {
-        if bound <= root.floor || candidates.is_empty() || watch.work() - started > RELAXATION_WORK
-        {
+
+    let open = cascade.open_after(root.sequence);
+    for step in 0..MOST_STEPS {
+        if bound <= root.floor || candidates.is_empty() || evaluator.work() > end {
             break;
         }
-        let (height, slopes) = tangent(cascade, &open, candidates, &shares, watch)?;
+        let (height, slopes) = tangent(cascade, &open, candidates, &shares, evaluator)?;
         let here: f64 = slopes.iter().zip(&shares).map(|(slope, share)| slope * share).sum();
         let rounding =
             4.0 * f64::EPSILON * Probabilities::MAX_HAZARD * (root.open.pow(2) as f64) * height;
-        let rise = sum_of_largest(&slopes, root.open, cascade.repeats) - here + rounding;
-        bound = bound.min(root.value + height + rise);
+        let steepest = select(slopes, evaluator)?;
+        bound = bound.min(root.value + height + (steepest.total - here + rounding));
         // A Frank-Wolfe step towards the items with the steepest slopes.
-        let (mut steepest, stride) = (slopes.clone(), 2.0 / f64::from(step + 6));
-        let picks = if cascade.repeats { 1 } else { root.open };
-        keep_largest(&mut steepest, picks);
+        let stride = 2.0 / f64::from(step + 6);
         shares.iter_mut().for_each(|share| *share *= 1.0 - stride);
-        let picked = shares
-            .iter_mut()
-            .zip(&slopes)
-            .filter(|(_, slope)| steepest.last().is_some_and(|last| *slope >= last));
-        picked.take(picks).for_each(|(share, _)| *share += stride * (root.open / picks) as f64);
+        for (at, share) in steepest.shares.into_iter().filter(|&(at, _)| at < candidates.len()) {
+            shares[at] += stride * share;
+        }
     }
     Ok(bound)
 }
@@ -127,9 +147,9 @@ fn tangent(
     at_root: &[Doubles],
     candidates: &[Item],
     shares: &[f64],
-    watch: &mut Watch,
+    meter: &mut dyn Meter,
 ) -> Result<(f64, Vec<f64>), Halt> {
-    let hazards = cascade.probability.hazards(watch)?;
+    let hazards = cascade.probability.hazards(meter)?;
     let earn = |item: Item, share: f64, open: &mut [Doubles], earned: &mut [Doubles]| {
         let reward = Doubles::splat(cascade.reward[item as usize]);
         for ((open, earned), hazard) in open.iter_mut().zip(earned).zip(hazards.row(item as usize))
@@ -141,13 +161,13 @@ fn tangent(
     let (mut open, mut total) = (at_root.to_vec(), vec![Doubles::default(); at_root.len()]);
     let mut earned = total.clone();
     for (&item, &share) in candidates.iter().zip(shares).filter(|(_, share)| **share > 0.0) {
-        watch.spend(200 * cascade.row_cost())?;
+        meter.spend(200 * cascade.row_cost())?;
         earn(item, share, &mut open, &mut total);
     }
     open.copy_from_slice(at_root);
     let mut slopes = Vec::with_capacity(candidates.len());
     for (&item, &share) in candidates.iter().zip(shares) {
-        watch.spend(4 * cascade.row_cost())?;
+        meter.spend(4 * cascade.row_cost())?;
         if share > 0.0 {
             earn(item, share, &mut open, &mut earned);
         }

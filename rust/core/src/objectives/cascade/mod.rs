@@ -1,26 +1,23 @@
 //! The expected reward of the first item that succeeds, averaged over topics.
 
 mod bound;
-mod scan;
-mod screen;
-mod telescope;
+mod fold;
 
-use super::shared::Probabilities;
-use crate::gsemo::{Screened, Sieve};
-use crate::mutation::MAX_EDITS;
-use crate::run::Watch;
+use super::shared::{Folded, Probabilities, Ranked};
 use crate::simd::{self, Doubles, GROUP, dot, with_width};
-use crate::{Error, Halt, Item, Node, Objective, Order, Placement, Problem, Shape};
+use crate::{Error, Evaluator, Halt, Item, Node, Objective, Order, Shape, State, Terms, Rescoring};
 
 pub struct Cascade {
-    reward: Vec<f64>,
-    probability: Probabilities,
+    pub(crate) reward: Vec<f64>,
+    pub(crate) probability: Probabilities,
     /// The topics' weights, which add up to one.
-    weights: Vec<Doubles>,
+    pub(crate) weights: Vec<Doubles>,
     /// Each item's place by falling reward, then by falling chance of success.
-    rank: Vec<u32>,
+    pub(crate) rank: Vec<u32>,
     /// The lowest and highest reward, or zero where that lies beyond them.
-    range: (f64, f64),
+    pub(crate) range: (f64, f64),
+    /// The items with a negative reward.
+    harmful: Vec<Item>,
     repeats: bool,
 }
 
@@ -48,11 +45,12 @@ impl Cascade {
         order.into_iter().zip(0..).for_each(|(item, place)| rank[item] = place);
         let range =
             reward.iter().fold((0.0f64, 0.0f64), |(low, high), &r| (low.min(r), high.max(r)));
-        Ok(Self { reward, probability, weights, rank, range, repeats })
+        let harmful = (0..reward.len() as Item).filter(|&i| reward[i as usize] < 0.0).collect();
+        Ok(Self { reward, probability, weights, rank, range, harmful, repeats })
     }
 
     #[inline(always)]
-    fn row(&self, item: Item) -> &[Doubles] {
+    pub(crate) fn row(&self, item: Item) -> &[Doubles] {
         self.probability.table.row(item as usize)
     }
 
@@ -80,7 +78,7 @@ impl Cascade {
 
     /// Takes `item`'s hits out of the weight of the topics that are still open.
     #[inline(always)]
-    fn pass(&self, item: Item, open: &mut [Doubles]) {
+    pub(crate) fn pass(&self, item: Item, open: &mut [Doubles]) {
         for (open, &p) in open.iter_mut().zip(self.row(item)) {
             *open = *open * (Doubles::splat(1.0) - p);
         }
@@ -88,7 +86,7 @@ impl Cascade {
 
     /// Puts `item` in front of a sequence with these values by topic.
     #[inline(always)]
-    fn prepend(&self, item: Item, worth: &mut [Doubles]) {
+    pub(crate) fn prepend(&self, item: Item, worth: &mut [Doubles]) {
         let reward = Doubles::splat(self.reward[item as usize]);
         for (worth, &p) in worth.iter_mut().zip(self.row(item)) {
             *worth = p * reward + (Doubles::splat(1.0) - p) * *worth;
@@ -103,16 +101,9 @@ impl Cascade {
         open
     }
 
-    /// The most that the canonical values of a member and its child are off together. Each rounds
-    /// once for each item and each vector of topics, and six times more.
-    fn rounding(&self, length: usize) -> f64 {
-        let roundings = length + MAX_EDITS / 2 + self.weights.len() + 7;
-        f64::EPSILON * (self.range.1 - self.range.0) * roundings as f64
-    }
-
     /// What the sequence is worth from `open` on, and what leaving out each item alone would cost.
     #[inline(always)]
-    fn losses(&self, mut open: Vec<Doubles>, sequence: &[Item]) -> (f64, Vec<f64>) {
+    pub(crate) fn losses(&self, mut open: Vec<Doubles>, sequence: &[Item]) -> (f64, Vec<f64>) {
         let mut worth = vec![Doubles::default(); open.len()];
         let mut rests = Vec::with_capacity(sequence.len() * open.len());
         for &item in sequence.iter().rev() {
@@ -168,47 +159,56 @@ impl Objective for Cascade {
         30 + length as u64 * self.row_cost()
     }
 
-    fn best_order(&self, items: &mut [Item]) -> Result<(), Error> {
+    fn rank(&self, items: &mut [Item]) -> bool {
         items.sort_by_key(|&item| self.rank[item as usize]);
-        Ok(())
-    }
-
-    fn sieve(
-        &self,
-        problem: &Problem,
-        watch: &mut Watch,
-    ) -> Result<Option<Box<dyn Sieve + '_>>, Halt> {
-        Ok(Some(Screened::boxed(screen::Screens::new(self, problem.fixed(), watch)?, problem)))
-    }
-
-    fn scan_cost(&self, _length: usize) -> Option<u64> {
-        Some(12 + 2 * self.row_cost())
-    }
-
-    fn scans_anywhere(&self) -> bool {
         true
     }
 
-    fn scan(
-        &self,
-        base: &[Item],
-        first: usize,
-        anywhere: bool,
-        items: &[Item],
-        placements: &mut [Placement],
-    ) {
-        scan::gains(self, base, first, anywhere, items, placements);
+    fn state(&self, terms: Terms) -> Result<Box<dyn State + '_>, Error> {
+        Ok(match Folded::new(self, terms)? {
+            Some(state) if terms.in_best_order => Box::new(Ranked::new(state, &self.rank, terms.fixed)),
+            Some(state) => Box::new(state),
+            None => Box::new(Rescoring::new(terms)),
+        })
     }
 
-    fn ceiling(&self, _k: usize) -> f64 {
+    /// A loss shrinks, as a gain does, with the topics that are still open.
+    fn helped_by(&self, _item: Item) -> Option<&[Item]> {
+        Some(&self.harmful)
+    }
+
+    fn drop_worthless(&self, _sequence: &[Item], candidates: &mut Vec<Item>) {
+        candidates.retain(|&item| self.reward[item as usize] > 0.0);
+    }
+
+    fn has_bounds(&self) -> bool {
+        true
+    }
+
+    fn trivial_bound(&self, _k: usize) -> f64 {
         self.range.1
     }
 
-    fn bound(&self, node: &Node, children: &mut [f64], watch: &mut Watch) -> Result<(), Halt> {
-        bound::lower(self, node, children, watch)
+    fn worths(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
+        bound::gains_at_the_end(self, node, evaluator).map(Some)
     }
 
-    fn root_bound(&self, root: &Node, best: &[Item], watch: &mut Watch) -> Result<f64, Halt> {
-        bound::at_root(self, root, best, watch)
+    fn bound(
+        &self,
+        node: &Node,
+        children: &mut [f64],
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<(), Halt> {
+        bound::lower(self, node, children, evaluator)
+    }
+
+    fn root_bound(
+        &self,
+        root: &Node,
+        best: &[Item],
+        allowance: u64,
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<f64, Halt> {
+        bound::at_root(self, root, best, allowance, evaluator)
     }
 }

@@ -1,13 +1,17 @@
 //! The weight of the elements covered, each discounted by the position that first covers it.
 
 mod bound;
-mod weighting;
+mod discounted;
+mod state;
 
 use std::collections::BinaryHeap;
 
-use super::shared::{Marks, Sparse};
-use crate::run::Watch;
-use crate::{Error, Halt, Item, Node, Objective, Order, Placement, Problem, Shape};
+use discounted::Discounted;
+use state::Cover;
+
+use super::shared::{Sparse, are_whole};
+use crate::marks::Marks;
+use crate::{Error, Evaluator, Halt, Item, Node, Objective, Order, Shape, State, Terms};
 
 pub struct Coverage {
     covers: Sparse,
@@ -15,21 +19,29 @@ pub struct Coverage {
     weights: Vec<f64>,
     /// By position; never rising. Without one, order makes no difference.
     discount: Option<Vec<f64>>,
-    coverable: f64,
+    /// The elements that have a weight and an item that covers them, and their weight in all.
+    coverable: Vec<Item>,
+    coverable_weight: f64,
+    /// By item, the weight of its elements.
+    item_weights: Vec<f64>,
+    is_integral: bool,
 }
 
 impl Coverage {
     pub fn new(covers: Sparse, weights: &[f64], discount: Option<&[f64]>) -> Self {
         let covered_by = covers.transposed();
-        let reached =
-            weights.iter().zip(0..).filter(|&(_, element)| !covered_by.columns(element).is_empty());
-        let coverable = reached.map(|(weight, _)| weight).sum();
+        let matters = |&e: &Item| weights[e as usize] > 0.0 && !covered_by.columns(e).is_empty();
+        let coverable: Vec<Item> = (0..weights.len() as Item).filter(matters).collect();
+        let weight = |elements: &[Item]| elements.iter().fold(0.0, |sum, &e| sum + weights[e as usize]);
         Self {
+            item_weights: (0..covers.height() as Item).map(|i| weight(covers.columns(i))).collect(),
+            coverable_weight: weight(&coverable),
+            coverable,
             covers,
             covered_by,
             weights: weights.to_vec(),
             discount: discount.map(<[f64]>::to_vec),
-            coverable,
+            is_integral: discount.is_none() && are_whole(weights),
         }
     }
 
@@ -109,10 +121,13 @@ impl Objective for Coverage {
         60 + length as u64 * (10 + 4 * self.covers.mean_row()) + self.weights.len() as u64 / 32
     }
 
+    fn is_integral(&self) -> bool {
+        self.is_integral
+    }
+
     /// Without a discount any order is best. One is fixed so that equal sets are equal sequences.
-    fn best_order(&self, items: &mut [Item]) -> Result<(), Error> {
-        items.sort_unstable();
-        Ok(())
+    fn rank(&self, items: &mut [Item]) -> bool {
+        self.discount.is_none().then(|| items.sort_unstable()).is_some()
     }
 
     /// Largest gain first, so that the answer also reads as a ranking.
@@ -138,78 +153,55 @@ impl Objective for Coverage {
         });
     }
 
-    fn scan_cost(&self, length: usize) -> Option<u64> {
-        let slots = if self.discount.is_some() { 3 * length as u64 } else { 0 };
-        Some(15 + 3 * self.covers.mean_row() + slots)
+    fn state(&self, _terms: Terms) -> Result<Box<dyn State + '_>, Error> {
+        Ok(match &self.discount {
+            Some(discount) => Box::new(Discounted::new(self, discount)),
+            None => Box::new(Cover::new(self)),
+        })
     }
 
-    fn scans_anywhere(&self) -> bool {
-        true
+    fn helped_by(&self, _item: Item) -> Option<&[Item]> {
+        Some(&[])
     }
 
-    fn scan(
-        &self,
-        base: &[Item],
-        from: usize,
-        anywhere: bool,
-        items: &[Item],
-        placements: &mut [Placement],
-    ) {
+    fn drop_worthless(&self, sequence: &[Item], candidates: &mut Vec<Item>) {
         Marks::with(self.weights.len(), |first| {
-            let added = self.cover_all(base, first);
-            let Some(discount) = &self.discount else {
-                for (&item, placement) in items.iter().zip(placements) {
-                    *placement = Placement { score: self.uncovered(item, first), slot: from };
-                }
-                return;
-            };
-            // What an item covers, by the position that covered it first; the last is for new elements.
-            let mut shared = vec![0.0; base.len() + 1];
-            for (&item, placement) in items.iter().zip(placements) {
-                shared.fill(0.0);
-                for &element in self.covers.columns(item) {
-                    shared[first.get(element).unwrap_or(base.len())] +=
-                        self.weights[element as usize];
-                }
-                // Moving up a slot wins a step of the discount on what the item covers ahead of the
-                // rest, and loses it on what the item that it passes covers without it.
-                let (mut slot, mut ahead) = (base.len(), shared[base.len()]);
-                let mut score = discount[slot] * ahead;
-                *placement = Placement { score, slot };
-                while slot > from {
-                    slot -= 1;
-                    score += (discount[slot] - discount[slot + 1])
-                        * (ahead + shared[slot] - added[slot]);
-                    ahead += shared[slot];
-                    if !anywhere || score >= placement.score {
-                        *placement = Placement { score, slot };
-                    }
-                }
-            }
+            self.cover_all(sequence, first);
+            let is_new = |&e: &Item| first.get(e).is_none() && self.weights[e as usize] > 0.0;
+            candidates.retain(|&item| self.covers.columns(item).iter().any(is_new));
         });
     }
 
-    fn ceiling(&self, _k: usize) -> f64 {
-        self.coverable * self.discount(0)
+    fn has_bounds(&self) -> bool {
+        true
     }
 
-    fn bound(&self, node: &Node, children: &mut [f64], watch: &mut Watch) -> Result<(), Halt> {
-        bound::lower(self, node, children, watch)
+    fn trivial_bound(&self, _k: usize) -> f64 {
+        self.coverable_weight * self.discount(0)
     }
 
-    fn root_bound(&self, root: &Node, best: &[Item], watch: &mut Watch) -> Result<f64, Halt> {
-        bound::at_root(self, root, best, watch)
+    fn worths(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
+        let open = bound::open_weights(self, node, evaluator)?;
+        let gains = bound::item_prices(self, node.candidates, &open, evaluator)?;
+        Ok(Some(gains.into_iter().map(|gain| gain * self.discount(node.sequence.len())).collect()))
     }
 
-    fn explore(
+    fn bound(
         &self,
-        problem: &Problem,
-        start: &[Item],
-        seed: u64,
-        watch: &mut Watch,
-    ) -> Result<Option<Vec<Item>>, Halt> {
-        // It looks at the set alone, which is all that matters only while the discount is level.
-        let is_level = self.discount(problem.fixed()) == self.discount(problem.k - 1);
-        is_level.then(|| weighting::search(self, problem, start, seed, watch)).transpose()
+        node: &Node,
+        children: &mut [f64],
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<(), Halt> {
+        bound::lower(self, node, children, evaluator)
+    }
+
+    fn root_bound(
+        &self,
+        root: &Node,
+        best: &[Item],
+        allowance: u64,
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<f64, Halt> {
+        bound::at_root(self, root, best, allowance, evaluator)
     }
 }

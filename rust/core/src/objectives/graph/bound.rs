@@ -2,78 +2,147 @@
 //! from other candidates. A second bound for sums splits each pair's weight between its two items.
 
 use super::{Combine, Graph};
-use crate::objectives::shared::{Marks, keep_largest, sum_of_largest, sums_of_largest_after};
-use crate::run::Watch;
-use crate::{Halt, Item, Node, memory};
+use super::pairs::Pairs;
+use crate::marks::Marks;
+use crate::objectives::shared::{keep_largest, sum_of_largest, sums_of_largest_after};
+use crate::{Meter, Halt, Item, Node, memory};
 
-type Edges = Vec<Vec<(Item, f64)>>;
+/// Beyond this many candidates times open slots, all slots are taken to be the last.
+const MOST_CELLS: usize = 1 << 22;
 
-/// For each item, heaviest first: the edges into it, and the heavier direction to each neighbour.
-pub struct Heaviest {
-    into: Edges,
-    either_way: Edges,
+/// By item, its edges from the heaviest on.
+struct Sorted {
+    starts: Vec<usize>,
+    edges: Vec<(Item, f64)>,
 }
 
-fn heaviest<'a>(graph: &'a Graph, watch: &mut Watch) -> Result<&'a Heaviest, Halt> {
+impl Sorted {
+    fn new<Row: Iterator<Item = (Item, f64)>>(
+        items: usize,
+        row: impl Fn(Item) -> Row,
+        meter: &mut dyn Meter,
+    ) -> Result<Self, Halt> {
+        let (mut starts, mut edges) = (vec![0], Vec::new());
+        for item in 0..items {
+            // Not counted as work: an objective's first run must not differ from its second.
+            if item.is_multiple_of(64) {
+                meter.poll()?;
+            }
+            edges.extend(row(item as Item));
+            edges[starts[item]..].sort_unstable_by(|a: &(Item, f64), b| b.1.total_cmp(&a.1));
+            starts.push(edges.len());
+        }
+        Ok(Self { starts, edges })
+    }
+
+    /// The weights of an item's heaviest edges from other candidates, one for each other open slot.
+    fn live<'a>(&'a self, item: Item, view: &'a NodeView) -> impl Iterator<Item = f64> {
+        let edges = &self.edges[self.starts[item as usize]..self.starts[item as usize + 1]];
+        let live = edges.iter().filter(|edge| view.places.get(edge.0).is_some());
+        live.map(|edge| edge.1).take(view.open - 1)
+    }
+}
+
+/// The edges into each item, and for a sum the heavier direction to each neighbour.
+pub struct Heaviest {
+    into: Sorted,
+    either_way: Option<Sorted>,
+}
+
+fn heaviest<'a>(graph: &'a Graph, meter: &mut dyn Meter) -> Result<&'a Heaviest, Halt> {
     if let Some(heaviest) = graph.heaviest.get() {
         return Ok(heaviest);
     }
-    memory::ensure(64 * graph.into.values().len() + 128 * graph.loops.len(), "the bound")?;
-    let (mut into, mut either_way) = (Edges::new(), Edges::new());
-    let falling = |a: &(Item, f64), b: &(Item, f64)| b.1.total_cmp(&a.1);
-    for item in 0..graph.loops.len() as Item {
-        // Not counted as work: an objective's first run must not differ from its second.
-        watch.poll()?;
-        let (mut edges, mut pairs): (Vec<_>, _) = (graph.into.row(item).collect(), Vec::new());
-        if graph.combine == Combine::Sum {
-            pairs = edges.iter().copied().chain(graph.out_of.row(item)).collect();
-            pairs.sort_by(|a, b| a.0.cmp(&b.0).then(falling(a, b)));
-            pairs.dedup_by_key(|pair| pair.0);
-            pairs.sort_by(falling);
-        }
-        edges.sort_by(falling);
-        into.push(edges);
-        either_way.push(pairs);
-    }
+    let items = graph.loops.len();
+    let pairs = (graph.combine == Combine::Sum).then(|| Pairs::of(graph)).transpose()?;
+    memory::ensure(96 * graph.into.values().len() + 32 * items, "the bound")?;
+    let into = Sorted::new(items, |item| graph.into.row(item), meter)?;
+    let either_way = pairs.map(|pairs| Sorted::new(items, |i| pairs.row(i), meter)).transpose()?;
     Ok(graph.heaviest.get_or_init(|| Heaviest { into, either_way }))
+}
+
+struct NodeView {
+    open: usize,
+    /// By item, its index among the candidates.
+    places: Marks,
+    /// By candidate, what its loop and the sequence give it.
+    received: Vec<f64>,
+}
+
+impl NodeView {
+    fn new(graph: &Graph, node: &Node, meter: &mut dyn Meter) -> Result<Self, Halt> {
+        let mut places = Marks::new(graph.loops.len());
+        node.candidates.iter().enumerate().for_each(|(place, &item)| places.set(item, place));
+        let mut received: Vec<f64> =
+            node.candidates.iter().map(|&item| graph.loops[item as usize]).collect();
+        for &tail in node.sequence {
+            meter.spend(3 * graph.out_of.columns(tail).len() as u64)?;
+            for (head, weight) in graph.out_of.row(tail) {
+                if let Some(place) = places.get(head) {
+                    received[place] = graph.combine.add(received[place], weight);
+                }
+            }
+        }
+        Ok(Self { open: node.open, places, received })
+    }
+
+    /// For a sum each candidate gets half of its heaviest pairs, and else all its heaviest edges.
+    fn worths(&self, graph: &Graph, node: &Node, meter: &mut dyn Meter) -> Result<Vec<f64>, Halt> {
+        let Heaviest { into, either_way } = heaviest(graph, meter)?;
+        let each = 30 + 6 * graph.degree.min(self.open as u64);
+        meter.spend(each * node.candidates.len() as u64)?;
+        let worth = |(&item, &received): (&Item, &f64)| match either_way {
+            Some(pairs) => received + 0.5 * pairs.live(item, self).sum::<f64>(),
+            None => into.live(item, self).fold(received, |worth, w| graph.combine.add(worth, w)),
+        };
+        Ok(node.candidates.iter().zip(&self.received).map(worth).collect())
+    }
+}
+
+pub fn worths(graph: &Graph, node: &Node, meter: &mut dyn Meter) -> Result<Vec<f64>, Halt> {
+    NodeView::new(graph, node, meter)?.worths(graph, node, meter)
 }
 
 pub fn lower(
     graph: &Graph,
     node: &Node,
     children: &mut [f64],
-    watch: &mut Watch,
+    meter: &mut dyn Meter,
 ) -> Result<(), Halt> {
-    let heaviest = heaviest(graph, watch)?;
-    let mut places = Marks::new(graph.loops.len());
-    node.candidates.iter().enumerate().for_each(|(place, &item)| places.set(item, place));
-    let mut received: Vec<f64> =
-        node.candidates.iter().map(|&item| graph.loops[item as usize]).collect();
-    for &tail in node.sequence {
-        watch.spend(3 * graph.out_of.columns(tail).len() as u64)?;
-        for (head, weight) in graph.out_of.row(tail) {
-            if let Some(place) = places.get(head) {
-                received[place] = graph.combine.add(received[place], weight);
-            }
+    let view = NodeView::new(graph, node, meter)?;
+    let is_small = node.open * node.candidates.len() <= MOST_CELLS;
+    if is_small {
+        lower_by_slot(graph, node, &view, children, meter)?;
+    }
+    if (graph.combine == Combine::Sum || !is_small) && children.iter().any(|&c| c > node.floor) {
+        let worths = view.worths(graph, node, meter)?;
+        let others = others_at_best(&worths, node.open - 1, graph.rank.is_some());
+        for ((child, worth), others) in children.iter_mut().zip(worths).zip(others) {
+            *child = child.min(node.value + worth + others);
         }
     }
-    let from_candidates = |edges: &'_ [(Item, f64)], weights: &mut Vec<f64>| {
-        weights.clear();
-        let live = edges.iter().filter(|edge| places.get(edge.0).is_some());
-        weights.extend(live.map(|edge| edge.1).take(node.open - 1));
-    };
-    let (mut weights, mut worth) = (Vec::new(), vec![0.0; node.open]);
+    Ok(())
+}
+
+fn lower_by_slot(
+    graph: &Graph,
+    node: &Node,
+    view: &NodeView,
+    children: &mut [f64],
+    meter: &mut dyn Meter,
+) -> Result<(), Halt> {
+    let (into, received) = (&heaviest(graph, meter)?.into, &view.received);
+    let mut worth = vec![0.0; node.open];
     // On a DAG: the most that slots t.. can get from the candidates after the present one.
     // Otherwise: the most that any candidate adds in slot t to what it has received.
     let mut best = vec![0.0; node.open + 1];
     let mut in_last_slot = vec![0.0; received.len()];
     for (place, &item) in node.candidates.iter().enumerate().rev() {
-        watch.spend(30 + 8 * node.open as u64)?;
-        from_candidates(&heaviest.into[item as usize], &mut weights);
+        meter.spend(30 + 8 * node.open as u64)?;
+        let mut weights = into.live(item, view).fuse();
         worth[0] = received[place];
         for slot in 1..node.open {
-            worth[slot] =
-                graph.combine.add(worth[slot - 1], weights.get(slot - 1).copied().unwrap_or(0.0));
+            worth[slot] = graph.combine.add(worth[slot - 1], weights.next().unwrap_or(0.0));
         }
         in_last_slot[place] = worth[node.open - 1];
         if graph.rank.is_some() {
@@ -86,24 +155,12 @@ pub fn lower(
         }
     }
     if graph.rank.is_none() {
-        let by_slot = sum_of_largest(&received, node.open - 1, false) + best.iter().sum::<f64>();
+        let by_slot = sum_of_largest(received, node.open - 1, false) + best.iter().sum::<f64>();
         let others = by_slot.min(sum_of_largest(&in_last_slot, node.open - 1, false));
         children
             .iter_mut()
-            .zip(&received)
+            .zip(received)
             .for_each(|(child, own)| *child = child.min(node.value + own + others));
-    }
-    if graph.combine == Combine::Sum && children.iter().any(|&child| child > node.floor) {
-        let mut halves = received;
-        for (half, &item) in halves.iter_mut().zip(node.candidates) {
-            watch.spend(30 + 8 * node.open as u64)?;
-            from_candidates(&heaviest.either_way[item as usize], &mut weights);
-            *half += 0.5 * weights.iter().sum::<f64>();
-        }
-        let others = others_at_best(&halves, node.open - 1, graph.rank.is_some());
-        for ((child, half), others) in children.iter_mut().zip(halves).zip(others) {
-            *child = child.min(node.value + half + others);
-        }
     }
     Ok(())
 }

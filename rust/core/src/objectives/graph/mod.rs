@@ -1,16 +1,20 @@
 //! The worth of the edges that point forward in a sequence, self-loops included.
 
 mod bound;
-mod change;
-mod scan;
-mod screen;
+mod pairs;
+mod set_state;
+mod state;
+mod triangles;
 
 use std::sync::OnceLock;
 
-use super::shared::{Marks, Sparse};
-use crate::gsemo::{Screened, Sieve};
-use crate::run::Watch;
-use crate::{Error, Halt, Item, Node, Objective, Order, Placement, Problem, Shape, memory};
+use pairs::Pairs;
+use set_state::SetState;
+use state::GraphState;
+
+use super::shared::{Sparse, are_whole};
+use crate::marks::Marks;
+use crate::{Error, Evaluator, Halt, Item, Node, Objective, Order, Shape, State, Terms, memory};
 
 /// Weights are also kept as a square table if that is this small, or a quarter full.
 const SMALL_TABLE: usize = 1 << 20;
@@ -25,7 +29,7 @@ pub enum Combine {
 
 impl Combine {
     #[inline(always)]
-    fn add(self, total: f64, weight: f64) -> f64 {
+    pub(crate) fn add(self, total: f64, weight: f64) -> f64 {
         total + weight * self.room(total)
     }
 
@@ -40,19 +44,23 @@ impl Combine {
 }
 
 pub struct Graph {
-    combine: Combine,
-    loops: Vec<f64>,
+    pub(crate) combine: Combine,
+    pub(crate) loops: Vec<f64>,
     /// The other edges, by tail and by head.
-    out_of: Sparse,
-    into: Sparse,
+    pub(crate) out_of: Sparse,
+    pub(crate) into: Sparse,
     /// Those edges by head and then tail; empty for a large, sparse graph.
     dense: Vec<f64>,
     /// Each item's place in a topological order, if there is one.
-    rank: Option<Vec<u32>>,
-    total_weight: f64,
+    pub(crate) rank: Option<Vec<u32>>,
+    pub(crate) total_weight: f64,
     /// The mean number of edges into an item, rounded up.
     degree: u64,
+    is_integral: bool,
+    /// Tables that only some solvers need.
     heaviest: OnceLock<bound::Heaviest>,
+    pairs: OnceLock<Pairs>,
+    leads: OnceLock<Vec<f64>>,
 }
 
 impl Graph {
@@ -73,28 +81,29 @@ impl Graph {
             }
         }
         let total_weight = edges.values().iter().chain(loops).sum();
-        let (loops, rank, heaviest) = (loops.to_vec(), rank.map(<[u32]>::to_vec), OnceLock::new());
-        let degree = into.mean_row();
         Ok(Self {
             combine,
-            degree,
-            loops,
+            degree: into.mean_row(),
+            is_integral: combine == Combine::Sum && are_whole(edges.values()) && are_whole(loops),
+            loops: loops.to_vec(),
             out_of: edges,
             into,
             dense,
-            rank,
+            rank: rank.map(<[u32]>::to_vec),
             total_weight,
-            heaviest,
+            heaviest: OnceLock::new(),
+            pairs: OnceLock::new(),
+            leads: OnceLock::new(),
         })
     }
 
     #[inline(always)]
-    fn is_dense(&self) -> bool {
+    pub(crate) fn is_dense(&self) -> bool {
         !self.dense.is_empty()
     }
 
     #[inline(always)]
-    fn weight(&self, tail: Item, head: Item) -> f64 {
+    pub(crate) fn weight(&self, tail: Item, head: Item) -> f64 {
         match self.dense.get(head as usize * self.loops.len() + tail as usize) {
             Some(&weight) => weight,
             None => self.into.get(head, tail),
@@ -148,45 +157,61 @@ impl Objective for Graph {
         30 + length * (10 + 2 * length.min(2 * self.degree))
     }
 
-    fn best_order(&self, items: &mut [Item]) -> Result<(), Error> {
-        if let Some(rank) = &self.rank {
-            items.sort_by_key(|&item| rank[item as usize]);
-        }
-        Ok(())
+    fn is_integral(&self) -> bool {
+        self.is_integral
     }
 
-    fn sieve(&self, problem: &Problem, _: &mut Watch) -> Result<Option<Box<dyn Sieve + '_>>, Halt> {
-        Ok(Some(Screened::boxed(screen::Screens::new(self, problem.fixed()), problem)))
+    fn rank(&self, items: &mut [Item]) -> bool {
+        self.rank.as_ref().inspect(|rank| items.sort_by_key(|&item| rank[item as usize])).is_some()
     }
 
-    fn scan_cost(&self, length: usize) -> Option<u64> {
-        let passes = if self.rank.is_some() { 4 } else { 12 };
-        Some(12 + passes * length as u64 * self.degree / self.loops.len() as u64)
+    fn state(&self, terms: Terms) -> Result<Box<dyn State + '_>, Error> {
+        let is_a_set = terms.in_best_order || self.rank.is_none() && self.out_of == self.into;
+        Ok(match self.combine == Combine::Sum && is_a_set {
+            true => Box::new(SetState::new(self, Pairs::of(self)?, terms.fixed)),
+            false => Box::new(GraphState::new(self, terms)?),
+        })
     }
 
-    fn scans_anywhere(&self) -> bool {
+    fn helped_by(&self, item: Item) -> Option<&[Item]> {
+        // Where an item helps many others, pricing them all is quicker than a queue of them.
+        (32 * self.degree < self.loops.len() as u64).then(|| self.out_of.columns(item))
+    }
+
+    fn has_bounds(&self) -> bool {
         true
     }
 
-    fn scan(
-        &self,
-        base: &[Item],
-        slot: usize,
-        anywhere: bool,
-        items: &[Item],
-        placements: &mut [Placement],
-    ) {
-        scan::gains(self, base, slot, anywhere, items, placements);
-    }
-
-    fn ceiling(&self, k: usize) -> f64 {
+    fn trivial_bound(&self, k: usize) -> f64 {
         match self.combine {
             Combine::Sum => self.total_weight,
             Combine::Coverage => self.total_weight.min(k as f64),
         }
     }
 
-    fn bound(&self, node: &Node, children: &mut [f64], watch: &mut Watch) -> Result<(), Halt> {
-        bound::lower(self, node, children, watch)
+    fn worths(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
+        bound::worths(self, node, evaluator).map(Some)
+    }
+
+    fn bound(
+        &self,
+        node: &Node,
+        children: &mut [f64],
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<(), Halt> {
+        bound::lower(self, node, children, evaluator)
+    }
+
+    fn root_bound(
+        &self,
+        root: &Node,
+        _best: &[Item],
+        allowance: u64,
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<f64, Halt> {
+        match self.combine == Combine::Sum && self.rank.is_none() {
+            true => triangles::bound(self, root, allowance, evaluator),
+            false => Ok(f64::INFINITY),
+        }
     }
 }

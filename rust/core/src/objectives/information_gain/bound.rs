@@ -2,16 +2,35 @@
 
 use super::{InformationGain, matrix};
 use crate::objectives::shared::Relaxation;
-use crate::run::Watch;
-use crate::{Halt, Item, Node};
+use crate::{Meter, Halt, Item, Node};
+
+impl InformationGain {
+    /// Writes the slope times each candidate's information.
+    fn score(
+        &self,
+        node: &Node,
+        slope: &[f64],
+        scores: &mut [f64],
+        meter: &mut dyn Meter,
+    ) -> Result<(), Halt> {
+        for (scores, items) in scores.chunks_mut(64).zip(node.candidates.chunks(64)) {
+            meter.spend((items.len() * (6 + self.size)) as u64)?;
+            for (score, &item) in scores.iter_mut().zip(items) {
+                *score = self.of(item).iter().zip(slope).map(|(entry, slope)| entry * slope).sum();
+            }
+        }
+        Ok(())
+    }
+}
 
 impl Relaxation for InformationGain {
     fn coordinates(&self) -> usize {
         self.size
     }
 
-    fn add(&self, position: usize, item: Item, point: &mut [f64]) {
-        self.accumulate(position, item, point);
+    fn add(&self, position: usize, item: Item, share: f64, point: &mut [f64]) {
+        let precision = share * self.precision[position];
+        point.iter_mut().zip(self.of(item)).for_each(|(total, entry)| *total += precision * entry);
     }
 
     fn tangent(&self, point: &[f64], slope: &mut [f64]) -> f64 {
@@ -35,12 +54,9 @@ impl Relaxation for InformationGain {
         slope: &[f64],
         first: &mut [f64],
         rest: &mut [f64],
-        watch: &mut Watch,
+        meter: &mut dyn Meter,
     ) -> Result<(), Halt> {
-        for (score, &item) in first.iter_mut().zip(node.candidates) {
-            watch.spend(6 + self.size as u64)?;
-            *score = self.of(item).iter().zip(slope).map(|(entry, slope)| entry * slope).sum();
-        }
+        self.score(node, slope, first, meter)?;
         // The most precise positions take the best items.
         let next = node.sequence.len();
         let mut positions: Vec<usize> = (next + 1..next + node.open).collect();
@@ -55,5 +71,19 @@ impl Relaxation for InformationGain {
         }
         first.iter_mut().for_each(|score| *score *= self.precision[next]);
         Ok(())
+    }
+
+    fn best_positions(
+        &self,
+        node: &Node,
+        slope: &[f64],
+        meter: &mut dyn Meter,
+    ) -> Result<(Vec<f64>, Vec<usize>), Halt> {
+        let (next, mut scores) = (node.sequence.len(), vec![0.0; node.candidates.len()]);
+        let by_precision = |a: &usize, b: &usize| self.precision[*a].total_cmp(&self.precision[*b]);
+        let position = (next..next + node.open).max_by(by_precision).unwrap_or(next);
+        self.score(node, slope, &mut scores, meter)?;
+        scores.iter_mut().for_each(|score| *score *= self.precision[position]);
+        Ok((scores, vec![position; node.candidates.len()]))
     }
 }

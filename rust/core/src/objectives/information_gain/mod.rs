@@ -3,23 +3,23 @@
 //! With the prior L L', the value is log det(I + sum of (A L)'(A L) / sigma^2) / 2.
 
 mod bound;
+mod fold;
 mod matrix;
-mod screen;
 
-use super::shared::bound_by_tangents;
-use crate::gsemo::{Screened, Sieve};
-use crate::run::Watch;
-use crate::{Error, Halt, Item, Node, Objective, Order, Placement, Problem, Shape, memory};
+use super::shared::{Folded, bound_by_tangents, bound_in_room, worths_by_tangent};
+use crate::{Error, Evaluator, Halt, Item, Node, Objective, Order, Shape, State, Terms, Meter, memory};
 
 pub struct InformationGain {
     /// Each item's (A L)'(A L), in `size` entries: only the diagonal if all are diagonal.
-    information: Vec<f64>,
-    size: usize,
-    dimension: usize,
+    pub(crate) information: Vec<f64>,
+    pub(crate) size: usize,
+    pub(crate) dimension: usize,
     /// 1 / sigma^2 by position.
-    precision: Vec<f64>,
+    pub(crate) precision: Vec<f64>,
     /// The largest diagonal entry of any item.
     largest: f64,
+    /// Whether no position is more precise than the one before, so that gains only fall.
+    is_fading: bool,
     repeats: bool,
 }
 
@@ -31,7 +31,7 @@ impl InformationGain {
         prior: &[f64],
         noise: &[f64],
         repeats: bool,
-        watch: &mut Watch,
+        meter: &mut dyn Meter,
     ) -> Result<Self, Halt> {
         let mut size = matrix::full_size(dimension);
         memory::ensure((items + 4).saturating_mul(12 * size), "the objective")?;
@@ -42,7 +42,7 @@ impl InformationGain {
             information.chunks_mut(size).zip(matrices.chunks(rows * dimension))
         {
             for row in measurement.chunks(dimension) {
-                watch.spend(4 * size as u64)?;
+                meter.spend(4 * size as u64)?;
                 for i in 0..dimension {
                     whitened[i] = (i..dimension).map(|j| row[j] * lower[j * dimension + i]).sum();
                     sum[i] += whitened[i] * whitened[i];
@@ -64,7 +64,8 @@ impl InformationGain {
         {
             (information, size) = (diagonals().collect(), dimension);
         }
-        Ok(Self { information, size, dimension, precision, largest, repeats })
+        let is_fading = precision.is_sorted_by(|earlier, later| earlier >= later);
+        Ok(Self { information, size, dimension, precision, largest, is_fading, repeats })
     }
 
     #[inline(always)]
@@ -117,42 +118,44 @@ impl Objective for InformationGain {
         self.factor_cost() + (length * (2 + self.size / 2)) as u64
     }
 
-    fn sieve(&self, problem: &Problem, _: &mut Watch) -> Result<Option<Box<dyn Sieve + '_>>, Halt> {
-        Ok(Some(Screened::boxed(screen::Hadamard::new(self)?, problem)))
+    fn state(&self, terms: Terms) -> Result<Box<dyn State + '_>, Error> {
+        Folded::boxed(self, terms)
     }
 
-    fn scan_cost(&self, _length: usize) -> Option<u64> {
-        Some(self.factor_cost())
+    fn helped_by(&self, _item: Item) -> Option<&[Item]> {
+        self.is_fading.then_some(&[])
     }
 
-    fn scan(
-        &self,
-        base: &[Item],
-        slot: usize,
-        _: bool,
-        items: &[Item],
-        placements: &mut [Placement],
-    ) {
-        let mut others = vec![0.0; self.size];
-        for (position, &item) in base.iter().enumerate() {
-            self.accumulate(position + usize::from(position >= slot), item, &mut others);
-        }
-        let mut total = others.clone();
-        for (&item, placement) in items.iter().zip(placements) {
-            total.copy_from_slice(&others);
-            self.accumulate(slot, item, &mut total);
-            *placement =
-                Placement { score: matrix::half_log_det(&mut total, self.dimension), slot };
-        }
+    fn has_bounds(&self) -> bool {
+        true
     }
 
-    fn ceiling(&self, k: usize) -> f64 {
+    fn trivial_bound(&self, k: usize) -> f64 {
         let precision: f64 = self.precision.iter().take(k).sum();
         0.5 * self.dimension as f64 * libm::log1p(self.largest * precision)
     }
 
-    fn bound(&self, node: &Node, children: &mut [f64], watch: &mut Watch) -> Result<(), Halt> {
+    fn worths(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
+        worths_by_tangent(self, node, evaluator).map(Some)
+    }
+
+    fn bound(
+        &self,
+        node: &Node,
+        children: &mut [f64],
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<(), Halt> {
         let effort = if node.is_root { (12, 8) } else { (4, 4) };
-        bound_by_tangents(self, node, effort, children, watch)
+        bound_by_tangents(self, node, effort, children, evaluator)
+    }
+
+    fn root_bound(
+        &self,
+        root: &Node,
+        _best: &[Item],
+        allowance: u64,
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<f64, Halt> {
+        bound_in_room(self, root, allowance, evaluator)
     }
 }

@@ -1,9 +1,7 @@
-use std::cell::RefCell;
-
 use crate::{Error, Item, memory};
 
 /// Compressed sparse rows, with the columns of each row in rising order.
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub struct Sparse {
     starts: Vec<usize>,
     columns: Vec<Item>,
@@ -77,6 +75,25 @@ impl Sparse {
         found.map_or(0.0, |index| self.values[self.starts[row as usize] + index])
     }
 
+    /// The larger of two matrices' entries, which are not negative, at each place.
+    pub(crate) fn maximum(&self, other: &Self) -> Result<Self, Error> {
+        let most = self.values.len() + other.values.len();
+        memory::ensure(12 * most + 8 * self.starts.len(), "the search")?;
+        let (mut columns, mut values) = (Vec::with_capacity(most), Vec::with_capacity(most));
+        let mut starts = Vec::with_capacity(self.starts.len());
+        for row in 0..self.height() as Item {
+            starts.push(columns.len());
+            let (mut left, mut right) = (self.row(row).peekable(), other.row(row).peekable());
+            while let Some(column) = left.peek().into_iter().chain(right.peek()).map(|e| e.0).min() {
+                let entries = [left.next_if(|e| e.0 == column), right.next_if(|e| e.0 == column)];
+                columns.push(column);
+                values.push(entries.into_iter().flatten().fold(0.0, |most, entry| entry.1.max(most)));
+            }
+        }
+        starts.push(columns.len());
+        Ok(Self { starts, columns, values, width: self.width })
+    }
+
     pub(crate) fn transposed(&self) -> Self {
         let mut starts = vec![0; self.width + 1];
         self.columns.iter().for_each(|&column| starts[column as usize + 1] += 1);
@@ -91,42 +108,5 @@ impl Sparse {
             }
         }
         Self { starts, columns, values, width: self.height() }
-    }
-}
-
-/// A number for some of many indices, that costs nothing to clear.
-#[derive(Default)]
-pub(crate) struct Marks {
-    /// The use that set an entry, and its number.
-    entries: Vec<(u32, u32)>,
-    current: u32,
-}
-
-impl Marks {
-    pub fn new(size: usize) -> Self {
-        Self { entries: vec![(0, 0); size], current: 1 }
-    }
-
-    /// Lends this thread's marks, all unset, for indices below `size`. `work` must not ask again.
-    pub fn with<T>(size: usize, work: impl FnOnce(&mut Self) -> T) -> T {
-        thread_local!(static MARKS: RefCell<Marks> = RefCell::default());
-        MARKS.with_borrow_mut(|marks| {
-            if marks.current == u32::MAX || marks.entries.len() < size {
-                *marks = Self::new(size);
-            }
-            marks.current += 1;
-            work(marks)
-        })
-    }
-
-    #[inline(always)]
-    pub fn set(&mut self, index: Item, number: usize) {
-        self.entries[index as usize] = (self.current, number as u32);
-    }
-
-    #[inline(always)]
-    pub fn get(&self, index: Item) -> Option<usize> {
-        let (set_by, number) = self.entries[index as usize];
-        (set_by == self.current).then_some(number as usize)
     }
 }

@@ -1,8 +1,7 @@
 use std::sync::OnceLock;
 
-use crate::run::Watch;
 use crate::simd::Doubles;
-use crate::{Error, Halt, memory};
+use crate::{Meter, Error, Halt, memory};
 
 /// Rows of whole vectors, padded with zeros.
 pub struct Table {
@@ -49,7 +48,7 @@ impl Probabilities {
     }
 
     /// Worked out on first use, since only bounds need them.
-    pub fn hazards(&self, watch: &mut Watch) -> Result<&Table, Halt> {
+    pub fn hazards(&self, meter: &mut dyn Meter) -> Result<&Table, Halt> {
         if let Some(hazards) = self.hazards.get() {
             return Ok(hazards);
         }
@@ -57,7 +56,7 @@ impl Probabilities {
             Table::empty(self.table.cells.len() / self.table.width, self.table.width)?;
         for cells in self.table.cells.chunks(4096) {
             // Not counted as work: an objective's first run must not differ from its second.
-            watch.poll()?;
+            meter.poll()?;
             let hazard = |p: f64| (-libm::log1p(-p)).min(Self::MAX_HAZARD);
             hazards.cells.extend(cells.iter().map(|cell| cell.map(hazard)));
         }

@@ -1,26 +1,42 @@
 //! The value is concave in the tasks' total hazards, and those add up over positions.
 
 use super::Tasks;
-use crate::objectives::shared::{Relaxation, Table, bound_by_tangents};
-use crate::run::Watch;
+use crate::objectives::shared::{Relaxation, Table};
 use crate::simd::{self, Doubles, dot};
-use crate::{Halt, Item, Node};
+use crate::{Meter, Halt, Item, Node};
 
-pub fn lower(
-    tasks: &Tasks,
-    node: &Node,
-    children: &mut [f64],
-    watch: &mut Watch,
-) -> Result<(), Halt> {
-    let stages = tasks.stages[..node.sequence.len() + node.open].iter();
-    let hazards = stages.map(|stage| stage.hazards(watch)).collect::<Result<_, _>>()?;
-    let effort = if node.is_root { (2, 12) } else { (1, 3) };
-    bound_by_tangents(&Hazards { hazards, tasks: tasks.tasks }, node, effort, children, watch)
-}
-
-struct Hazards<'a> {
+pub struct Hazards<'a> {
     hazards: Vec<&'a Table>,
     tasks: usize,
+}
+
+impl<'a> Hazards<'a> {
+    /// For the positions that a node can reach.
+    pub fn new(tasks: &'a Tasks, node: &Node, meter: &mut dyn Meter) -> Result<Self, Halt> {
+        let stages = tasks.stages[..node.sequence.len() + node.open].iter();
+        let hazards = stages.map(|stage| stage.hazards(meter)).collect::<Result<_, _>>()?;
+        Ok(Self { hazards, tasks: tasks.tasks })
+    }
+
+    /// Writes the slope times the hazards of each candidate at a position.
+    fn score(
+        &self,
+        (node, position): (&Node, usize),
+        slope: &[Doubles],
+        scores: &mut [f64],
+        meter: &mut dyn Meter,
+    ) -> Result<(), Halt> {
+        meter.spend((scores.len() * (6 + 3 * slope.len())) as u64)?;
+        simd::dispatch(
+            #[inline(always)]
+            || {
+                for (score, &item) in scores.iter_mut().zip(node.candidates) {
+                    *score = dot(slope, self.hazards[position].row(item as usize));
+                }
+            },
+        );
+        Ok(())
+    }
 }
 
 impl Relaxation for Hazards<'_> {
@@ -28,9 +44,9 @@ impl Relaxation for Hazards<'_> {
         self.tasks
     }
 
-    fn add(&self, position: usize, item: Item, point: &mut [f64]) {
+    fn add(&self, position: usize, item: Item, share: f64, point: &mut [f64]) {
         let row = self.hazards[position].row(item as usize).iter().flat_map(|cell| cell.0);
-        point.iter_mut().zip(row).for_each(|(total, hazard)| *total += hazard);
+        point.iter_mut().zip(row).for_each(|(total, hazard)| *total += share * hazard);
     }
 
     fn tangent(&self, point: &[f64], slope: &mut [f64]) -> f64 {
@@ -52,26 +68,38 @@ impl Relaxation for Hazards<'_> {
         slope: &[f64],
         first: &mut [f64],
         rest: &mut [f64],
-        watch: &mut Watch,
+        meter: &mut dyn Meter,
     ) -> Result<(), Halt> {
         let slope: Vec<_> = slope.chunks(Doubles::LANES).map(Doubles::padded).collect();
         let next = node.sequence.len();
         // The first open position comes last, so that its scores are the ones left in `first`.
         for position in (next..next + node.open).rev() {
-            watch.spend((first.len() * (6 + 3 * slope.len())) as u64)?;
-            simd::dispatch(
-                #[inline(always)]
-                || {
-                    for (score, &item) in first.iter_mut().zip(node.candidates) {
-                        *score = dot(&slope, self.hazards[position].row(item as usize));
-                    }
-                },
-            );
+            self.score((node, position), &slope, first, meter)?;
             let best = first.iter().zip(node.candidates).max_by(|a, b| a.0.total_cmp(b.0));
             if let Some((_, &item)) = best.filter(|_| position > next) {
-                self.add(position, item, rest);
+                self.add(position, item, 1.0, rest);
             }
         }
         Ok(())
+    }
+
+    fn best_positions(
+        &self,
+        node: &Node,
+        slope: &[f64],
+        meter: &mut dyn Meter,
+    ) -> Result<(Vec<f64>, Vec<usize>), Halt> {
+        let slope: Vec<_> = slope.chunks(Doubles::LANES).map(Doubles::padded).collect();
+        let (next, mut scores) = (node.sequence.len(), vec![0.0; node.candidates.len()]);
+        let (mut most, mut positions) = (scores.clone(), vec![next; scores.len()]);
+        for position in next..next + node.open {
+            self.score((node, position), &slope, &mut scores, meter)?;
+            for (at, &score) in scores.iter().enumerate() {
+                if score > most[at] {
+                    (most[at], positions[at]) = (score, position);
+                }
+            }
+        }
+        Ok((most, positions))
     }
 }

@@ -1,18 +1,18 @@
 //! The expected share of tasks done, where an item's chance at a task depends on its position.
 
 mod bound;
-mod screen;
+mod fold;
 
-use super::shared::Probabilities;
-use crate::gsemo::{Screened, Sieve};
-use crate::run::Watch;
-use crate::simd::{self, Doubles, GROUP, dot, with_width};
-use crate::{Error, Halt, Item, Node, Objective, Order, Placement, Problem, Shape};
+use bound::Hazards;
+
+use super::shared::{Folded, Probabilities, bound_by_tangents, bound_in_room, worths_by_tangent};
+use crate::simd::{self, Doubles, GROUP, with_width};
+use crate::{Error, Evaluator, Halt, Item, Node, Objective, Order, Shape, State, Terms};
 
 pub struct Tasks {
-    stages: Vec<Probabilities>,
-    items: usize,
-    tasks: usize,
+    pub(crate) stages: Vec<Probabilities>,
+    pub(crate) items: usize,
+    pub(crate) tasks: usize,
     repeats: bool,
 }
 
@@ -30,7 +30,7 @@ impl Tasks {
     }
 
     #[inline(always)]
-    fn row(&self, position: usize, item: Item) -> &[Doubles] {
+    pub(crate) fn row(&self, position: usize, item: Item) -> &[Doubles] {
         self.stages[position].table.row(item as usize)
     }
 
@@ -53,7 +53,7 @@ impl Tasks {
     }
 
     #[inline(always)]
-    fn width(&self) -> usize {
+    pub(crate) fn width(&self) -> usize {
         self.tasks.div_ceil(Doubles::LANES)
     }
 }
@@ -89,51 +89,39 @@ impl Objective for Tasks {
         (30 + length * (4 + 2 * self.width())) as u64
     }
 
-    fn sieve(
-        &self,
-        problem: &Problem,
-        watch: &mut Watch,
-    ) -> Result<Option<Box<dyn Sieve + '_>>, Halt> {
-        Ok(Some(Screened::boxed(screen::Jensen::new(self, problem, watch)?, problem)))
+    fn state(&self, terms: Terms) -> Result<Box<dyn State + '_>, Error> {
+        Folded::boxed(self, terms)
     }
 
-    fn scan_cost(&self, _length: usize) -> Option<u64> {
-        Some(6 + 3 * self.width() as u64)
+    fn has_bounds(&self) -> bool {
+        true
     }
 
-    fn scan(
-        &self,
-        base: &[Item],
-        slot: usize,
-        _: bool,
-        items: &[Item],
-        placements: &mut [Placement],
-    ) {
-        simd::dispatch(
-            #[inline(always)]
-            || {
-                let mut done = vec![Doubles::default(); self.width()];
-                for (position, &item) in base.iter().enumerate() {
-                    let row = self.row(position + usize::from(position >= slot), item);
-                    for (done, &p) in done.iter_mut().zip(row) {
-                        *done = *done + (Doubles::splat(1.0) - *done) * p;
-                    }
-                }
-                let others: f64 = done.iter().map(|done| done.sum()).sum();
-                done.iter_mut().for_each(|done| *done = Doubles::splat(1.0) - *done);
-                for (&item, placement) in items.iter().zip(placements) {
-                    let score = (others + dot(&done, self.row(slot, item))) / self.tasks as f64;
-                    *placement = Placement { score, slot };
-                }
-            },
-        );
-    }
-
-    fn ceiling(&self, _k: usize) -> f64 {
+    fn trivial_bound(&self, _k: usize) -> f64 {
         1.0
     }
 
-    fn bound(&self, node: &Node, children: &mut [f64], watch: &mut Watch) -> Result<(), Halt> {
-        bound::lower(self, node, children, watch)
+    fn worths(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
+        worths_by_tangent(&Hazards::new(self, node, evaluator)?, node, evaluator).map(Some)
+    }
+
+    fn bound(
+        &self,
+        node: &Node,
+        children: &mut [f64],
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<(), Halt> {
+        let effort = if node.is_root { (2, 12) } else { (1, 3) };
+        bound_by_tangents(&Hazards::new(self, node, evaluator)?, node, effort, children, evaluator)
+    }
+
+    fn root_bound(
+        &self,
+        root: &Node,
+        _best: &[Item],
+        allowance: u64,
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<f64, Halt> {
+        bound_in_room(&Hazards::new(self, root, evaluator)?, root, allowance, evaluator)
     }
 }

@@ -1,0 +1,116 @@
+"""The labels of an objective's items."""
+
+import datetime
+import enum
+import numbers
+import pathlib
+from collections.abc import Hashable, Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from seqmax import _validation
+from seqmax._result import Result
+
+Items: TypeAlias = int | Iterable[Hashable] | None
+# Other objects may show their address, or list a set in the order of its hashes.
+_HAS_STABLE_TEXT = (str, numbers.Number, np.generic, datetime.date, enum.Enum, pathlib.PurePath)
+
+
+def listed(name: str, labels: Any, *, ordered: bool) -> tuple[Any, ...]:
+    if isinstance(labels, (list, tuple)):
+        return tuple(labels)
+    if isinstance(labels, Result):
+        raise TypeError(f"{name} must be a list of labels, not a Result: pass its .sequence")
+    if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
+        raise TypeError(f"{name} must be a list of labels, not {labels!r}")
+    if ordered and isinstance(labels, set | frozenset):
+        # The order of a set changes with the hash seed, and so would the answer.
+        raise TypeError(f"{name} must have an order, which a set lacks: pass sorted({name})")
+    # Iterating over a DataFrame would give the names of its columns.
+    if len(shape := getattr(labels, "shape", (0,))) != 1:
+        raise ValueError(f"{name} must be a flat list of labels, not of shape {shape}")
+    if isinstance(labels, np.ndarray):
+        return tuple(labels if labels.dtype.kind in "mM" else labels.tolist())
+    if isinstance(labels, range) and labels[_validation.MAX_ITEMS :]:
+        raise ValueError(f"{name} must have at most {_validation.MAX_ITEMS:,} labels")
+    return tuple(labels)
+
+
+def _stable_text(label: Any) -> str:
+    if isinstance(label, tuple):
+        return f"({','.join(map(_stable_text, label))})"
+    if isinstance(label, bytes):
+        return label.hex()
+    return str(label) if isinstance(label, _HAS_STABLE_TEXT) else ""
+
+
+class LabelIndex:
+    """Labels by index, and indices by label."""
+
+    def __init__(self, items: Items, count: int | None = None) -> None:
+        """`count` is the number of items that the objective's arrays have, if it has arrays."""
+        given = count if items is None else items
+        self._positions: dict[Any, int] | None = None
+        if given is None or isinstance(given, numbers.Number):
+            size = _validation.integer("items", given, low=1, high=_validation.MAX_ITEMS)
+            self.items: tuple[Any, ...] = tuple(range(size))
+        else:
+            self.items = listed("items", given, ordered=True)
+            _validation.integer(
+                "the number of items", len(self.items), low=1, high=_validation.MAX_ITEMS
+            )
+            self._positions = self._index()
+        if count is not None and len(self.items) != count:
+            raise ValueError(f"items has {len(self.items)} labels, but the data have {count} items")
+
+    def _index(self) -> dict[Any, int]:
+        positions: dict[Any, int] = {}
+        for position, label in enumerate(self.items):
+            try:
+                first = positions.setdefault(label, position)
+            except TypeError:
+                raise TypeError(f"items[{position}] is {label!r}, which is not hashable") from None
+            if first != position:
+                raise ValueError(f"items has {label!r} twice, at {first} and {position}")
+            if isinstance(label, float) and np.isnan(label):
+                raise ValueError(f"items[{position}] is NaN")
+        return positions
+
+    def _position(self, label: Any) -> int | None:
+        if self._positions is not None:
+            return self._positions.get(label)
+        # The usual case first: a search with `reorder` comes here millions of times.
+        if type(label) is int:
+            return label if 0 <= label < len(self.items) else None
+        is_index = (
+            isinstance(label, numbers.Real)
+            and 0 <= float(label) < len(self.items)
+            and label % 1 == 0
+        )
+        return int(label) if is_index else None
+
+    def indices(self, name: str, labels: Any, *, ordered: bool = False) -> tuple[int, ...]:
+        found = []
+        for label in listed(name, labels, ordered=ordered):
+            try:
+                position = self._position(label)
+            except (TypeError, OverflowError):
+                position = None
+            if position is None:
+                as_text = str(label) in (self._positions or ())
+                hint = f"; the labels are text, so write {str(label)!r}" if as_text else ""
+                raise ValueError(
+                    f"{name} has the unknown label {label!r}, which is not in items{hint}"
+                )
+            found.append(position)
+        return tuple(found)
+
+    def labels(self, indices: Iterable[int]) -> tuple[Any, ...]:
+        return tuple(map(self.items.__getitem__, indices))
+
+    def fingerprint(self) -> bytes:
+        """The labels, as far as their text is the same in every process."""
+        if self._positions is None:
+            return b"%d" % len(self.items)
+        return "\0".join(map(_stable_text, self.items)).encode(errors="backslashreplace")

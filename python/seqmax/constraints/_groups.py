@@ -1,0 +1,114 @@
+"""The constraints on groups of items."""
+
+import sys
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqmax import _native, _validation
+from seqmax._labels import LabelIndex
+from seqmax.constraints._base import Constraint, Resolved, brief
+from seqmax.constraints._by_item import in_item_order, is_labelled, split
+
+Groups: TypeAlias = Iterable[Hashable] | Mapping[Any, Hashable]
+Limit: TypeAlias = int | Mapping[Any, int] | None
+
+# No sequence is longer, so a higher count or distance means the same.
+_UNLIMITED = 2**31
+
+
+def _is_missing(name: object) -> bool:
+    pandas = sys.modules.get("pandas")
+    is_marker = pandas is not None and (name is pandas.NA or name is pandas.NaT)
+    return name is None or is_marker or (isinstance(name, float | np.floating) and np.isnan(name))
+
+
+class _Grouping:
+    """Numbers the groups. An item whose group is None, NaN or NA is in none."""
+
+    def __init__(self, name: str, groups: Groups) -> None:
+        self._name = name
+        self._keys, entries = split(name, groups)
+        if len(shape := getattr(entries, "shape", (0,))) != 1:
+            raise ValueError(f"{name} must be flat, not of shape {shape}")
+        self.numbers: dict[Hashable, int] = {}
+        self._codes = np.full(len(entries), _native.NO_GROUP, dtype=np.uint32)
+        is_plain = isinstance(entries, np.ndarray) and entries.dtype.kind not in "mM"
+        for at, group in enumerate(entries.tolist() if is_plain else entries):
+            try:
+                if not _is_missing(group):
+                    self._codes[at] = self.numbers.setdefault(group, len(self.numbers))
+            except TypeError:
+                key = at if self._keys is None else self._keys[at]
+                raise TypeError(
+                    f"{name}[{key!r}] is {brief(group)}, but an item has one group, which must be "
+                    "hashable. For groups that overlap, use a constraint for each"
+                ) from None
+
+    def codes(self, labels: LabelIndex) -> NDArray[np.uint32]:
+        return in_item_order(self._name, self._keys, self._codes, labels)
+
+
+class Quota(Constraint):
+    """Each group appears between `at_least` and `at_most` times.
+
+    Args:
+        groups: Each item's group, or None for an item that is in none: a list in the order of the
+            objective's items, or a mapping or Series by label.
+        at_most, at_least: One number for every group, or a mapping for some of them.
+    """
+
+    def __init__(self, groups: Groups, *, at_most: Limit = None, at_least: Limit = None) -> None:
+        if at_most is None and at_least is None:
+            raise TypeError("Quota needs at_most, at_least or both")
+        self._grouping = _Grouping("Quota's groups", groups)
+        self._at_most = self._by_group("at_most", at_most, _UNLIMITED)
+        self._at_least = self._by_group("at_least", at_least, 0)
+        limits = {"at_most": at_most, "at_least": at_least}
+        self._shown = ", ".join(
+            f"{name}={brief(dict(limit) if is_labelled(limit) else limit)}"  # type: ignore[arg-type]
+            for name, limit in limits.items()
+            if limit is not None
+        )
+
+    def _by_group(self, name: str, limit: Any, default: int) -> NDArray[np.uint32]:
+        name, numbers = f"Quota's {name}", self._grouping.numbers
+        limits = np.full(len(numbers), default, dtype=np.uint32)
+        if is_labelled(limit):
+            for group, count in limit.items():
+                if group not in numbers:
+                    raise ValueError(f"{name} has the unknown group {group!r}, which no item is in")
+                count = _validation.count(f"{name}[{group!r}]", count)
+                limits[numbers[group]] = min(count, _UNLIMITED)
+        elif limit is not None:
+            limits[:] = min(_validation.count(name, limit), _UNLIMITED)
+        return limits
+
+    def __repr__(self) -> str:
+        return f"Quota(..., {self._shown})"
+
+    def _resolve(self, labels: LabelIndex) -> Resolved:
+        data = (self._grouping.codes(labels), self._at_least, self._at_most)
+        return Resolved(_native.Constraint.quota(*data), data)
+
+
+class Spacing(Constraint):
+    """Two positions that hold the same group differ by at least `distance`.
+
+    Args:
+        groups: As for `Quota`.
+        distance: With 2, no neighbours are of one group.
+    """
+
+    def __init__(self, groups: Groups, distance: int) -> None:
+        self._grouping = _Grouping("Spacing's groups", groups)
+        self._distance = _validation.integer("Spacing's distance", distance)
+
+    def __repr__(self) -> str:
+        return f"Spacing(..., {self._distance})"
+
+    def _resolve(self, labels: LabelIndex) -> Resolved:
+        data = (self._grouping.codes(labels), min(self._distance, _UNLIMITED))
+        return Resolved(_native.Constraint.spacing(*data), data)

@@ -1,0 +1,54 @@
+"""The constraints on where items go."""
+
+from collections.abc import Hashable, Iterable
+
+from seqmax import _native, _validation
+from seqmax._labels import LabelIndex, listed
+from seqmax.constraints._base import Constraint, Resolved, brief
+
+
+class At(Constraint):
+    """`item` is at `position`. Positions count from 0, and negative ones from the end."""
+
+    def __init__(self, item: Hashable, position: int) -> None:
+        self._item = item
+        self._position = _validation.integer("At's position", position, low=-_validation.MAX_COUNT)
+
+    def __repr__(self) -> str:
+        return f"At({brief(self._item)}, {self._position})"
+
+    def _resolve(self, labels: LabelIndex) -> Resolved:
+        (item,) = labels.indices("At", [self._item])
+        return Resolved(_native.Constraint.at(item, self._position), [item, self._position])
+
+
+class Before(Constraint):
+    """No `first` comes after a `second`. Neither has to appear."""
+
+    def __init__(self, first: Hashable, second: Hashable) -> None:
+        self._items = (first, second)
+
+    def __repr__(self) -> str:
+        return f"Before({', '.join(map(brief, self._items))})"
+
+    def _resolve(self, labels: LabelIndex) -> Resolved:
+        first, second = labels.indices("Before", self._items)
+        if first == second:
+            raise ValueError(f"{self!r} needs two different items")
+        return Resolved(_native.Constraint.before(first, second), [first, second])
+
+
+class Requires(Constraint):
+    """`item` appears only after all of its `prerequisites`. It does not have to appear."""
+
+    def __init__(self, item: Hashable, prerequisites: Iterable[Hashable]) -> None:
+        self._item = item
+        self._prerequisites = listed("Requires's prerequisites", prerequisites, ordered=False)
+
+    def __repr__(self) -> str:
+        return f"Requires({brief(self._item)}, {brief(list(self._prerequisites))})"
+
+    def _resolve(self, labels: LabelIndex) -> Resolved:
+        (item,) = labels.indices("Requires", [self._item])
+        prerequisites = sorted(set(labels.indices("Requires", self._prerequisites)))
+        return Resolved(_native.Constraint.requires(item, prerequisites), [item, prerequisites])

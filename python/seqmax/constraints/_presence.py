@@ -1,0 +1,34 @@
+"""The constraints that ask for items."""
+
+from collections.abc import Hashable, Iterable
+
+from seqmax import _native, _validation
+from seqmax._labels import LabelIndex, listed
+from seqmax.constraints._base import Constraint, Resolved, brief
+
+
+class MinLength(Constraint):
+    """The sequence has at least `length` items. With k = n, this asks for an order of them all."""
+
+    def __init__(self, length: int) -> None:
+        self._length = _validation.integer("MinLength's length", length)
+
+    def __repr__(self) -> str:
+        return f"MinLength({self._length})"
+
+    def _resolve(self, labels: LabelIndex) -> Resolved:
+        return Resolved(_native.Constraint.min_length(self._length), [self._length])
+
+
+class Include(Constraint):
+    """All of `items` appear, anywhere."""
+
+    def __init__(self, items: Iterable[Hashable]) -> None:
+        self._items = listed("Include's items", items, ordered=False)
+
+    def __repr__(self) -> str:
+        return f"Include({brief(list(self._items))})"
+
+    def _resolve(self, labels: LabelIndex) -> Resolved:
+        indices = sorted(set(labels.indices("Include", self._items)))
+        return Resolved(_native.Constraint.include(indices), [indices])

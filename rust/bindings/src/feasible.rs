@@ -1,0 +1,121 @@
+//! Lets Python ask the core what is feasible.
+
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use pyo3::prelude::*;
+use seqmax_core::run::Watch;
+use seqmax_core::{Halt, Item, Start, Statement, Tracker};
+
+use crate::constraint::Constraint;
+use crate::errors::guarded;
+use crate::objective::{Objective, order_name};
+use crate::observer::Listener;
+
+#[pyclass(frozen, module = "seqmax._native")]
+pub struct FeasibleSet {
+    pub inner: seqmax_core::FeasibleSet,
+}
+
+/// The constraints by index; whether k, the prefix and the exclusions are part of it; and a reason.
+type Clash = (Vec<usize>, (bool, bool, bool), Option<&'static str>);
+
+/// Runs `work` without the GIL. It gives `None` if the seconds run out.
+fn watched<T: Send>(
+    py: Python,
+    seconds: Option<f64>,
+    work: impl FnOnce(&mut Watch) -> Result<T, Halt> + Send,
+) -> PyResult<Option<T>> {
+    py.detach(|| {
+        guarded(|| match work(&mut Watch::new(seconds, Some(&mut Listener::default()))) {
+            Ok(done) => Ok(Some(done)),
+            Err(Halt::Stop(_)) => Ok(None),
+            Err(Halt::Fail(error)) => Err(error),
+        })
+    })
+}
+
+#[pymethods]
+impl FeasibleSet {
+    #[new]
+    fn new(
+        objective: &Objective,
+        k: usize,
+        prefix: Vec<Item>,
+        exclude: Vec<Item>,
+        constraints: Vec<PyRef<Constraint>>,
+    ) -> PyResult<Self> {
+        let constraints = constraints.iter().map(|constraint| constraint.inner.clone()).collect();
+        let statement = Statement { shape: objective.inner.shape(), k, prefix, exclude, constraints };
+        Ok(Self { inner: guarded(|| seqmax_core::FeasibleSet::new(statement))? })
+    }
+
+    #[getter]
+    fn k(&self) -> usize {
+        self.inner.k
+    }
+
+    #[getter]
+    fn min_length(&self) -> usize {
+        self.inner.min_length()
+    }
+
+    #[getter]
+    fn order(&self) -> &'static str {
+        order_name(self.inner.order())
+    }
+
+    #[getter]
+    fn is_plainly_empty(&self) -> bool {
+        self.inner.is_plainly_empty()
+    }
+
+    fn demanding_constraints(&self) -> Vec<usize> {
+        self.inner.demanding_constraints()
+    }
+
+    fn count_sequences(&self) -> (f64, u32) {
+        self.inner.count_sequences()
+    }
+
+    fn insertable<'py>(&self, py: Python<'py>, sequence: Vec<Item>) -> Bound<'py, PyArray1<Item>> {
+        self.inner.insertable(&sequence).into_pyarray(py)
+    }
+
+    fn first_broken(&self, sequence: Vec<Item>) -> PyResult<Option<usize>> {
+        guarded(|| self.inner.first_broken(&sequence))
+    }
+
+    /// Whether each row is feasible. Each is the prefix and then insertable items, at most k in all.
+    fn accepts<'py>(&self, rows: PyReadonlyArray2<'py, i32>) -> PyResult<Bound<'py, PyArray1<bool>>> {
+        let (cells, width) = (rows.as_slice()?, rows.shape()[1]);
+        let accepted = guarded(|| {
+            let (mut tracker, mut sequence) = (Tracker::new(&self.inner), Vec::new());
+            let accepts = |row: &[i32]| {
+                sequence.clear();
+                sequence.extend(row.iter().map(|&item| item as Item));
+                tracker.accepts(&sequence)
+            };
+            Ok(cells.chunks(width).map(accepts).collect::<Vec<_>>())
+        })?;
+        Ok(accepted.into_pyarray(rows.py()))
+    }
+
+    /// A feasible sequence, or else whether there is certainly none. Only a search that is
+    /// `persistent` goes on beyond the default work.
+    fn find_start(
+        &self,
+        py: Python,
+        persistent: bool,
+        seconds: Option<f64>,
+    ) -> PyResult<(Option<Vec<Item>>, bool)> {
+        Ok(match watched(py, seconds, |watch| self.inner.find_start(persistent, watch))? {
+            Some(Start::Found(sequence)) => (Some(sequence), false),
+            Some(Start::Impossible) => (None, true),
+            Some(Start::NotFound) | None => (None, false),
+        })
+    }
+
+    fn clash(&self, py: Python) -> PyResult<Clash> {
+        let clash = watched(py, None, |watch| self.inner.clash(watch))?.expect("there is no limit");
+        Ok((clash.constraints, (clash.k, clash.prefix, clash.exclude), clash.reason))
+    }
+}

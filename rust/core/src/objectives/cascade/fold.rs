@@ -1,0 +1,81 @@
+//! A head is the weight of each topic that it leaves open, and then one cell with what it has
+//! earned. A tail is what it is worth on each topic.
+
+use super::Cascade;
+use crate::Item;
+use crate::objectives::shared::Fold;
+use crate::simd::{self, Doubles, dot};
+
+impl Fold for Cascade {
+    type Cell = Doubles;
+
+    const BY_POSITION: bool = false;
+
+    fn empty_head(&self) -> Vec<Doubles> {
+        [&self.weights[..], &[Doubles::default()]].concat()
+    }
+
+    fn tail_width(&self) -> usize {
+        self.weights.len()
+    }
+
+    fn extend_head(&self, head: &mut [Doubles], _position: usize, item: Item) {
+        let (open, earned) = head.split_at_mut(self.weights.len());
+        simd::dispatch(
+            #[inline(always)]
+            || {
+                earned[0].0[0] += self.reward[item as usize] * dot(open, self.row(item));
+                self.pass(item, open);
+                // Products of misses would otherwise end as slow denormal numbers.
+                for open in open {
+                    *open = open.map(|weight| if weight < 1e-290 { 0.0 } else { weight });
+                }
+            },
+        );
+    }
+
+    fn extend_tail(&self, tail: &mut [Doubles], _position: usize, item: Item) {
+        simd::dispatch(
+            #[inline(always)]
+            || self.prepend(item, tail),
+        );
+    }
+
+    fn join(&self, head: &[Doubles], tail: &[Doubles], _scratch: &mut [Doubles]) -> f64 {
+        simd::dispatch(
+            #[inline(always)]
+            || head[tail.len()].0[0] + dot(head, tail),
+        )
+    }
+
+    /// An item gains, on each open topic, its chance times what its reward has over the tail.
+    fn join_around(
+        &self,
+        [head, tail]: [&[Doubles]; 2],
+        _position: usize,
+        items: &[Item],
+        _scratch: &mut [Doubles],
+        prices: &mut Vec<f64>,
+    ) {
+        let start = prices.len();
+        prices.resize(start + items.len(), 0.0);
+        simd::dispatch(
+            #[inline(always)]
+            || {
+                let without = head[tail.len()].0[0] + dot(head, tail);
+                for (price, &item) in prices[start..].iter_mut().zip(items) {
+                    let (reward, mut gain) =
+                        (Doubles::splat(self.reward[item as usize]), Doubles::default());
+                    for ((&open, &worth), &p) in head.iter().zip(tail).zip(self.row(item)) {
+                        gain = gain + open * p * (reward - worth);
+                    }
+                    *price = without + gain.sum();
+                }
+            },
+        );
+    }
+
+    fn costs(&self) -> (u64, u64) {
+        (20 + 2 * self.row_cost(), 4 + 3 * self.row_cost() / 2)
+    }
+}

@@ -1,0 +1,269 @@
+//! The state of an objective that can summarise any start of a sequence (a *head*) and any end of
+//! it (a *tail*). A move then costs only the positions between the head and tail that it leaves.
+
+use std::ops::Range;
+
+use crate::state::price_one_by_one;
+use crate::{Error, Evaluator, Halt, Item, Move, Moves, Rescoring, State, Terms, memory};
+
+/// Beyond this much memory for heads and tails, moves are priced by evaluating them.
+const MOST_BYTES: usize = 1 << 29;
+/// The most work between two reports to the meter.
+const CHUNK_WORK: u64 = 1_000_000;
+
+pub(crate) trait Fold: Sync {
+    type Cell: Copy + Default;
+
+    /// Whether what an item does depends on its position.
+    const BY_POSITION: bool;
+
+    fn empty_head(&self) -> Vec<Self::Cell>;
+
+    /// The cells of a tail. Those of an empty one are all the default.
+    fn tail_width(&self) -> usize;
+
+    fn extend_head(&self, head: &mut [Self::Cell], position: usize, item: Item);
+
+    fn extend_tail(&self, tail: &mut [Self::Cell], position: usize, item: Item);
+
+    /// The value of a head followed by a tail. `scratch` is as wide as a tail.
+    fn join(&self, head: &[Self::Cell], tail: &[Self::Cell], scratch: &mut [Self::Cell]) -> f64;
+
+    /// Appends the value with each of the items between a head and a tail, at `position`.
+    fn join_around(
+        &self,
+        ends: [&[Self::Cell]; 2],
+        position: usize,
+        items: &[Item],
+        scratch: &mut [Self::Cell],
+        prices: &mut Vec<f64>,
+    );
+
+    /// The work of extending a head or a tail, and that of a join for each item.
+    fn costs(&self) -> (u64, u64);
+}
+
+/// Summaries by the number of items in them. They are worked out when needed.
+struct Summaries<C> {
+    cells: Vec<C>,
+    width: usize,
+}
+
+impl<C: Copy> Summaries<C> {
+    fn new(empty: Vec<C>, longest: usize) -> Self {
+        let (width, mut cells) = (empty.len(), empty);
+        cells.reserve_exact(longest * width);
+        Self { cells, width }
+    }
+
+    fn forget_beyond(&mut self, items: usize) {
+        self.cells.truncate((items + 1) * self.width);
+    }
+
+    /// `extend` gets a summary and the number of items in it, and adds the next.
+    #[inline]
+    fn reach(
+        &mut self,
+        items: usize,
+        cost: u64,
+        evaluator: &mut dyn Evaluator,
+        extend: impl Fn(&mut [C], usize),
+    ) -> Result<(), Halt> {
+        while self.cells.len() <= items * self.width {
+            evaluator.spend(cost)?;
+            let end = self.cells.len();
+            self.cells.extend_from_within(end - self.width..);
+            extend(&mut self.cells[end..], end / self.width - 1);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn of(&self, items: usize) -> &[C] {
+        &self.cells[items * self.width..][..self.width]
+    }
+}
+
+pub(crate) struct Folded<'a, F: Fold> {
+    fold: &'a F,
+    sequence: Vec<Item>,
+    heads: Summaries<F::Cell>,
+    /// For items that move one position forward, stay, and move one back; or one for all three.
+    tails: Vec<Summaries<F::Cell>>,
+    running: Vec<F::Cell>,
+    scratch: Vec<F::Cell>,
+}
+
+impl<'a, F: Fold> Folded<'a, F> {
+    /// `None` if it would take too much memory.
+    pub fn new(fold: &'a F, terms: Terms) -> Result<Option<Self>, Error> {
+        let (head, width) = (fold.empty_head(), fold.tail_width());
+        let shifts = if F::BY_POSITION { 3 } else { 1 };
+        let bytes = (terms.longest + 2) * (head.len() + shifts * width) * size_of::<F::Cell>();
+        if bytes > MOST_BYTES {
+            return Ok(None);
+        }
+        // A bound may need its own scratch memory while the state is alive.
+        memory::ensure(bytes + 12 * width * size_of::<F::Cell>(), "the search")?;
+        let empty = vec![F::Cell::default(); width];
+        Ok(Some(Self {
+            fold,
+            sequence: Vec::new(),
+            heads: Summaries::new(head, terms.longest),
+            tails: (0..shifts).map(|_| Summaries::new(empty.clone(), terms.longest)).collect(),
+            running: Vec::new(),
+            scratch: empty,
+        }))
+    }
+
+    pub fn boxed(fold: &'a F, terms: Terms) -> Result<Box<dyn State + 'a>, Error> {
+        Ok(match Self::new(fold, terms)? {
+            Some(state) => Box::new(state),
+            None => Box::new(Rescoring::new(terms)),
+        })
+    }
+
+    /// Works out the head before a span and the tail after it, moved by `growth`. Returns which of
+    /// the `tails` has that one.
+    fn reach(
+        &mut self,
+        span: Range<usize>,
+        growth: isize,
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<usize, Halt> {
+        let (fold, sequence, cost) = (self.fold, &self.sequence, self.fold.costs().0);
+        let which = if F::BY_POSITION { (1 + growth) as usize } else { 0 };
+        self.heads.reach(span.start, cost, evaluator, |head, position| {
+            fold.extend_head(head, position, sequence[position]);
+        })?;
+        self.tails[which].reach(sequence.len() - span.end, cost, evaluator, |tail, items| {
+            let position = sequence.len() - 1 - items;
+            fold.extend_tail(tail, position.wrapping_add_signed(growth), sequence[position]);
+        })?;
+        Ok(which)
+    }
+
+    /// Prices each of the items in place of a span of one position or none.
+    fn price_items(
+        &mut self,
+        span: Range<usize>,
+        items: &[Item],
+        prices: &mut Vec<f64>,
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<(), Halt> {
+        let which = self.reach(span.clone(), 1 - span.len() as isize, evaluator)?;
+        let ends = [self.heads.of(span.start), self.tails[which].of(self.sequence.len() - span.end)];
+        let (step, join) = self.fold.costs();
+        for items in items.chunks((CHUNK_WORK / join).max(1) as usize) {
+            evaluator.spend(step + join * items.len() as u64)?;
+            self.fold.join_around(ends, span.start, items, &mut self.scratch, prices);
+        }
+        Ok(())
+    }
+
+    /// The items that a shift passes join a running tail or head one by one.
+    fn price_shifts(
+        &mut self,
+        from: usize,
+        to: Range<usize>,
+        prices: &mut Vec<f64>,
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<(), Halt> {
+        let which = self.reach(from..from + 1, 0, evaluator)?;
+        let Self { fold, sequence, heads, tails, running, scratch } = self;
+        let (item, last, start) = (&sequence[from..=from], sequence.len() - 1, prices.len());
+        let cost = 2 * fold.costs().0 + fold.costs().1;
+        running.clear();
+        running.extend_from_slice(tails[which].of(last - from));
+        for at in (to.start..=from).rev() {
+            evaluator.spend(cost)?;
+            if at < from {
+                fold.extend_tail(running, at + 1, sequence[at]);
+            }
+            if at < to.end {
+                fold.join_around([heads.of(at), running], at, item, scratch, prices);
+            }
+        }
+        prices[start..].reverse();
+        running.clear();
+        running.extend_from_slice(heads.of(from));
+        for at in from + 1..to.end {
+            evaluator.spend(cost)?;
+            fold.extend_head(running, at - 1, sequence[at]);
+            if at >= to.start {
+                fold.join_around([running, tails[which].of(last - at)], at, item, scratch, prices);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<F: Fold> State for Folded<'_, F> {
+    fn sequence(&self) -> &[Item] {
+        &self.sequence
+    }
+
+    fn apply(&mut self, change: Move) -> u64 {
+        let span = change.span();
+        let moves_tail = F::BY_POSITION && change.growth() != 0;
+        let intact = if moves_tail { 0 } else { self.sequence.len() - span.end };
+        self.heads.forget_beyond(span.start);
+        self.tails.iter_mut().for_each(|tails| tails.forget_beyond(intact));
+        change.apply(&mut self.sequence);
+        20
+    }
+
+    fn clear(&mut self) -> u64 {
+        self.sequence.clear();
+        self.heads.forget_beyond(0);
+        self.tails.iter_mut().for_each(|tails| tails.forget_beyond(0));
+        20
+    }
+
+    fn value(&mut self, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
+        // From the end of the heads that are known, so that only one side is worked out again.
+        let length = self.sequence.len();
+        let known = self.heads.cells.len() / self.heads.width - 1;
+        let cut = if known + 1 >= length { length } else { known };
+        let which = self.reach(cut..cut, 0, evaluator)?;
+        evaluator.spend(self.fold.costs().1)?;
+        Ok(self.fold.join(self.heads.of(cut), self.tails[which].of(length - cut), &mut self.scratch))
+    }
+
+    fn price(&mut self, change: Move, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
+        let (span, growth) = (change.span(), change.growth());
+        let which = self.reach(span.clone(), growth, evaluator)?;
+        let (step, join) = self.fold.costs();
+        evaluator.spend(step * (span.len() as u64 + 2) + join)?;
+        self.running.clear();
+        self.running.extend_from_slice(self.heads.of(span.start));
+        for at in span.start..span.end.wrapping_add_signed(growth) {
+            self.fold.extend_head(&mut self.running, at, change.item_at(&self.sequence, at));
+        }
+        let tail = self.tails[which].of(self.sequence.len() - span.end);
+        Ok(self.fold.join(&self.running, tail, &mut self.scratch))
+    }
+
+    fn price_all(
+        &mut self,
+        moves: &Moves,
+        prices: &mut Vec<f64>,
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<(), Halt> {
+        match *moves {
+            Moves::Insertions { slot, items } => self.price_items(slot..slot, items, prices, evaluator),
+            Moves::Replacements { position, items } => {
+                self.price_items(position..position + 1, items, prices, evaluator)
+            }
+            Moves::Placements { item, ref slots } => slots
+                .clone()
+                .try_for_each(|slot| self.price_items(slot..slot, &[item], prices, evaluator)),
+            Moves::Shifts { from, ref to } => self.price_shifts(from, to.clone(), prices, evaluator),
+            _ => price_one_by_one(self, moves, prices, evaluator),
+        }
+    }
+
+    fn order_matters(&self) -> bool {
+        true
+    }
+}

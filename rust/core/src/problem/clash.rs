@@ -1,0 +1,80 @@
+//! Names the constraints that cannot hold together, by a deletion filter (Chinneck and Dravnieks
+//! 1991): whatever can be left out with the rest still infeasible is no part of the clash.
+
+use super::start::{Backtracked, FIRST_TURN};
+use super::{FeasibleSet, Statement, Tracker};
+use crate::{Error, Halt, Item, MAX_LENGTH, Meter};
+
+/// After this much work, the constraints that have not been cleared are all named.
+const MOST_WORK: u64 = 300_000_000;
+
+/// Parts of a statement that no sequence obeys together.
+#[derive(Debug)]
+pub struct Clash {
+    /// By index.
+    pub constraints: Vec<usize>,
+    pub k: bool,
+    pub prefix: bool,
+    pub exclude: bool,
+    pub reason: Option<&'static str>,
+}
+
+impl FeasibleSet {
+    /// Explains a set that is known to be empty.
+    pub fn clash(&self, meter: &mut dyn Meter) -> Result<Clash, Halt> {
+        let (mut statement, mut reason) = (self.statement.clone(), self.obstacle);
+        let end = meter.work().saturating_add(MOST_WORK);
+        let mut is_infeasible = |trial: &Statement| {
+            meter.spend(40 * (trial.shape.items + 10 * trial.constraints.len()) as u64)?;
+            if meter.work() > end {
+                return Ok::<_, Halt>(false);
+            }
+            let set = Self::new(trial.clone())?;
+            // A plain reason is kept in sight, and then no search is needed either.
+            let proved = set.obstacle.is_some()
+                || reason.is_none()
+                    && matches!(set.backtrack(FIRST_TURN, meter)?, Backtracked::Exhausted);
+            reason = set.obstacle.or(reason);
+            Ok(proved)
+        };
+        let mut is_needed = |relax: &dyn Fn(&mut Statement)| {
+            let mut trial = statement.clone();
+            relax(&mut trial);
+            let is_needed = !is_infeasible(&trial)?;
+            if !is_needed {
+                statement = trial;
+            }
+            Ok::<_, Halt>(is_needed)
+        };
+        let mut constraints: Vec<usize> = (0..self.statement.constraints.len()).collect();
+        // Halves first, so that a few culprits among thousands take few trials.
+        let mut size = constraints.len();
+        while size > 1 {
+            size = size.div_ceil(2);
+            for start in (0..constraints.len()).step_by(size).rev() {
+                let range = start..constraints.len().min(start + size);
+                if !is_needed(&|trial| drop(trial.constraints.drain(range.clone())))? {
+                    constraints.drain(range);
+                }
+            }
+        }
+        let exclude = !self.statement.exclude.is_empty() && is_needed(&|t| t.exclude.clear())?;
+        let prefix = !self.prefix.is_empty() && is_needed(&|trial| trial.prefix.clear())?;
+        let k = self.statement.k < MAX_LENGTH && is_needed(&|trial| trial.k = MAX_LENGTH)?;
+        Ok(Clash { constraints, k, prefix, exclude, reason })
+    }
+
+    /// The index of the first constraint that a sequence breaks, which is otherwise in order.
+    pub fn first_broken(&self, sequence: &[Item]) -> Result<Option<usize>, Error> {
+        if !self.is_constrained() || Tracker::new(self).accepts(sequence) {
+            return Ok(None);
+        }
+        for (index, constraint) in self.statement.constraints.iter().enumerate() {
+            let alone = Statement { constraints: vec![constraint.clone()], ..self.statement.clone() };
+            if !Tracker::new(&Self::new(alone)?).accepts(sequence) {
+                return Ok(Some(index));
+            }
+        }
+        Ok(None)
+    }
+}

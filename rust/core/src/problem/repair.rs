@@ -1,0 +1,148 @@
+//! Proposes moves that bring a sequence closer to feasible: the min-conflicts heuristic (Minton,
+//! Johnston, Philips and Laird 1992).
+
+use std::ops::Range;
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use super::Tracker;
+use crate::constraints::Suspect;
+use crate::{Item, Move, Random};
+
+/// Draws that look for an item of some group among the preferred ones, before all are searched.
+const GROUP_DRAWS: usize = 32;
+
+/// One thing that is wrong with a sequence.
+enum Fault {
+    OverBudget,
+    TooShort,
+    /// A quota and a group.
+    TooMany(usize, usize),
+    TooFew(usize, usize),
+    Misplaced(Suspect),
+}
+
+impl Tracker<'_> {
+    /// Picks a fault at random and tries up to `tries` moves against it. Returns the first that
+    /// makes the sequence feasible, or else the one with the least violation, and that violation.
+    /// New items are drawn from `preferred`, which is not empty.
+    pub(crate) fn remedy(
+        &self,
+        preferred: &[Item],
+        tries: usize,
+        random: &mut Random,
+    ) -> Option<(Move, f64)> {
+        let fault = self.random_fault(random)?;
+        let mut best: Option<(Move, f64)> = None;
+        for _ in 0..tries {
+            let Some(change) = self.move_against(&fault, preferred, random) else { continue };
+            let violation = self.violation_after(change);
+            if violation < best.map_or(f64::INFINITY, |best| best.1) {
+                best = Some((change, violation));
+            }
+            if violation == 0.0 {
+                break;
+            }
+        }
+        best
+    }
+
+    /// The work of a [`remedy`](Self::remedy).
+    pub(crate) fn remedy_cost(&self, tries: usize) -> u64 {
+        let facts = &self.set.facts;
+        let groups = facts.quotas.iter().filter(|q| q.demand() > 0).map(|q| q.at_least.len());
+        let listed = groups.sum::<usize>() + facts.required.len() + facts.rules.len();
+        let walked = self.sequence().len() * (1 + facts.quotas.len());
+        100 + 2 * (listed + walked) as u64 + tries as u64 * (30 + self.move_cost())
+    }
+
+    fn random_fault(&self, random: &mut Random) -> Option<Fault> {
+        let (facts, length) = (&self.set.facts, self.sequence().len());
+        let mut faults = Vec::new();
+        let mut budgets = self.spent.iter().zip(&facts.budgets);
+        faults.extend(budgets.any(|(&spent, b)| spent > b.capacity).then_some(Fault::OverBudget));
+        faults.extend((length < facts.min_length).then_some(Fault::TooShort));
+        for (index, (quota, counts)) in facts.quotas.iter().zip(&self.group_counts).enumerate() {
+            let present = self.sequence().iter().filter_map(|&item| quota.group(item));
+            let crowded = present.filter(|&group| counts[group] > quota.at_most[group]);
+            faults.extend(crowded.map(|group| Fault::TooMany(index, group)));
+            let lacking = (0..counts.len()).filter(|&group| counts[group] < quota.at_least[group]);
+            faults.extend(lacking.map(|group| Fault::TooFew(index, group)));
+        }
+        let missing = facts.required.iter().filter(|&&item| self.tally.counts[item as usize] == 0);
+        faults.extend(missing.map(|&item| Fault::Misplaced(Suspect { item, positions: 0..length + 1 })));
+        let broken: Vec<usize> = (0..self.broken.len()).filter(|&at| self.broken[at] > 0).collect();
+        let chosen = pick(0..faults.len() + broken.len(), random)?;
+        Some(match chosen.checked_sub(faults.len()) {
+            None => faults.swap_remove(chosen),
+            Some(index) => {
+                let (view, choice) = (self.tally.view(None), random.random::<u32>() as usize);
+                Fault::Misplaced(facts.rules[broken[index]].suspect(&view, choice))
+            }
+        })
+    }
+
+    fn move_against(&self, fault: &Fault, preferred: &[Item], random: &mut Random) -> Option<Move> {
+        let (fixed, length) = (self.set.fixed(), self.sequence().len());
+        let any = *preferred.choose(random)?;
+        match *fault {
+            Fault::OverBudget => Some(take_out(pick(fixed..length, random)?, any, random)),
+            Fault::TooShort => Some(Move::Insert { slot: pick(fixed..length + 1, random)?, item: any }),
+            Fault::TooMany(quota, group) => {
+                let quota = &self.set.facts.quotas[quota];
+                let position = self.find(|item| quota.group(item) == Some(group), random)?;
+                Some(take_out(position, any, random))
+            }
+            Fault::TooFew(quota, group) => {
+                let quota = &self.set.facts.quotas[quota];
+                let helps = |&item: &Item| quota.group(item) == Some(group) && !self.is_used_up(item);
+                let drawn = (0..GROUP_DRAWS).filter_map(|_| preferred.choose(random)).copied().find(helps);
+                let (early, late) = self.set.allowed.split_at(pick(0..self.set.allowed.len(), random)?);
+                let item = drawn.or_else(|| late.iter().chain(early).copied().find(helps))?;
+                self.bring_in(item, fixed..length + 1, random)
+            }
+            Fault::Misplaced(Suspect { item, ref positions }) => {
+                let positions = positions.start.max(fixed)..positions.end;
+                let is_new = !self.is_used_up(item) && self.set.allows(item);
+                let Some(from) = self.find(|other| other == item, random).filter(|_| {
+                    !is_new || random.random_bool(0.5)
+                }) else {
+                    return is_new.then(|| self.bring_in(item, positions, random))?;
+                };
+                let to = pick(positions.start..positions.end.min(length), random);
+                match random.random_range(0..6) {
+                    0 | 1 => Some(Move::Shift { from, to: to? }),
+                    2 | 3 => Some(Move::Swap { first: from, second: to? }),
+                    4 => Some(take_out(from, any, random)),
+                    // Another item can push it into place, or apart from its neighbour.
+                    _ => Some(Move::Insert { slot: pick(fixed..length + 1, random)?, item: any }),
+                }
+            }
+        }
+    }
+
+    /// A position after the prefix whose item passes a test, looking from a random one on.
+    fn find(&self, test: impl Fn(Item) -> bool, random: &mut Random) -> Option<usize> {
+        let (fixed, length) = (self.set.fixed(), self.sequence().len());
+        let start = pick(fixed..length, random)?;
+        (start..length).chain(fixed..start).find(|&position| test(self.sequence()[position]))
+    }
+
+    fn bring_in(&self, item: Item, slots: Range<usize>, random: &mut Random) -> Option<Move> {
+        let (slot, length) = (pick(slots, random)?, self.sequence().len());
+        match slot < length && (length == self.set.k || random.random_bool(0.5)) {
+            true => Some(Move::Replace { position: slot, item }),
+            false => (slot <= length).then_some(Move::Insert { slot, item }),
+        }
+    }
+}
+
+/// Removes the item at a position, or more often puts another there, which keeps the length.
+fn take_out(position: usize, item: Item, random: &mut Random) -> Move {
+    if random.random_ratio(1, 8) { Move::Remove { position } } else { Move::Replace { position, item } }
+}
+
+fn pick(range: Range<usize>, random: &mut Random) -> Option<usize> {
+    (!range.is_empty()).then(|| random.random_range(range))
+}

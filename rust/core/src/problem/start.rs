@@ -1,0 +1,134 @@
+//! Finds a feasible sequence without the objective, or proves that there is none.
+//!
+//! Backtracking is complete and is good at chains of prerequisites. Min-conflicts is good where
+//! backtracking errs early, as with spacing. They take turns, with more work each time.
+
+use rand::{RngExt, SeedableRng};
+
+use super::{Builder, FeasibleSet, Tracker};
+use crate::constraints::Quota;
+use crate::{Halt, Item, Meter, Random};
+
+/// The work of each method in the first turn, enough to settle a handful of items.
+pub(super) const FIRST_TURN: u64 = 2_000_000;
+/// No new turn begins after this much work, so the search gives up within a second or two.
+const MOST_WORK: u64 = 600_000_000;
+/// The moves that min-conflicts compares in a step.
+const TRIES: usize = 24;
+/// The share of its steps in which min-conflicts takes a move that makes things worse.
+const NOISE: f64 = 0.02;
+
+pub(super) enum Backtracked {
+    Found(Vec<Item>),
+    Exhausted,
+    /// The longest start that it reached.
+    OutOfWork(Vec<Item>),
+}
+
+/// How the search for a feasible sequence ended.
+pub enum Start {
+    Found(Vec<Item>),
+    Impossible,
+    NotFound,
+}
+
+impl FeasibleSet {
+    /// Gives up after a while, unless it is `persistent`. The answer depends on the problem alone.
+    pub fn find_start(&self, persistent: bool, meter: &mut dyn Meter) -> Result<Start, Halt> {
+        let (end, mut turn) = (meter.work() + MOST_WORK, FIRST_TURN);
+        let mut random = Random::seed_from_u64(0);
+        loop {
+            let longest = match self.backtrack(turn, meter)? {
+                Backtracked::Found(sequence) => return Ok(Start::Found(sequence)),
+                Backtracked::Exhausted => return Ok(Start::Impossible),
+                Backtracked::OutOfWork(longest) => longest,
+            };
+            if let Some(sequence) = self.min_conflicts(&longest, turn, &mut random, meter)? {
+                return Ok(Start::Found(sequence));
+            } else if !persistent && meter.work() >= end {
+                return Ok(Start::NotFound);
+            }
+            turn = turn.saturating_mul(2);
+        }
+    }
+
+    /// A depth-first search that tries required items first, and then cheap ones.
+    pub(super) fn backtrack(&self, work: u64, meter: &mut dyn Meter) -> Result<Backtracked, Halt> {
+        if self.obstacle.is_some() {
+            return Ok(Backtracked::Exhausted);
+        }
+        let (mut builder, end) = (Builder::new(self), meter.work().saturating_add(work));
+        if builder.is_feasible() {
+            return Ok(Backtracked::Found(self.prefix.clone()));
+        }
+        let items = self.items_by_need(&builder);
+        // By depth, the index in `items` to try next.
+        let (mut next, mut longest) = (vec![0], self.prefix.clone());
+        while let Some(from) = next.last_mut() {
+            let passed = items[*from..].iter().position(|&item| builder.may_append(item));
+            let tried = passed.unwrap_or(items.len() - *from) as u64;
+            meter.spend(100 + (tried + 1) * builder.check_cost() + self.facts.rules.len() as u64)?;
+            if let Some(passed) = passed {
+                *from += passed + 1;
+                builder.push(items[*from - 1]);
+                if builder.is_feasible() {
+                    return Ok(Backtracked::Found(builder.sequence().to_vec()));
+                }
+                next.push(0);
+                continue;
+            }
+            if builder.sequence().len() > longest.len() {
+                longest = builder.sequence().to_vec();
+            }
+            // Only a dead end can end the turn, so a way without any is always followed through.
+            if meter.work() > end {
+                return Ok(Backtracked::OutOfWork(longest));
+            }
+            next.pop();
+            if !next.is_empty() {
+                builder.pop();
+            }
+        }
+        Ok(Backtracked::Exhausted)
+    }
+
+    /// An item that belongs near the end comes last, since the sequence must stop soon after it.
+    fn items_by_need(&self, builder: &Builder) -> Vec<Item> {
+        let urgency = |item: Item| {
+            let is_wanted = |quota: &Quota| {
+                quota.group(item).is_some_and(|group| quota.at_least[group] > 0)
+            };
+            if !builder.awaits(item) {
+                return if self.facts.quotas.iter().any(|quota| is_wanted(quota)) { 1 } else { 2 };
+            }
+            let from_end = self.facts.pins.iter().find(|&&(pinned, at)| pinned == item && at < 0);
+            from_end.map_or(0, |&(_, at)| isize::MAX + at)
+        };
+        let mut keyed: Vec<_> = self.allowed.iter().map(|&i| (urgency(i), self.cost(i), i)).collect();
+        keyed.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        keyed.into_iter().map(|(_, _, item)| item).collect()
+    }
+
+    fn min_conflicts(
+        &self,
+        start: &[Item],
+        work: u64,
+        random: &mut Random,
+        meter: &mut dyn Meter,
+    ) -> Result<Option<Vec<Item>>, Halt> {
+        let (mut tracker, end) = (Tracker::new(self), meter.work().saturating_add(work));
+        tracker.reset(start);
+        while !tracker.is_feasible() {
+            if meter.work() > end {
+                return Ok(None);
+            }
+            meter.spend(tracker.remedy_cost(TRIES))?;
+            if let Some((change, violation)) = tracker.remedy(&self.allowed, TRIES, random)
+                && (violation <= tracker.violation() || random.random_bool(NOISE))
+            {
+                tracker.apply(change);
+            }
+        }
+        Ok(Some(tracker.sequence().to_vec()))
+    }
+}

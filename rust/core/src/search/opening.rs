@@ -1,0 +1,85 @@
+//! Takes the steps of the opening that `plan.rs` lays out.
+
+use super::cursor::Cursor;
+use super::descent::Descent;
+use super::plan::{self, Construction, Stage, Traits};
+use super::tuning::*;
+use super::{Search, Tree};
+use crate::greedy::Greedy;
+use crate::run::{Probe, Run};
+use crate::{Evaluator, Halt, Meter, Random};
+
+impl Search {
+    pub(super) fn open(
+        &mut self,
+        run: &mut Run,
+        traits: Traits,
+        quota: u64,
+        random: &mut Random,
+    ) -> Result<(), Halt> {
+        let problem = run.problem;
+        match self.stages.pop().expect("the opening is not over") {
+            Stage::Given(sequence) => drop(run.evaluate_one(&sequence, true)?),
+            Stage::Build(mut construction) => {
+                if !build(&mut construction, run, traits, quota, random)? {
+                    self.stages.push(Stage::Build(construction));
+                }
+            }
+            Stage::Bound => {
+                self.tree = Some(Tree::new(problem, run.best().value, &mut Probe(run))?);
+                if problem.objective.has_bounds() {
+                    self.tighten(run, BOUND_WORK)?;
+                    self.memory.shortlist.start_with(Tree::root_worths(problem, &mut Probe(run))?, problem);
+                }
+            }
+            Stage::Descend(begun) => {
+                let (start, mut descent) = begun.unwrap_or((run.best().sequence.clone(), Descent::new(true)));
+                let mut cursor = Cursor::new(run, &start, quota, &mut self.memory.shortlist, random)?;
+                if !descent.run(&mut cursor)? {
+                    self.stages.push(Stage::Descend(Some((cursor.sequence().to_vec(), descent))));
+                }
+                cursor.take_best()?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Adds items for about `quota` work, and says whether the start is finished.
+fn build(
+    construction: &mut Construction,
+    run: &mut Run,
+    traits: Traits,
+    quota: u64,
+    random: &mut Random,
+) -> Result<bool, Halt> {
+    let (problem, variant, started) = (run.problem, construction.variant, run.work());
+    let known = run.front.members().iter().find(|known| known.sequence == construction.sequence);
+    let mut greedy = Greedy::new(run, variant, &construction.sequence, known.map(|known| known.value))?;
+    greedy.tie_work = construction.tie_work;
+    let (mut end, mut recording) = (None, 0);
+    loop {
+        let before = run.work();
+        let has_grown = greedy.step(run, random)?;
+        let (length, cost) = (greedy.sequence().len(), problem.objective.cost(greedy.sequence().len()));
+        let is_cheap = recording + cost <= FRONT_WORK + (run.work() - started) / RECORDING_SHARE;
+        // A start is recorded for as long as it gains: items that add nothing only lengthen it.
+        let is_due = !has_grown || greedy.is_on_the_front() && is_cheap;
+        if is_due && !greedy.is_canonical() && greedy.is_feasible() {
+            run.evaluate_one(greedy.sequence(), true)?;
+            recording += cost;
+        }
+        let slots = if variant.anywhere { (problem.k + length) as f64 / (2 * length.max(1)) as f64 } else { 1.0 };
+        let expected = (run.work() - before) as f64 * (problem.k - length) as f64 * slots;
+        let is_too_long = expected > OPTIONAL_START_SHARE * plan::most_work(problem, traits);
+        if !has_grown || construction.is_optional && is_too_long {
+            return Ok(true);
+        }
+        // The first step fills the queue of a lazy greedy, so it counts as set-up.
+        let end = *end.get_or_insert(run.work() + (4 * quota).max(4 * SET_UP_MULTIPLE * (run.work() - started)));
+        if run.work() >= end {
+            (construction.sequence, construction.tie_work) = (greedy.sequence().to_vec(), greedy.tie_work);
+            return Ok(false);
+        }
+    }
+}

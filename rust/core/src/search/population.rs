@@ -1,0 +1,77 @@
+//! Good sequences that differ from each other, for episodes to start from.
+
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+
+use super::tuning::*;
+use crate::marks::Marks;
+use crate::{Item, Problem, Random, Scored};
+
+/// By falling price.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Population {
+    members: Vec<Scored>,
+    /// The offers in a row that it has turned down.
+    refusals: usize,
+}
+
+impl Population {
+    pub fn members(&self) -> &[Scored] {
+        &self.members
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.members.len() >= crate::knob("POP", POPULATION as f64) as usize
+    }
+
+    /// Two different members.
+    pub fn parents(&self, random: &mut Random) -> Option<[&[Item]; 2]> {
+        let count = Some(self.members.len()).filter(|&count| count > 1)?;
+        let first = random.random_range(0..count);
+        let second = (first + random.random_range(1..count)) % count;
+        Some([first, second].map(|index| &self.members[index].sequence[..]))
+    }
+
+    /// A newcomer competes with the member most like it if they are close, and else with the worst.
+    /// A population that has stopped changing starts anew from its best. Returns the work.
+    pub fn offer(&mut self, newcomer: Scored, problem: Problem, order_matters: bool) -> u64 {
+        let work = 4 * ((self.members.len() + 1) * newcomer.sequence.len()) as u64;
+        let distances = self.distances(&newcomer.sequence, problem, order_matters);
+        let nearest = (0..distances.len()).min_by(|&a, &b| distances[a].total_cmp(&distances[b]));
+        let mean = distances.iter().sum::<f64>() / distances.len().max(1) as f64;
+        let twin = self.members.iter().position(|member| {
+            (member.value - newcomer.value).abs() <= 10.0 * ROUNDING * newcomer.value.abs()
+        });
+        let rival = nearest.filter(|&at| distances[at] <= crate::knob("NEAR", 0.5) * mean).or(twin);
+        let rival = rival.or(self.is_full().then(|| self.members.len() - 1));
+        if rival.is_some_and(|at| newcomer.value <= self.members[at].value + 10.0 * ROUNDING * newcomer.value.abs()) {
+            self.refusals += 1;
+            if self.refusals > crate::knob("STALE", 100.0) as usize {
+                self.members.truncate(crate::knob("KEEP", 1.0) as usize);
+                self.refusals = 0;
+            }
+            return work;
+        }
+        self.refusals = 0;
+        rival.map(|at| self.members.remove(at));
+        let place = self.members.partition_point(|member| member.value >= newcomer.value);
+        self.members.insert(place, newcomer);
+        work
+    }
+
+    /// To each member: the items that it does not share, and how far the others are displaced.
+    fn distances(&self, sequence: &[Item], problem: Problem, order_matters: bool) -> Vec<f64> {
+        Marks::with(problem.shape.items, |places| {
+            sequence.iter().enumerate().for_each(|(position, &item)| places.set(item, position));
+            let distance = |member: &Scored| {
+                let apart = |(position, &item): (usize, &Item)| match places.get(item) {
+                    Some(other) if order_matters => position.abs_diff(other),
+                    Some(_) => 0,
+                    None => sequence.len(),
+                };
+                member.sequence.iter().enumerate().map(apart).sum::<usize>() as f64
+            };
+            self.members.iter().map(distance).collect()
+        })
+    }
+}

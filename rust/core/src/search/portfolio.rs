@@ -1,0 +1,100 @@
+//! Shares the work among the strategies: by the structure of the problem, and by what has paid.
+
+use serde::{Deserialize, Serialize};
+
+use super::cursor::Cursor;
+use super::episode::Finding;
+use super::plan::Traits;
+use super::shortlist::Shortlist;
+use super::tuning::*;
+use super::{random_for, weighting};
+use crate::Halt;
+use crate::run::Run;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Strategy {
+    Annealing,
+    Reordering,
+    Weighting,
+    Tabu,
+    Ruin,
+    Kicks,
+}
+
+const STRATEGIES: [Strategy; 6] = [
+    Strategy::Annealing,
+    Strategy::Reordering,
+    Strategy::Weighting,
+    Strategy::Tabu,
+    Strategy::Ruin,
+    Strategy::Kicks,
+];
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+struct Account {
+    /// How well the strategy suits the problem; zero if it does not apply.
+    fit: f64,
+    /// From zero to one: how its latest episodes did.
+    record: f64,
+    /// Its work so far, each part divided by its weight at the time. The lowest goes next.
+    turn: f64,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Portfolio([Account; STRATEGIES.len()]);
+
+impl Portfolio {
+    pub fn choose(&mut self, run: &mut Run, traits: Traits) -> Result<Strategy, Halt> {
+        if self.0.iter().all(|account| account.fit == 0.0) {
+            for (account, fit) in self.0.iter_mut().zip(fits(run, traits)?) {
+                *account = Account { fit, record: 0.5, turn: *QUOTA.start() as f64 / fit };
+            }
+        }
+        let applying = self.0.iter().zip(STRATEGIES).filter(|(account, _)| account.fit > 0.0);
+        let next = applying.min_by(|a, b| a.0.turn.total_cmp(&b.0.turn));
+        Ok(next.expect("annealing always applies").1)
+    }
+
+    /// A new best pays in full, and reaching the old one from elsewhere by half.
+    pub fn learn(&mut self, strategy: Strategy, found: Finding, best: f64, work: u64) {
+        let (account, margin) = (&mut self.0[strategy as usize], 10.0 * ROUNDING * best.abs());
+        let reward = match found.value {
+            value if value > best + margin => 1.0,
+            value if value >= best - margin && !found.is_from_best => 0.5,
+            _ => 0.0,
+        };
+        if crate::knob("TRACE", 0.0) > 0.0 {
+            eprintln!("{strategy:?} {} best {best} from_best {} work {work}", found.value, found.is_from_best);
+        }
+        account.record += LEARNING_RATE * (reward - account.record);
+        account.turn += work as f64 / (account.fit * (LEAST_WEIGHT + account.record));
+    }
+}
+
+/// How well each strategy suits the problem, as seen from its best sequence.
+fn fits(run: &mut Run, traits: Traits) -> Result<[f64; STRATEGIES.len()], Halt> {
+    let (problem, best) = (run.problem, run.best().sequence.clone());
+    let (mut shortlist, mut random) = (Shortlist::default(), random_for(0, 0, 0));
+    let cursor = &mut Cursor::new(run, &best, 0, &mut shortlist, &mut random)?;
+    let keeps_gains = cursor.state.gains(cursor.run)?.is_some();
+    // With nearly every item in the sequence, it is the order that is left to choose.
+    let is_ordering = traits.order_matters
+        && !problem.shape.repeats
+        && 10 * cursor.positions().len() >= 9 * problem.allowed.len();
+    let when = |condition: bool, fit: f64| if condition { fit } else { 0.0 };
+    let only = crate::knob("ONLY", -1.0);
+    Ok(STRATEGIES.map(|strategy| match strategy {
+        _ if only >= 0.0 => when(only == strategy as usize as f64, 1.0),
+        Strategy::Annealing if traits.is_opaque => 2.0,
+        Strategy::Annealing if problem.has_rules() => 1.0,
+        Strategy::Annealing => 0.1,
+        Strategy::Reordering if is_ordering => when(!traits.is_opaque, 10.0),
+        Strategy::Reordering => when(traits.order_matters && !traits.is_opaque, 0.2),
+        Strategy::Weighting => when(weighting::applies(cursor), 3.0),
+        Strategy::Tabu => when(keeps_gains && !is_ordering, 1.0),
+        Strategy::Ruin => when(!is_ordering, 1.0),
+        Strategy::Kicks if is_ordering => when(!traits.is_opaque, 0.2),
+        Strategy::Kicks if keeps_gains => 0.1,
+        Strategy::Kicks => 1.0,
+    }))
+}
