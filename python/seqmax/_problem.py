@@ -66,6 +66,13 @@ def _as_constraints(constraints: Constraints) -> tuple[Constraint, ...]:
     return listed
 
 
+def _total(costs: list[float]) -> float:
+    try:
+        return math.fsum(costs)
+    except OverflowError:
+        return math.inf
+
+
 def _joined(names: Sequence[str]) -> str:
     if len(names) > _MOST_NAMED:
         names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1:,} more"]
@@ -195,7 +202,7 @@ class Problem:
     def budgets(self, sequence: Sequence[int]) -> tuple[tuple[float, float], ...]:
         """What a sequence uses of each budget, and the limit."""
         budgets = (each.budget for each in self.resolved if each.budget is not None)
-        return tuple((math.fsum(costs[list(sequence)]), limit) for costs, limit in budgets)
+        return tuple((_total(costs[list(sequence)].tolist()), limit) for costs, limit in budgets)
 
     def identity(self) -> dict[str, Any]:
         """What a checkpoint knows this problem by."""

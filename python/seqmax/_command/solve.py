@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import io
+import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import seqmax
@@ -10,6 +13,8 @@ import seqmax
 from .solve_options import add_kinds
 
 if TYPE_CHECKING:
+    from seqmax.constraints import Constraint
+
     from .solve_input import Problem
 
 
@@ -21,12 +26,18 @@ def add_parser(subparsers: argparse._SubParsersAction[Any]) -> None:
 
 
 def _run(args: argparse.Namespace) -> int:
-    from . import solve_files, solve_input, solve_report
+    from . import solve_constraints, solve_files, solve_input, solve_report
 
     solve_files.check_destinations(args)
-    problem = solve_input.read_problem(args)
+    solve_constraints.check_flags(args)
+    file = sys.stdin.buffer if args.file == "-" else args.file
+    again = file
+    if not args.costs and (args.cost or args.quota) and not Path(args.file).is_file():
+        file, again = _twice(args.file)
+    problem = solve_input.read_problem(file, args)
+    constraints = solve_constraints.read_constraints(again, problem, args)
     try:
-        result = _search(problem, args)
+        result = _search(problem, constraints, args)
     except KeyboardInterrupt as interrupt:
         if (partial := getattr(interrupt, "partial_result", None)) is not None:
             solve_report.show(problem, partial, as_json=args.json)
@@ -41,11 +52,18 @@ def _run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _search(problem: Problem, args: argparse.Namespace) -> seqmax.Result:
+def _twice(name: str) -> tuple[io.BytesIO, io.BytesIO]:
+    """Two copies of a pipe, which can be read only once."""
+    content = sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes()
+    return io.BytesIO(content), io.BytesIO(content)
+
+
+def _search(problem: Problem, constraints: list[Constraint], args: argparse.Namespace) -> seqmax.Result:
     seeded = {"seed": args.seed} if args.method in ("maximize", "gsemo") else {}
     result: seqmax.Result = getattr(seqmax, args.method)(
         problem.objective,
-        min(args.k, len(problem.objective.items)),
+        args.k,
+        constraints=constraints,
         prefix=problem.resolve("--prefix", args.prefix),
         exclude=problem.resolve("--exclude", args.exclude, skip_filtered=True),
         time_limit=args.time_limit,

@@ -19,7 +19,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 def check_destinations(args: argparse.Namespace) -> None:
     """Refuse before the search what would fail, or do harm, after it."""
-    taken = [Path(name) for name in (args.file, args.titles) if name]
+    taken = [Path(name) for name in (args.file, args.titles, args.costs) if name]
     for flag, name in (("--output", args.output), ("--plot", args.plot)):
         if name is None:
             continue

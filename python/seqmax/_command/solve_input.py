@@ -3,7 +3,6 @@
 import argparse
 import difflib
 import math
-import sys
 import warnings
 from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, field, replace
@@ -50,11 +49,11 @@ class Problem:
         return items
 
 
-def read_problem(args: argparse.Namespace) -> Problem:
+def read_problem(file: File, args: argparse.Namespace) -> Problem:
     if not args.titles and (args.titles_id or args.titles_column):
         raise ValueError("--titles-id and --titles-column need --titles")
     read = {"events": _events, "graph": _graph, "coverage": _coverage}[args.kind]
-    problem = read(sys.stdin.buffer if args.file == "-" else args.file, args)
+    problem = read(file, args)
     if not args.titles:
         return problem
     titles = read_titles(
@@ -128,17 +127,19 @@ def _coverage(file: File, args: argparse.Namespace) -> Problem:
     summary += f" and {_many(elements, 'element')}."
     if repeats := covers.rows - covers.matrix.nnz:
         summary += f"\nPairs set aside: {repeats:,} repeating another."
-    discount = _factors(args.discount, args.k, max(1, min(args.k, n)))
+    if args.k is None and args.discount == "linear":
+        raise ValueError("--discount linear falls to zero at k, so it needs -k")
+    discount = _factors(args.discount, args.k, max(1, n if args.k is None else min(args.k, n)))
     coverage = Coverage(
         covers.matrix, weights=covers.weights, discount=discount, items=covers.items
     )
     return Problem(coverage, summary)
 
 
-def _factors(discount: str | list[float], k: int, positions: int) -> list[float] | None:
+def _factors(discount: str | list[float], k: int | None, positions: int) -> list[float] | None:
     match discount:
         case "linear":
-            return [1 - position / max(k, 1) for position in range(positions)]
+            return [1 - position / (k or 1) for position in range(positions)]
         case "log":
             return [1 / math.log2(position + 2) for position in range(positions)]
         case [float(ratio)]:
@@ -146,7 +147,7 @@ def _factors(discount: str | list[float], k: int, positions: int) -> list[float]
                 raise ValueError(f"--discount: a ratio lies between 0 and 1, not at {ratio}")
             return [ratio**position for position in range(positions)]
         case list():
-            if len(discount) < positions:
+            if k is not None and len(discount) < positions:
                 raise ValueError(f"--discount has {len(discount)} factors, but -k is {k}")
             return discount
     return None

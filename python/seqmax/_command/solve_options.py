@@ -2,6 +2,8 @@
 
 import argparse
 import math
+import re
+from typing import NamedTuple
 
 METHODS = (
     "maximize",
@@ -15,6 +17,12 @@ METHODS = (
 )
 
 
+class QuotaFlag(NamedTuple):
+    column: str
+    at_least: int | None
+    at_most: int | None
+
+
 def add_kinds(solve: argparse.ArgumentParser) -> None:
     kinds = solve.add_subparsers(title="kinds of table", dest="kind", required=True)
     for kind, summary, add_own in (
@@ -26,11 +34,12 @@ def add_kinds(solve: argparse.ArgumentParser) -> None:
             kind, help=summary, description=f"Solve for {summary}.", allow_abbrev=False
         )
         parser.add_argument("file", metavar="FILE", help="the table, or - for standard input")
-        parser.add_argument("-k", type=_count, required=True, help="the most items to choose")
+        parser.add_argument("-k", type=_count, help="the most items to choose; optional with --budget")
         table = parser.add_argument_group("the table (usual column names need no option)")
         add_own(table, parser.add_argument_group("the objective"))
         table.add_argument("--decimal", choices=".,", metavar="MARK", help="'.' or ','")
         table.add_argument("--encoding", help="if not UTF-8, UTF-16 or Windows-1252")
+        _add_constraints(parser.add_argument_group("the constraints"))
         _add_search(parser.add_argument_group("the search"))
         _add_output(parser.add_argument_group("the output"))
 
@@ -103,15 +112,28 @@ def _add_search(search: argparse._ArgumentGroup) -> None:
     )
     search.add_argument("--seed", type=_count, default=0, help="for maximize and gsemo (0)")
     search.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="for the search")
-    for flag, meaning in (("--prefix", "must come first"), ("--exclude", "must not appear")):
-        search.add_argument(
-            flag,
-            nargs="+",
-            action="extend",
-            default=[],
-            metavar="ITEM",
-            help=f"items that {meaning}",
-        )
+
+
+def _add_constraints(constraints: argparse._ArgumentGroup) -> None:
+    add = constraints.add_argument
+    for flag, meaning in (
+        ("--prefix", "must come first"),
+        ("--include", "must appear"),
+        ("--exclude", "must not appear"),
+    ):
+        add(flag, nargs="+", action="extend", default=[], metavar="ITEM", help=f"items that {meaning}")
+    add("--budget", type=_limit, metavar="LIMIT", help="the most that the costs may add up to")
+    add("--cost", metavar="COLUMN", help="the items' costs, in the table or in that of --costs")
+    add("--costs", metavar="FILE", help="a second table, of items with their costs or groups")
+    add("--costs-id", metavar="COLUMN", help="its column of items")
+    add(
+        "--quota",
+        type=_quota,
+        action="append",
+        default=[],
+        metavar="COLUMN=N",
+        help="at most N items for each value of that column; or LOW..HIGH, or LOW..",
+    )
 
 
 def _add_output(output: argparse._ArgumentGroup) -> None:
@@ -129,13 +151,28 @@ def _count(text: str) -> int:
     return int(text)
 
 
-def _seconds(text: str) -> float:
+def _amount(text: str, what: str) -> float:
     try:
         if 0 <= float(text) < math.inf:
             return float(text)
     except ValueError:
         pass
-    raise argparse.ArgumentTypeError(f"expected a number of seconds, not {text!r}")
+    raise argparse.ArgumentTypeError(f"expected {what}, not {text!r}")
+
+
+def _seconds(text: str) -> float:
+    return _amount(text, "a number of seconds")
+
+
+def _limit(text: str) -> float:
+    return _amount(text, "a number, 0 or more")
+
+
+def _quota(text: str) -> QuotaFlag:
+    if not (parts := re.fullmatch(r"(.+)=(?:(\d+)\.\.|(?=\d))(\d*)", text, re.ASCII)):
+        expected = "COLUMN=N, COLUMN=LOW..HIGH or COLUMN=LOW.."
+        raise argparse.ArgumentTypeError(f"expected {expected}, not {text!r}")
+    return QuotaFlag(parts[1], *(int(count) if count else None for count in parts.group(2, 3)))
 
 
 def _discount(text: str) -> str | list[float]:

@@ -7,6 +7,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from seqmax import Result
+from seqmax._result import describe_budget
 
 from .messages import one_line
 from .solve_input import Problem
@@ -52,7 +53,12 @@ def _verdict(result: Result, number: str) -> str:
         gap = "gap unknown (no bound on the optimum)"
     else:
         gap = f"gap {100 * result.gap:.3g}% (the optimum is at most {result.upper_bound:{number}})"
-    return f"Value {result.value:{number}}, {gap}.\nStopped: {result.stop_reason.description}."
+    lines = [
+        f"Value {result.value:{number}}, {gap}.",
+        *(f"Budget: {describe_budget(*budget)}." for budget in result.budgets),
+        f"Stopped: {result.stop_reason.description}.",
+    ]
+    return "\n".join(lines)
 
 
 def _number_format(value: float) -> str:

@@ -18,6 +18,7 @@ from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role
 from .table import Indices, Source
 from .times import read_times
 
+ITEM = (ITEM_NAMES, OTHER_ITEM_NAMES)
 _USER = ("user userid", "username customer customerid visitor visitorid", "session sessionid")
 _TIME = ("time timestamp date datetime", "ts eventtime createdat when")
 
@@ -56,7 +57,7 @@ def read_events(
     _check_options(min_item_count, ties, window, smoothing)
     acyclic = _validation.flag("acyclic", acyclic)
     fewest, most = _user_range(user_count)
-    roles = [Role("user", user, _USER), Role("item", item, (ITEM_NAMES, OTHER_ITEM_NAMES))]
+    roles = [Role("user", user, _USER), Role("item", item, ITEM)]
     if isinstance(time, tuple | list) and len(time) == 2:
         roles += [Role("time", time[0]), Role("clock", time[1])]
     else:

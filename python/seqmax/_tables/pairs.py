@@ -14,7 +14,7 @@ from .numbers import read_weights
 from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role
 from .table import Column, Source, Table, encode, shown
 
-_ITEM = (ITEM_NAMES, f"test testid testname set setid document doc {OTHER_ITEM_NAMES}")
+ITEM = (ITEM_NAMES, f"test testid testname set setid document doc {OTHER_ITEM_NAMES}")
 _ELEMENT = ("element elementid", "covers line branch requirement topic tag genre feature skill")
 
 
@@ -40,7 +40,7 @@ def read_pairs(
         items = list(pairs) if items is None else items
         pairs = _flattened(pairs)
     roles = [
-        Role("item", item, _ITEM, takes_the_other=True),
+        Role("item", item, ITEM, takes_the_other=True),
         Role("element", element, _ELEMENT, takes_the_other=True),
     ]
     if weights is None or isinstance(weights, str):

@@ -29,7 +29,7 @@ class Role:
 
     @property
     def noun(self) -> str:
-        return self.name.removeprefix("titles_").replace("column", "title")
+        return self.name.removeprefix("titles_").removeprefix("costs_").replace("column", "title")
 
     def candidates(self, header: Sequence[Hashable]) -> list[int]:
         if self.chosen is None:

@@ -4,7 +4,7 @@ from .load import load
 from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role
 from .table import File, shown
 
-_ID = (ITEM_NAMES, "id", f"test testid node {OTHER_ITEM_NAMES}")
+ID = (ITEM_NAMES, "id", f"test testid node {OTHER_ITEM_NAMES}")
 _TITLE = ("title", "name", "label", "description")
 
 
@@ -13,7 +13,7 @@ def read_titles(
 ) -> dict[str, str]:
     """Each item's title. An item whose title is empty is left out."""
     roles = [
-        Role("titles_id", id_column, _ID, takes_the_other=True),
+        Role("titles_id", id_column, ID, takes_the_other=True),
         Role("titles_column", title_column, _TITLE, may_be_empty=True, takes_the_other=True),
     ]
     table = load("titles", file, roles, encoding)

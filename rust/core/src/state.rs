@@ -92,9 +92,15 @@ pub trait Elements {
     /// By item: the urgency that adding it would cover, or that removing it would uncover.
     fn stakes(&self) -> &[f64];
 
-    /// Adds each uncovered element's weight to its urgency, and returns the work. Until the state is
-    /// cleared, its value is still right but its prices and gains are not.
-    fn raise_urgency(&mut self) -> u64;
+    /// Adds a share of each uncovered element's weight to its urgency, and returns the work. Until the
+    /// state is cleared, its value is still right but its prices and gains are not.
+    fn raise_urgency(&mut self, share: f64) -> u64;
+
+    /// By element.
+    fn urgency(&self) -> &[f64];
+
+    /// Takes up an earlier [`urgency`](Self::urgency), and returns the work.
+    fn set_urgency(&mut self, urgency: &[f64]) -> u64;
 }
 
 pub(crate) fn price_one_by_one<S: State + ?Sized>(

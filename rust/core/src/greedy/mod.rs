@@ -84,9 +84,11 @@ impl<'a> Greedy<'a> {
             Guide::Appending(builder)
         };
         let is_lazy = !variant.anywhere
-            && !variant.in_best_order
             && variant.sample.is_none()
-            && problem.objective.helped_by(0).is_some();
+            && problem.objective.helped_by(0).is_some()
+            // In the best order an item also helps those before it, which a queue would miss. That
+            // is a risk to take only where no gains are kept.
+            && !(variant.in_best_order && state.gains(run)?.is_some());
         let value = match value {
             Some(value) if state.is_canonical() => value,
             _ => state.value(run)?,

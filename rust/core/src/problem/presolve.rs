@@ -24,19 +24,30 @@ fn reachable(arrows: &Arrows, mut starts: Vec<Item>) -> FxHashSet<Item> {
     reached
 }
 
-/// Kahn's algorithm: peels off items that no arrow leads to, and sees whether any are left.
-fn has_cycle(arrows: &Arrows) -> bool {
+/// Kahn's algorithm: the items that arrows lead to, each after all that lead to it. Those on a cycle
+/// or behind one are left out, which the flag then says.
+fn topological_order(arrows: &Arrows) -> (Vec<Item>, bool) {
     let mut waiting = FxHashMap::<Item, usize>::default();
     arrows.values().flatten().for_each(|&to| *waiting.entry(to).or_default() += 1);
     let mut ready: Vec<Item> = arrows.keys().copied().filter(|i| !waiting.contains_key(i)).collect();
+    ready.sort_unstable();
+    let mut order = Vec::new();
     while let Some(item) = ready.pop() {
         for &to in arrows.get(&item).into_iter().flatten() {
             let left = waiting.entry(to).or_default();
             *left -= 1;
-            ready.extend((*left == 0).then_some(to));
+            if *left == 0 {
+                ready.push(to);
+                order.push(to);
+            }
         }
     }
-    waiting.values().any(|&left| left > 0)
+    let has_cycle = order.len() < waiting.len();
+    (order, has_cycle)
+}
+
+fn has_cycle(arrows: &Arrows) -> bool {
+    topological_order(arrows).1
 }
 
 impl FeasibleSet {
@@ -47,6 +58,11 @@ impl FeasibleSet {
         let tables = 16 * shape.items * facts.budgets.len() * (1 + facts.quotas.len());
         memory::ensure(shape.scratch_bytes() + tables, "the search")?;
 
+        let allowed = allowed_items(&statement, &facts);
+        if !shape.repeats && facts.min_length == prefix.len() + allowed.len() && !facts.rules.is_empty() {
+            // The rules look further ahead when they know that an item must appear.
+            facts.required.extend(&allowed);
+        }
         let needed = reachable(&arrows(facts.needs.iter().copied()), facts.required.clone());
         facts.required = needed.into_iter().collect();
         facts.required.sort_unstable();
@@ -66,7 +82,7 @@ impl FeasibleSet {
             shape,
             k,
             prefix: prefix.clone(),
-            allowed: allowed_items(&statement, &facts).into(),
+            allowed: allowed.into(),
             statement,
             facts,
             is_required,
@@ -82,6 +98,11 @@ impl FeasibleSet {
         set.k = k.min(set.longest());
         set.obstacle = set.find_obstacle();
         Ok(set)
+    }
+
+    /// The items that some other has to precede, in an order that suits all such pairs if one does.
+    pub(super) fn successors_in_order(&self) -> Vec<Item> {
+        topological_order(&arrows(self.facts.precedes.iter().copied())).0
     }
 
     fn tabulate_costs(&mut self) {

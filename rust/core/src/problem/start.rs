@@ -4,6 +4,7 @@
 //! backtracking errs early, as with spacing. They take turns, with more work each time.
 
 use rand::{RngExt, SeedableRng};
+use rustc_hash::FxHashMap;
 
 use super::{Builder, FeasibleSet, Tracker};
 use crate::constraints::Quota;
@@ -104,7 +105,13 @@ impl FeasibleSet {
             let from_end = self.facts.pins.iter().find(|&&(pinned, at)| pinned == item && at < 0);
             from_end.map_or(0, |&(_, at)| isize::MAX + at)
         };
-        let mut keyed: Vec<_> = self.allowed.iter().map(|&i| (urgency(i), self.cost(i), i)).collect();
+        // Where most items must appear, one that comes too early shuts out too many others.
+        let mut turns = FxHashMap::default();
+        if 2 * self.min_length() > self.allowed.len() {
+            turns.extend(self.successors_in_order().into_iter().zip(1..));
+        }
+        let key = |&item: &Item| ((turns.get(&item).unwrap_or(&0), urgency(item)), self.cost(item), item);
+        let mut keyed: Vec<_> = self.allowed.iter().map(key).collect();
         keyed.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         keyed.into_iter().map(|(_, _, item)| item).collect()
     }

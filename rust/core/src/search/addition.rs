@@ -94,7 +94,7 @@ impl Cursor<'_, '_> {
             },
         );
         let items = gains.len();
-        run.spend(60 + items as u64 / 4 + 25 * checks)?;
+        run.spend(100 + items as u64 / 3 + 25 * checks)?;
         self.count(items)?;
         Ok(Some(found))
     }
@@ -216,7 +216,7 @@ impl Cursor<'_, '_> {
         let Some(first) = self.random_position() else { return Ok(None) };
         let value = self.value()?;
         self.price_all(&Moves::Removals { positions: positions.clone() })?;
-        self.run.spend(30 + 2 * positions.len() as u64)?;
+        self.run.spend(40 + 4 * positions.len() as u64)?;
         let (mut weakest, mut lowest) = (None, f64::INFINITY);
         for position in (first..positions.end).chain(positions.start..first) {
             let (item, price) = (self.sequence()[position], self.prices[position - positions.start]);

@@ -24,6 +24,8 @@ pub struct Cursor<'r, 'a> {
     move_cost: u64,
     /// The work at which the episode is over.
     pub end: u64,
+    /// How much longer a descent may take, since one that is cut short is wasted.
+    pub overtime: u64,
     /// The best feasible sequence since [`take_best`](Self::take_best), by its price.
     best: Option<Scored>,
     /// The value and length to beat for the run's record, whether `best` does and is not recorded yet,
@@ -58,6 +60,7 @@ impl<'r, 'a> Cursor<'r, 'a> {
             undo: Vec::new(),
             move_cost: 0,
             end: 0,
+            overtime: 0,
             best: None,
             record: (run.best().value, run.best().sequence.len()),
             is_pending: false,
@@ -65,7 +68,9 @@ impl<'r, 'a> Cursor<'r, 'a> {
             run,
         };
         cursor.load(start)?;
-        cursor.end = cursor.run.work() + quota.max(SET_UP_MULTIPLE * (cursor.run.work() - started));
+        let quota = quota.max(SET_UP_MULTIPLE * (cursor.run.work() - started));
+        cursor.end = cursor.run.work() + quota;
+        cursor.overtime = if cursor.state.is_canonical() { *QUOTA.end() } else { quota };
         Ok(cursor)
     }
 
@@ -93,6 +98,11 @@ impl<'r, 'a> Cursor<'r, 'a> {
     #[inline]
     pub fn is_over(&self) -> bool {
         self.run.work() >= self.end
+    }
+
+    #[inline]
+    pub fn is_overdue(&self) -> bool {
+        self.run.work() >= self.end + self.overtime
     }
 
     /// Goes to another sequence of allowed items, which need not be feasible.

@@ -25,12 +25,12 @@ impl Descent {
         Self { reorders, position, failures: 0 }
     }
 
-    /// Says whether it got from a feasible sequence to a local optimum before the episode was over.
+    /// Says whether it got from a feasible sequence to a local optimum before the episode was overdue.
     pub fn run(&mut self, cursor: &mut Cursor) -> Result<bool, Halt> {
         let mut value = cursor.value()?;
         cursor.note(value)?;
         while self.failures <= cursor.positions().len() {
-            if cursor.is_over() {
+            if cursor.is_overdue() {
                 return Ok(false);
             }
             cursor.run.spend(50)?;

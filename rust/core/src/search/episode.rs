@@ -10,7 +10,9 @@ use super::descent::Descent;
 use super::population::Population;
 use super::portfolio::Strategy;
 use super::shortlist::Shortlist;
-use super::{kick, recombination, reordering, ruin, tabu, weighting};
+use super::tuning::*;
+use super::weighting::Weighting;
+use super::{kick, recombination, reordering, ruin, tabu};
 use crate::run::Run;
 use crate::{Halt, Meter, Move, Random};
 
@@ -21,6 +23,7 @@ pub struct Memory {
     pub shortlist: Shortlist,
     annealing: Annealing,
     ruin: Acceptance,
+    weighting: Weighting,
 }
 
 /// What an episode reached.
@@ -40,14 +43,18 @@ pub fn play(
     random: &mut Random,
 ) -> Result<Finding, Halt> {
     let (problem, best) = (run.problem, run.best().clone());
-    let Memory { population, shortlist, annealing, ruin } = memory;
+    let Memory { population, shortlist, annealing, ruin, weighting } = memory;
     let cursor = &mut Cursor::new(run, &best.sequence, quota, shortlist, random)?;
-    let is_from_best = strategy == Strategy::Reordering || !leave_best(cursor, strategy, population)?;
+    let is_from_best = match strategy {
+        Strategy::Tabu | Strategy::Ruin | Strategy::Kicks => !leave_best(cursor, population)?,
+        Strategy::Weighting => false,
+        Strategy::Annealing | Strategy::Reordering => true,
+    };
     match strategy {
         Strategy::Reordering => reordering::run(cursor, population)?,
         Strategy::Tabu => tabu::run(cursor)?,
         Strategy::Ruin => ruin::run(cursor, ruin)?,
-        Strategy::Weighting => weighting::run(cursor)?,
+        Strategy::Weighting => weighting.run(cursor)?,
         Strategy::Annealing => annealing.run(cursor)?,
         Strategy::Kicks => kick::iterate(cursor)?,
     }
@@ -58,7 +65,7 @@ pub fn play(
     // A new best is taken to a local optimum of all moves, where their prices are cheap.
     if found.value > cursor.above(best.value) && !cursor.state.is_canonical() {
         cursor.load(&found.sequence)?;
-        cursor.end = cursor.run.work() + quota / 4;
+        (cursor.end, cursor.overtime) = (cursor.run.work(), quota / 4);
         Descent::new(true).run(cursor)?;
         found = cursor.take_best()?.unwrap_or(found);
     }
@@ -68,7 +75,7 @@ pub fn play(
 }
 
 /// Now and then moves the cursor to a child of two members, or to a fresh start. Says whether it did.
-fn leave_best(cursor: &mut Cursor, strategy: Strategy, population: &Population) -> Result<bool, Halt> {
+fn leave_best(cursor: &mut Cursor, population: &Population) -> Result<bool, Halt> {
     // A fresh start must have the time to catch up, which is rare with a callback or a long sequence.
     let (best, budget) = (cursor.sequence().to_vec(), cursor.end - cursor.run.work());
     let rebuilding = match cursor.state.is_canonical() {
@@ -76,11 +83,10 @@ fn leave_best(cursor: &mut Cursor, strategy: Strategy, population: &Population) 
         false => (cursor.problem.allowed.len() + best.len()) as u64 * 20,
     };
     let has_time = rebuilding * best.len() as u64 <= budget;
-    let stays = strategy == Strategy::Annealing || !has_time;
-    if stays || cursor.random.random_bool(crate::knob("STAY", 0.3)) {
+    if !has_time || !cursor.random.random_bool(LEAVING_CHANCE) {
         return Ok(false);
     }
-    match population.parents(cursor.random).filter(|_| cursor.random.random_bool(crate::knob("CROSS", 0.5))) {
+    match population.parents(cursor.random).filter(|_| cursor.random.random_bool(CROSSOVER_CHANCE)) {
         Some([first, second]) => {
             let child = recombination::by_items(first, second, cursor);
             cursor.load(&child)?;

@@ -11,10 +11,7 @@ use crate::{Halt, Item, Meter, Move};
 pub fn iterate(cursor: &mut Cursor) -> Result<(), Halt> {
     let mut anchor = cursor.value()?;
     cursor.note(anchor)?;
-    let end = cursor.end;
-    // A descent that is cut short is wasted, so the last one may run over.
-    cursor.end = end + (end.saturating_sub(cursor.run.work())).max(*QUOTA.end());
-    while cursor.run.work() < end {
+    while !cursor.is_over() {
         cursor.keep();
         let barred = kick(cursor)?;
         let is_feasible = cursor.repair()?;

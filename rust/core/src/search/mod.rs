@@ -20,6 +20,7 @@ mod recombination;
 mod reordering;
 mod ruin;
 mod shortlist;
+mod surrogate;
 mod tabu;
 mod team;
 mod tuning;
@@ -59,6 +60,8 @@ struct Search {
     memory: Memory,
     portfolio: Portfolio,
     tree: Option<Tree>,
+    /// The work by the time of the first bound, and that of the tree and the episodes since.
+    opening_work: u64,
     tree_work: u64,
     episode_work: u64,
     /// The allowance for the next try of the root's own bound, while that promises anything.
@@ -116,11 +119,13 @@ impl Search {
             if run.is_save_due() {
                 run.save()?;
             }
+            let (t0, mut label) = (std::time::Instant::now(), match self.stages.last() { Some(Stage::Build(c)) => format!("build{}{}{}", c.variant.sample.map_or("", |_| "S"), if c.variant.anywhere {"A"} else {""}, if c.variant.in_best_order {"O"} else {""}), Some(Stage::Bound) => "bound".into(), Some(_) => "descend".into(), None => "tree".to_string() });//TMP
             let before = run.work();
             let quota = (before / QUOTA_SHARE).clamp(*QUOTA.start(), *QUOTA.end());
             if !self.stages.is_empty() {
                 self.open(run, traits, quota, &mut random_for(settings.seed, run.iterations, 0))?;
-            } else if let Some(allowance) = self.bound_work.filter(|work| work * BOUND_RATIO / BOUND_GROWTH <= before) {
+            } else if let Some(allowance) = self.bound_work.filter(|work| work * BOUND_RATIO <= before) {
+                label = "tighten".into();//TMP
                 self.tighten(run, allowance)?;
             } else if self.is_tree_due(run.problem, settings.exact)
                 && let Some(tree) = &mut self.tree
@@ -129,11 +134,13 @@ impl Search {
                 self.tree_work += run.work() - before;
             } else {
                 let strategy = self.portfolio.choose(run, traits)?;
+                label = format!("{strategy:?}");//TMP
                 let best = run.best().value;
                 let found = team::play(run, strategy, &mut self.memory, teams, quota, settings.seed)?;
                 self.portfolio.learn(strategy, found, best, run.work() - before);
                 self.episode_work += run.work() - before;
             }
+            if crate::knob("CAL", 0.0) > 0.0 { eprintln!("CAL {label} {} {}", run.work() - before, t0.elapsed().as_nanos()); }//TMP
             if run.scorer.evaluations() > self.evaluations {
                 (self.evaluations, self.last_evaluation) = (run.scorer.evaluations(), run.work());
             }
@@ -154,7 +161,7 @@ impl Search {
         // The greedy starts and the bound are never cut short. Without any effort, nor is the descent.
         let is_opening = self.stages.last().is_some_and(|stage| match stage {
             Stage::Descend(_) => settings.effort == 0.0 && (work as f64) < 4.0 * plan::most_work(problem, traits),
-            Stage::Build(construction) => !construction.is_optional,
+            Stage::Build(construction) => !construction.variant.anywhere,
             Stage::Given(_) | Stage::Bound => true,
         });
         if work as f64 >= budget && !is_opening {
@@ -172,12 +179,14 @@ impl Search {
         if settings.exact || run.has_limits() && settings.effort > 0.0 {
             return f64::INFINITY;
         }
-        let (problem, budget) = (run.problem, settings.effort * plan::default_work(run.problem, traits));
+        let (problem, most) = (run.problem, plan::most_work(run.problem, traits));
+        let opening = if traits.is_opaque { 0.0 } else { most.min(self.opening_work as f64) };
+        let budget = settings.effort * plan::default_work(problem, traits).max(OPENING_MULTIPLE * opening);
         // Where a function returns -inf, finding a first value may take the most work, and earns as
         // much again.
         match run.evaluations_to_first_value() {
             Some(first) => budget + 2.0 * (first.saturating_sub(1) * problem.objective.cost(problem.k)) as f64,
-            None => budget.max(plan::most_work(problem, traits)),
+            None => budget.max(most),
         }
     }
 
@@ -194,12 +203,12 @@ impl Search {
     /// Tries the root's own bound, and plans a longer try if this one used its work well.
     fn tighten(&mut self, run: &mut Run, allowance: u64) -> Result<(), Halt> {
         let (problem, best, before) = (run.problem, run.best().clone(), run.work());
-        let is_first = self.bound_work.take().is_none();
+        self.bound_work = None;
         let Some(tree) = &mut self.tree else { return Ok(()) };
         let earlier = tree.highest_open();
         tree.tighten(problem, &best, allowance, &mut Probe(run))?;
         let has_paid = earlier - tree.highest_open() > BOUND_PROGRESS * (earlier - best.value);
-        if is_first || has_paid && run.work() - before > allowance / 2 {
+        if (has_paid || allowance == BOUND_WORK) && run.work() - before > allowance / 2 {
             self.bound_work = Some(allowance * BOUND_GROWTH);
         }
         Ok(())

@@ -28,6 +28,7 @@ impl Search {
             Stage::Bound => {
                 self.tree = Some(Tree::new(problem, run.best().value, &mut Probe(run))?);
                 if problem.objective.has_bounds() {
+                    self.opening_work = run.work();
                     self.tighten(run, BOUND_WORK)?;
                     self.memory.shortlist.start_with(Tree::root_worths(problem, &mut Probe(run))?, problem);
                 }
@@ -35,6 +36,7 @@ impl Search {
             Stage::Descend(begun) => {
                 let (start, mut descent) = begun.unwrap_or((run.best().sequence.clone(), Descent::new(true)));
                 let mut cursor = Cursor::new(run, &start, quota, &mut self.memory.shortlist, random)?;
+                cursor.overtime = 0;
                 if !descent.run(&mut cursor)? {
                     self.stages.push(Stage::Descend(Some((cursor.sequence().to_vec(), descent))));
                 }
@@ -57,7 +59,7 @@ fn build(
     let known = run.front.members().iter().find(|known| known.sequence == construction.sequence);
     let mut greedy = Greedy::new(run, variant, &construction.sequence, known.map(|known| known.value))?;
     greedy.tie_work = construction.tie_work;
-    let (mut end, mut recording) = (None, 0);
+    let (mut first, mut recording) = (None, 0);
     loop {
         let before = run.work();
         let has_grown = greedy.step(run, random)?;
@@ -69,14 +71,18 @@ fn build(
             run.evaluate_one(greedy.sequence(), true)?;
             recording += cost;
         }
-        let slots = if variant.anywhere { (problem.k + length) as f64 / (2 * length.max(1)) as f64 } else { 1.0 };
-        let expected = (run.work() - before) as f64 * (problem.k - length) as f64 * slots;
-        let is_too_long = expected > OPTIONAL_START_SHARE * plan::most_work(problem, traits);
+        // The first step fills the queue of a lazy greedy, so it counts as set-up.
+        let (first_length, set_up) = *first.get_or_insert((length, run.work()));
+        let each = match variant.anywhere {
+            true => (run.work() - before) as f64 * (problem.k + length) as f64 / (2 * length.max(1)) as f64,
+            false => (run.work() - set_up - recording.min(run.work() - set_up)) as f64 / (length - first_length).max(1) as f64,
+        };
+        let share = if variant.anywhere { ANYWHERE_SHARE } else { 1.0 };
+        let is_too_long = each * (problem.k - length) as f64 > share * plan::most_work(problem, traits);
         if !has_grown || construction.is_optional && is_too_long {
             return Ok(true);
         }
-        // The first step fills the queue of a lazy greedy, so it counts as set-up.
-        let end = *end.get_or_insert(run.work() + (4 * quota).max(4 * SET_UP_MULTIPLE * (run.work() - started)));
+        let end = set_up + (*QUOTA.end()).min(4 * quota).max(4 * SET_UP_MULTIPLE * (set_up - started));
         if run.work() >= end {
             (construction.sequence, construction.tie_work) = (greedy.sequence().to_vec(), greedy.tie_work);
             return Ok(false);

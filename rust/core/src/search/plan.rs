@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::descent::Descent;
 use super::tuning::*;
 use crate::greedy::{TIE_WORK, Variant};
-use crate::{Error, Item, Problem};
+use crate::{Error, Item, Order, Problem};
 
 /// What the search knows of its objective, all of it from the state.
 #[derive(Clone, Copy)]
@@ -63,16 +63,15 @@ pub fn opening(problem: Problem, traits: Traits, start: &[Item], initial: Vec<Ve
         // Its first item is the best single one, which greedy by cost can miss by far.
         stages.extend(by_cost.per_cost.then(|| build(Variant::default(), false)));
     }
-    let generalized = match traits.order_matters {
-        true => Some(build(Variant { anywhere: true, ..by_cost }, true)),
-        false if traits.is_opaque || problem.order() == crate::Order::Free => None,
-        false => Some(build(Variant { in_best_order: true, ..by_cost }, true)),
-    };
+    // Where the best order is known, generalized greedy takes no longer than greedy.
+    if !traits.is_opaque && problem.order() != Order::Free {
+        stages.push(build(Variant { in_best_order: true, ..by_cost }, true));
+    }
     stages.extend(has_tree(problem).then_some(Stage::Bound));
     // A descent from an arbitrary order would spend a callback's first calls on a few items.
     if !traits.is_opaque || start.len() < problem.allowed.len() + problem.fixed() {
         stages.push(Stage::Descend(None));
-        stages.extend(generalized);
+        stages.extend(traits.order_matters.then(|| build(Variant { anywhere: true, ..by_cost }, true)));
     }
     stages.reverse();
     stages
@@ -94,8 +93,9 @@ pub fn most_work(problem: Problem, traits: Traits) -> f64 {
 
 pub fn default_work(problem: Problem, traits: Traits) -> f64 {
     let (items, slots) = (problem.allowed.len() as f64, (problem.k - problem.fixed()) as f64);
-    // Where only the set matters, pairs of items take the place of an item's positions.
-    let cells = items * slots * slots * if traits.order_matters { slots + 1.0 } else { items.max(slots) };
+    // On a graph without cycles an item's partners take the place of its positions.
+    let choices = if problem.shape.order == Order::Imposed { items } else { slots + 1.0 };
+    let cells = items * slots * slots * choices;
     if !traits.is_opaque {
         return (WORK_PER_CELL * cells).clamp(*DEFAULT_WORK.start(), *DEFAULT_WORK.end());
     }

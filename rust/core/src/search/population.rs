@@ -13,6 +13,7 @@ pub struct Population {
     members: Vec<Scored>,
     /// The offers in a row that it has turned down.
     refusals: usize,
+    has_converged: bool,
 }
 
 impl Population {
@@ -21,7 +22,11 @@ impl Population {
     }
 
     pub fn is_full(&self) -> bool {
-        self.members.len() >= crate::knob("POP", POPULATION as f64) as usize
+        self.members.len() >= self.capacity()
+    }
+
+    fn capacity(&self) -> usize {
+        if self.has_converged { LATER_POPULATION } else { FIRST_POPULATION }
     }
 
     /// Two different members.
@@ -42,13 +47,13 @@ impl Population {
         let twin = self.members.iter().position(|member| {
             (member.value - newcomer.value).abs() <= 10.0 * ROUNDING * newcomer.value.abs()
         });
-        let rival = nearest.filter(|&at| distances[at] <= crate::knob("NEAR", 0.5) * mean).or(twin);
+        let rival = nearest.filter(|&at| distances[at] <= NEARNESS * mean).or(twin);
         let rival = rival.or(self.is_full().then(|| self.members.len() - 1));
         if rival.is_some_and(|at| newcomer.value <= self.members[at].value + 10.0 * ROUNDING * newcomer.value.abs()) {
             self.refusals += 1;
-            if self.refusals > crate::knob("STALE", 100.0) as usize {
-                self.members.truncate(crate::knob("KEEP", 1.0) as usize);
-                self.refusals = 0;
+            if self.refusals > STALE_REFUSALS * self.capacity() {
+                self.members.truncate(1);
+                (self.refusals, self.has_converged) = (0, true);
             }
             return work;
         }

@@ -90,7 +90,7 @@ fn fits(run: &mut Run, traits: Traits) -> Result<[f64; STRATEGIES.len()], Halt> 
         Strategy::Annealing => 0.1,
         Strategy::Reordering if is_ordering => when(!traits.is_opaque, 10.0),
         Strategy::Reordering => when(traits.order_matters && !traits.is_opaque, 0.2),
-        Strategy::Weighting => when(weighting::applies(cursor), 3.0),
+        Strategy::Weighting => when(weighting::applies(cursor), 6.0),
         Strategy::Tabu => when(keeps_gains && !is_ordering, 1.0),
         Strategy::Ruin => when(!is_ordering, 1.0),
         Strategy::Kicks if is_ordering => when(!traits.is_opaque, 0.2),

@@ -5,11 +5,15 @@ use rand::seq::IndexedRandom;
 use serde::{Deserialize, Serialize};
 
 use super::cursor::Cursor;
+use super::surrogate::Surrogate;
 use super::tuning::*;
 use crate::{Halt, Item, Meter, Move};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+enum Kind {
+    /// The far shift or swap that the surrogate likes best of several.
+    GuidedShift,
+    GuidedSwap,
     NearShift,
     FarShift,
     NearSwap,
@@ -28,12 +32,14 @@ pub enum Kind {
 }
 
 /// Each kind with the weight that it starts with.
-const KINDS: [(Kind, f64); 11] = [
-    (Kind::NearShift, 1.0),
-    (Kind::FarShift, 1.0),
-    (Kind::NearSwap, 1.0),
-    (Kind::FarSwap, 1.0),
-    (Kind::Reversal, 0.4),
+const KINDS: [(Kind, f64); 13] = [
+    (Kind::GuidedShift, 1.6),
+    (Kind::GuidedSwap, 1.0),
+    (Kind::NearShift, 0.5),
+    (Kind::FarShift, 0.7),
+    (Kind::NearSwap, 0.5),
+    (Kind::FarSwap, 0.5),
+    (Kind::Reversal, 0.6),
     (Kind::BlockShift, 0.4),
     (Kind::ListedReplacement, 2.0),
     (Kind::AnyReplacement, 1.0),
@@ -42,31 +48,67 @@ const KINDS: [(Kind, f64); 11] = [
     (Kind::Removal, 0.3),
 ];
 
-/// By kind: how often it was tried lately, and how often it was an improvement.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Proposer {
+    /// By kind: how often it was tried lately, and what it gained, in usual gains.
     tries: [f64; KINDS.len()],
     wins: [f64; KINDS.len()],
+    usual_gain: f64,
+    /// Only for a callback that orders all of its items.
+    surrogate: Option<Surrogate>,
 }
 
 impl Proposer {
-    pub fn learn(&mut self, kind: usize, reward: f64) {
+    /// Hears that a chain would take the cursor's sequence from `value` to `price`.
+    pub fn learn(&mut self, kind: usize, chain: &[Move], cursor: &Cursor, value: f64, price: f64) {
+        let gain = Some(price - value).filter(|gain| gain.is_finite());
+        if let (Some(surrogate), Some(gain), &[change @ (Move::Shift { .. } | Move::Swap { .. })]) =
+            (&mut self.surrogate, gain, chain)
+        {
+            surrogate.learn(change, cursor.sequence(), gain);
+        }
         self.tries[kind] += 1.0;
-        self.wins[kind] += reward;
+        if let Some(gain) = gain.filter(|_| price > cursor.above(value)) {
+            let share = if self.usual_gain > 0.0 { LEARNING_RATE / 2.0 } else { 1.0 };
+            self.usual_gain += share * (gain - self.usual_gain);
+            self.wins[kind] += (gain / self.usual_gain).min(MOST_REWARD);
+        }
         if self.tries.iter().sum::<f64>() > MOVE_MEMORY {
             self.tries.iter_mut().chain(&mut self.wins).for_each(|count| *count *= 0.8);
         }
     }
 
+    /// Hears that a chain is about to be made.
+    pub fn forget(&mut self, chain: &[Move], sequence: &[Item]) {
+        if let (Some(surrogate), [change]) = (&mut self.surrogate, chain) {
+            change.touched(sequence).into_iter().flatten().for_each(|item| surrogate.forget(item));
+        }
+    }
+
     /// Writes a chain that leads to a feasible sequence and returns its kind, unless the draw fails.
-    pub fn propose(&self, cursor: &mut Cursor, chain: &mut Vec<Move>) -> Result<Option<usize>, Halt> {
+    pub fn propose(&mut self, cursor: &mut Cursor, chain: &mut Vec<Move>) -> Result<Option<usize>, Halt> {
         chain.clear();
         let kind = self.draw_kind(cursor);
         if let Some(kind) = kind {
-            write(KINDS[kind].0, cursor, chain);
+            match KINDS[kind].0 {
+                guided @ (Kind::GuidedShift | Kind::GuidedSwap) => self.guide(guided, cursor, chain)?,
+                other => drop(write(other, cursor, chain)),
+            }
         }
         cursor.run.spend(150 + 10 * chain.len() as u64)?;
         Ok(if !chain.is_empty() && complete(cursor, chain)? { kind } else { None })
+    }
+
+    fn guide(&mut self, kind: Kind, cursor: &mut Cursor, chain: &mut Vec<Move>) -> Result<(), Halt> {
+        let surrogate = self.surrogate.get_or_insert_default();
+        surrogate.prepare(cursor.problem.shape.items);
+        for _ in 0..SURROGATE_CHOICES {
+            write(kind, cursor, chain);
+        }
+        let hoped = chain.drain(..).map(|change| (surrogate.hope(change, cursor.sequence()), change));
+        let best = hoped.max_by(|a, b| a.0.total_cmp(&b.0));
+        chain.extend(best.map(|(_, change)| change));
+        cursor.run.spend((SURROGATE_CHOICES * (20 + cursor.length() / 3)) as u64)
     }
 
     fn draw_kind(&self, cursor: &mut Cursor) -> Option<usize> {
@@ -75,17 +117,17 @@ impl Proposer {
         let reorders = free > 1 && (cursor.state.order_matters() || problem.has_rules());
         let applies = |kind: Kind| match kind {
             Kind::ListedReplacement | Kind::AnyReplacement => has_outsiders && free > 0,
+            Kind::GuidedShift | Kind::GuidedSwap => reorders && !has_outsiders && cursor.state.is_canonical(),
             Kind::Exchange => has_outsiders && reorders,
             Kind::Insertion => has_outsiders && cursor.length() < problem.k,
             Kind::Removal => free > 0 && cursor.length() > problem.min_length(),
             _ => reorders,
         };
-        // Each kind counts as having done as well as all together, for about two wins' worth of tries.
+        // Each kind counts as having done as well as all together, until its own record outweighs that.
         let rate = (self.wins.iter().sum::<f64>() + 1.0) / (self.tries.iter().sum::<f64>() + 5.0);
-        let prior = crate::knob("PRIOR", 2.0);
         let weights: [f64; KINDS.len()] = std::array::from_fn(|at| {
-            let own = (self.wins[at] + prior * KINDS[at].1) / (self.tries[at] + prior / rate);
-            if applies(KINDS[at].0) { (own / rate).powi(2) + 0.01 } else { 0.0 }
+            let own = (self.wins[at] + MOVE_PRIOR * KINDS[at].1) / (self.tries[at] + MOVE_PRIOR / rate);
+            if applies(KINDS[at].0) { (own / rate).powi(2) + LEAST_MOVE_WEIGHT } else { 0.0 }
         });
         let mut left = cursor.random.random::<f64>() * weights.iter().sum::<f64>();
         weights.iter().position(|&weight| {
@@ -119,11 +161,11 @@ fn new_item(cursor: &mut Cursor, listed: bool) -> Option<Item> {
 
 fn write(kind: Kind, cursor: &mut Cursor, chain: &mut Vec<Move>) -> Option<()> {
     match kind {
-        Kind::NearShift | Kind::FarShift => {
+        Kind::NearShift | Kind::FarShift | Kind::GuidedShift => {
             let (from, to) = two_positions(cursor, kind == Kind::NearShift);
             chain.push(Move::Shift { from, to });
         }
-        Kind::NearSwap | Kind::FarSwap => {
+        Kind::NearSwap | Kind::FarSwap | Kind::GuidedSwap => {
             let (first, second) = two_positions(cursor, kind == Kind::NearSwap);
             chain.push(Move::Swap { first, second });
         }

@@ -3,13 +3,14 @@
 use rand::RngExt;
 
 use super::cursor::Cursor;
+use super::tuning::CROSSOVER_SHARE;
 use crate::Item;
 use crate::marks::Marks;
 
-/// Order-based crossover (Syswerda 1991): the items at a random half of the first parent's positions
+/// Order-based crossover (Syswerda 1991): the items at some of the first parent's positions
 /// are put in the order that they have in the second.
 pub fn by_order(first: &[Item], second: &[Item], cursor: &mut Cursor) -> Vec<Item> {
-    let share = crate::knob("OB", 0.5);
+    let share = cursor.random.random_range(CROSSOVER_SHARE);
     Marks::with(cursor.problem.shape.items, |places| {
         second.iter().enumerate().for_each(|(position, &item)| places.set(item, position));
         let free = cursor.problem.fixed()..first.len();

@@ -47,7 +47,7 @@ pub fn run(cursor: &mut Cursor, acceptance: &mut Acceptance) -> Result<(), Halt>
         let mut price = cursor.value()?;
         if acceptance.accepts(value, price, heat, cursor.random) {
             if cursor.state.order_matters() && !cursor.state.is_canonical() && price != value {
-                price = reordering::descend(cursor, price)?;
+                price = reordering::descend(cursor)?;
             }
             value = price;
             cursor.note(value)?;

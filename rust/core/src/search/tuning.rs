@@ -6,13 +6,16 @@ use std::ops::RangeInclusive;
 
 /// Work for each of n k³, so that a small problem is quick and a middling one gets the most.
 pub const WORK_PER_CELL: f64 = 24.0;
-/// Some milliseconds at least, and about a third of a second at most.
-pub const DEFAULT_WORK: RangeInclusive<f64> = 1.5e7..=3e8;
+/// Some milliseconds at least, and about half a second at most.
+pub const DEFAULT_WORK: RangeInclusive<f64> = 1e7..=2e8;
 /// The same for an objective whose every price is a call: calls for each of n k³, and their limits.
 pub const CALLS_PER_CELL: f64 = 0.5;
 pub const DEFAULT_CALLS: RangeInclusive<f64> = 4e3..=1.8e5;
 /// But always this many times the calls of greedy, so that it can finish and be improved on.
 pub const GREEDY_RUNS: f64 = 2.5;
+/// A large problem gets this many times the work of its greedy starts and its bound, up to that many
+/// times the most.
+pub const OPENING_MULTIPLE: f64 = 3.0;
 /// A search that meets only sequences it knows for this much work has nothing left to try.
 pub const IDLE_WORK: u64 = 100_000_000;
 
@@ -28,8 +31,8 @@ pub const SET_UP_MULTIPLE: u64 = 6;
 pub const RECORDING_SHARE: u64 = 4;
 /// What greedy may spend on the values of its shorter sequences, beyond that share.
 pub const FRONT_WORK: u64 = 10_000_000;
-/// The share of the most default work that a further greedy start may be expected to take.
-pub const OPTIONAL_START_SHARE: f64 = 0.2;
+/// Generalized greedy is given up if it would take over this share of the most default work.
+pub const ANYWHERE_SHARE: f64 = 0.15;
 /// Prices closer than this, relative to their size, differ only by rounding.
 pub const ROUNDING: f64 = 1e-13;
 
@@ -42,20 +45,20 @@ pub const TREE_RATIO: u64 = 6;
 pub const EXACT_RATIO: u64 = 8;
 /// A tree that has not closed in this much work is unlikely to, and its share then halves with
 /// each doubling of the run.
-pub const TREE_PATIENCE: u64 = 30_000_000;
+pub const TREE_PATIENCE: u64 = 10_000_000;
 /// Beyond this many open children, a tree that `maximize` could not finish anyway is not grown.
 pub const MAX_TREE: usize = 1 << 19;
 /// Without bounds, a tree is worth having only if it can visit every sequence.
 pub const MOST_ENUMERATED: f64 = 2e4;
 /// The first allowance of the root's own bound. Each later one is this many times the last, and is
 /// granted when the run has done this many times its work.
-pub const BOUND_WORK: u64 = 40_000_000;
+pub const BOUND_WORK: u64 = 20_000_000;
 pub const BOUND_GROWTH: u64 = 4;
-pub const BOUND_RATIO: u64 = 8;
+pub const BOUND_RATIO: u64 = 3;
 /// A bound that closes less than this share of the gap is not tried again.
 pub const BOUND_PROGRESS: f64 = 0.03;
 /// For a bound after a run that stopped without one: well inside the 0.1 s that a limit may overrun.
-pub const GRACE_WORK: u64 = 30_000_000;
+pub const GRACE_WORK: u64 = 20_000_000;
 pub const GRACE_SECONDS: f64 = 0.04;
 
 // Choosing a strategy
@@ -64,8 +67,28 @@ pub const GRACE_SECONDS: f64 = 0.04;
 pub const LEARNING_RATE: f64 = 0.25;
 /// The weight of a strategy that has not paid lately, where one that always does has one more.
 pub const LEAST_WEIGHT: f64 = 0.15;
-/// The sequences kept for recombination.
-pub const POPULATION: usize = 16;
+/// The chance that an episode with time for it starts elsewhere than at the best, and that it then
+/// starts at a child of two members and not afresh.
+pub const LEAVING_CHANCE: f64 = 0.7;
+pub const CROSSOVER_CHANCE: f64 = 0.5;
+
+// The population
+
+/// A small population gets good answers early. Once it has converged, a larger one gets better ones.
+pub const FIRST_POPULATION: usize = 12;
+pub const LATER_POPULATION: usize = 24;
+/// A newcomer within this share of its mean distance from a member competes with that one.
+pub const NEARNESS: f64 = 0.4;
+/// A population that turns down this many in a row for each member has converged.
+pub const STALE_REFUSALS: usize = 10;
+/// The share of the items that take the second parent's order. Less than half keeps a child near
+/// enough for its descent to be short.
+pub const CROSSOVER_SHARE: RangeInclusive<f64> = 0.2..=0.45;
+/// Breeding orders starts once the run has done this much work for each pair of positions, since a
+/// population needs some hundreds of descents to pass a single order that is shaken.
+pub const BREEDING_WORK: u64 = 400;
+/// The swaps of a shake: more than a descent would just undo.
+pub const SHAKE_SWAPS: RangeInclusive<usize> = 2..=7;
 
 // Candidate items
 
@@ -95,8 +118,11 @@ pub const LOSS_QUANTILE: f64 = 0.2;
 pub const RECENT_LOSSES: usize = 96;
 /// The multiples that ruin and recreate draws from, evenly on a logarithmic scale.
 pub const RUIN_HEAT: RangeInclusive<f64> = 0.1..=1.5;
-/// The multiple that annealing starts with, which is all but a descent, and its limits.
-pub const ANNEALING_HEAT: RangeInclusive<f64> = 0.03..=4.0;
+/// The multiples that annealing keeps between once a descent has stalled, and the factors by which it
+/// moves between them.
+pub const ANNEALING_HEAT: RangeInclusive<f64> = 0.35..=4.0;
+pub const HEATING: f64 = 2.0;
+pub const COOLING: f64 = 0.6;
 
 // Ruin and recreate
 
@@ -116,6 +142,12 @@ pub const TENURE_IN_SHARE: usize = 5;
 
 /// It pays only near a full cover: with at most this many elements uncovered for each item chosen.
 pub const UNCOVERED_PER_ITEM: usize = 2;
+/// The share of its weight that an uncovered element's urgency gains in a step. With a whole one the
+/// first steps are all noise.
+pub const URGENCY_STEP: f64 = 0.25;
+/// The steps for which a dropped item stays out, and an added one in. Urgencies do the rest.
+pub const WEIGHTING_TENURE_OUT: RangeInclusive<u64> = 2..=4;
+pub const WEIGHTING_TENURE_IN: u64 = 2;
 
 // Annealing
 
@@ -124,3 +156,23 @@ pub const FAILURES_PER_PROPOSAL: usize = 16;
 pub const MOST_PROPOSALS: usize = 256;
 /// The record of a kind of move covers about this many of its latest tries.
 pub const MOVE_MEMORY: f64 = 2000.0;
+/// A kind of move starts with a record of this many gains, and never falls below that weight.
+pub const MOVE_PRIOR: f64 = 6.0;
+pub const LEAST_MOVE_WEIGHT: f64 = 0.01;
+/// A cycle of cooling takes this share of the annealing's work so far.
+pub const CYCLE_SHARE: u64 = 4;
+/// One large gain counts as at most this many usual ones in the record of its kind.
+pub const MOST_REWARD: f64 = 3.0;
+
+// The surrogate, whose unit is the root of a usual change in value
+
+/// The random moves that it picks one from. With more it would keep trying the same few.
+pub const SURROGATE_CHOICES: usize = 10;
+/// The variance of a weight of which nothing is known.
+pub const SURROGATE_VARIANCE: f64 = 0.8;
+/// The variance that it cannot explain, for a move across the whole sequence.
+pub const SURROGATE_NOISE: f64 = 2.0;
+/// A move is judged by its mean plus this many standard deviations, since only gains are kept.
+pub const SURROGATE_OPTIMISM: f64 = 1.2;
+/// The share of its certainty that a belief loses each time that it is used.
+pub const SURROGATE_DRIFT: f64 = 0.05;

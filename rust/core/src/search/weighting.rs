@@ -5,6 +5,7 @@
 //! slope, towards the elements that have been hardest to cover.
 
 use rand::RngExt;
+use serde::{Deserialize, Serialize};
 
 use super::cursor::Cursor;
 use super::tuning::*;
@@ -17,8 +18,29 @@ pub fn applies(cursor: &mut Cursor) -> bool {
         && cursor.state.elements().is_some_and(|elements| elements.uncovered() <= most)
 }
 
-/// Leaves the cursor's prices off, until it is loaded again.
-pub fn run(cursor: &mut Cursor) -> Result<(), Halt> {
+/// Where the last episode ended. Urgencies take long to learn, so all episodes are one walk.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Weighting {
+    sequence: Vec<Item>,
+    urgency: Vec<f64>,
+}
+
+impl Weighting {
+    /// Leaves the cursor's prices off, until it is loaded again.
+    pub fn run(&mut self, cursor: &mut Cursor) -> Result<(), Halt> {
+        if !self.urgency.is_empty() {
+            cursor.load(&self.sequence)?;
+            let work = cursor.state.elements().map(|elements| elements.set_urgency(&self.urgency));
+            cursor.run.spend(work.unwrap_or(0))?;
+        }
+        walk(cursor)?;
+        self.sequence = cursor.sequence().to_vec();
+        self.urgency = cursor.state.elements().map_or(Vec::new(), |all| all.urgency().to_vec());
+        Ok(())
+    }
+}
+
+fn walk(cursor: &mut Cursor) -> Result<(), Halt> {
     // By item, the step in which it last came or went. The longest unmoved wins a tie.
     let (mut moved, mut step) = (vec![0; cursor.problem.shape.items], 1);
     let least_cost = (cursor.problem.total_budget() * 1e-12).max(f64::MIN_POSITIVE.sqrt());
@@ -35,7 +57,7 @@ pub fn run(cursor: &mut Cursor) -> Result<(), Halt> {
             return cursor.note(value);
         };
         let options = elements.covering(random.random_range(0..elements.uncovered()));
-        let (stakes, tenure) = (elements.stakes(), random.random_range(1..=3));
+        let (stakes, tenure) = (elements.stakes(), random.random_range(WEIGHTING_TENURE_OUT));
         let (mut best, mut highest) = (None, (false, 0.0, 0));
         for &item in options {
             let (cost, since) = (open_costs[item as usize], step - moved[item as usize]);
@@ -54,14 +76,14 @@ pub fn run(cursor: &mut Cursor) -> Result<(), Halt> {
         while !cursor.tracker.is_feasible() {
             drop_weakest(cursor, &mut moved, step, least_cost)?;
         }
-        let work = cursor.state.elements().map_or(0, |elements| elements.raise_urgency());
+        let work = cursor.state.elements().map_or(0, |elements| elements.raise_urgency(URGENCY_STEP));
         cursor.run.spend(work)?;
     }
     let value = cursor.value()?;
     cursor.note(value)
 }
 
-/// Drops the item with the least at stake for its cost, but not the newest if there is another.
+/// Drops the item with the least at stake for its cost, but not a new one if there is another.
 /// From a sequence that is not feasible it drops one that brings it closer.
 fn drop_weakest(cursor: &mut Cursor, moved: &mut [u64], step: u64, least_cost: f64) -> Result<(), Halt> {
     let (positions, violation) = (cursor.positions(), cursor.tracker.violation());
@@ -71,7 +93,7 @@ fn drop_weakest(cursor: &mut Cursor, moved: &mut [u64], step: u64, least_cost: f
     for position in positions.clone() {
         let item: Item = tracker.sequence()[position];
         let (stake, when) = (stakes[item as usize], moved[item as usize]);
-        let key = (when + 1 >= step, stake / problem.cost(item).max(least_cost), when);
+        let key = (when + WEIGHTING_TENURE_IN >= step, stake / problem.cost(item).max(least_cost), when);
         if key < lowest && (violation == 0.0 || tracker.violation_after(Move::Remove { position }) < violation) {
             (weakest, lowest) = (position, key);
         }

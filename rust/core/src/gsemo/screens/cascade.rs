@@ -80,11 +80,7 @@ fn gains(cascade: &Cascade, sorted: &[Item], fixed: usize) -> Vec<f64> {
     for (item, total) in gains.iter_mut().enumerate() {
         let slot = fixed + ranks.partition_point(|&rank| rank <= cascade.rank[item]);
         let (open, worth) = (&opens[slot * width..], &worths[(sorted.len() - slot) * width..]);
-        let (reward, mut gain) = (Doubles::splat(cascade.reward[item]), Doubles::default());
-        for ((&p, &open), &worth) in cascade.row(item as Item).iter().zip(open).zip(worth) {
-            gain = gain + open * p * (reward - worth);
-        }
-        *total = gain.sum();
+        *total = cascade.gain(item as Item, open, worth);
     }
     gains
 }

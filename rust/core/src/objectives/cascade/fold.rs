@@ -48,7 +48,6 @@ impl Fold for Cascade {
         )
     }
 
-    /// An item gains, on each open topic, its chance times what its reward has over the tail.
     fn join_around(
         &self,
         [head, tail]: [&[Doubles]; 2],
@@ -64,12 +63,7 @@ impl Fold for Cascade {
             || {
                 let without = head[tail.len()].0[0] + dot(head, tail);
                 for (price, &item) in prices[start..].iter_mut().zip(items) {
-                    let (reward, mut gain) =
-                        (Doubles::splat(self.reward[item as usize]), Doubles::default());
-                    for ((&open, &worth), &p) in head.iter().zip(tail).zip(self.row(item)) {
-                        gain = gain + open * p * (reward - worth);
-                    }
-                    *price = without + gain.sum();
+                    *price = without + self.gain(item, head, tail);
                 }
             },
         );

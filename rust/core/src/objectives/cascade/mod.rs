@@ -2,8 +2,11 @@
 
 mod bound;
 mod fold;
+mod ranked;
 
-use super::shared::{Folded, Probabilities, Ranked};
+use ranked::Ranked;
+
+use super::shared::{Folded, Probabilities};
 use crate::simd::{self, Doubles, GROUP, dot, with_width};
 use crate::{Error, Evaluator, Halt, Item, Node, Objective, Order, Shape, State, Terms, Rescoring};
 
@@ -93,6 +96,16 @@ impl Cascade {
         }
     }
 
+    /// An item gains, on each open topic, its chance times what its reward has over the rest.
+    #[inline(always)]
+    pub(crate) fn gain(&self, item: Item, open: &[Doubles], rest: &[Doubles]) -> f64 {
+        let (reward, mut gain) = (Doubles::splat(self.reward[item as usize]), Doubles::default());
+        for ((&p, &open), &rest) in self.row(item).iter().zip(open).zip(rest) {
+            gain = gain + open * p * (reward - rest);
+        }
+        gain.sum()
+    }
+
     /// The weight of each topic that `sequence` leaves open.
     #[inline(always)]
     fn open_after(&self, sequence: &[Item]) -> Vec<Doubles> {
@@ -112,12 +125,7 @@ impl Cascade {
         }
         let (all, mut losses) = (dot(&open, &worth), Vec::with_capacity(sequence.len()));
         for (&item, rest) in sequence.iter().zip(rests.rchunks(open.len())) {
-            let (reward, mut loss) =
-                (Doubles::splat(self.reward[item as usize]), Doubles::default());
-            for ((&open, &rest), &p) in open.iter().zip(rest).zip(self.row(item)) {
-                loss = loss + open * p * (reward - rest);
-            }
-            losses.push(loss.sum());
+            losses.push(self.gain(item, &open, rest));
             self.pass(item, &mut open);
         }
         (all, losses)
@@ -166,7 +174,7 @@ impl Objective for Cascade {
 
     fn state(&self, terms: Terms) -> Result<Box<dyn State + '_>, Error> {
         Ok(match Folded::new(self, terms)? {
-            Some(state) if terms.in_best_order => Box::new(Ranked::new(state, &self.rank, terms.fixed)),
+            Some(state) if terms.in_best_order => Box::new(Ranked::new(self, state, terms.fixed)),
             Some(state) => Box::new(state),
             None => Box::new(Rescoring::new(terms)),
         })

@@ -154,14 +154,31 @@ impl Elements for Cover<'_> {
         &self.stakes
     }
 
-    fn raise_urgency(&mut self) -> u64 {
+    fn raise_urgency(&mut self, share: f64) -> u64 {
         let mut work = 0;
         for place in 0..self.uncovered.len() {
             let element = self.uncovered[place];
-            let weight = self.coverage.weights[element as usize];
-            self.urgency[element as usize] += weight;
-            work += self.raise_stakes(element, weight);
+            let rise = share * self.coverage.weights[element as usize];
+            self.urgency[element as usize] += rise;
+            work += self.raise_stakes(element, rise);
         }
         work
+    }
+
+    fn urgency(&self) -> &[f64] {
+        &self.urgency
+    }
+
+    fn set_urgency(&mut self, urgency: &[f64]) -> u64 {
+        let mut work = 0;
+        for (element, &new) in urgency.iter().enumerate() {
+            let rise = new - std::mem::replace(&mut self.urgency[element], new);
+            match self.holders[element] {
+                (0, _) => work += self.raise_stakes(element as Item, rise),
+                (1, holder) => self.stakes[holder as usize] += rise,
+                _ => {}
+            }
+        }
+        work + 4 * urgency.len() as u64
     }
 }

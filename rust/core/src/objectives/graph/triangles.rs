@@ -25,10 +25,7 @@ pub fn bound(graph: &Graph, root: &Node, allowance: u64, meter: &mut dyn Meter) 
         return Ok(f64::INFINITY);
     }
     let triangles = n * (n - 1) * (n - 2) / 6;
-    let sweeps = allowance / (TRIANGLE_WORK * triangles as u64 + 10 * (n * n) as u64);
-    if sweeps == 0 {
-        return Ok(f64::INFINITY);
-    }
+    let sweeps = allowance.div_ceil(TRIANGLE_WORK * triangles as u64 + 10 * (n * n) as u64);
     memory::ensure(8 * triangles + 32 * n * n, "the bound")?;
     let own = |&item: &Item| {
         graph.loops[item as usize] + root.sequence.iter().map(|&i| graph.weight(i, item)).sum::<f64>()

@@ -143,6 +143,19 @@ impl<'a, F: Fold> Folded<'a, F> {
         Ok(which)
     }
 
+    /// A function from a slot to the head before it and the tail after it, where the positions of a
+    /// tail's items make no difference.
+    pub fn ends<'s>(
+        &'s mut self,
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<impl Fn(usize) -> [&'s [F::Cell]; 2] + use<'s, F>, Halt> {
+        let length = self.sequence.len();
+        self.reach(length..length, 0, evaluator)?;
+        let which = self.reach(0..0, 0, evaluator)?;
+        let (heads, tails) = (&self.heads, &self.tails[which]);
+        Ok(move |slot| [heads.of(slot), tails.of(length - slot)])
+    }
+
     /// Prices each of the items in place of a span of one position or none.
     fn price_items(
         &mut self,

@@ -2,14 +2,12 @@
 
 mod folded;
 mod largest;
-mod ranked;
 mod relaxation;
 mod sparse;
 mod table;
 
 pub(crate) use folded::{Fold, Folded};
 pub(crate) use largest::{keep_largest, sum_of_largest, sums_of_largest_after};
-pub(crate) use ranked::Ranked;
 pub(crate) use relaxation::{Relaxation, bound_by_tangents, bound_in_room, worths_by_tangent};
 pub use sparse::Sparse;
 pub(crate) use table::{Probabilities, Table};

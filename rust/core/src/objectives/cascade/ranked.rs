@@ -1,25 +1,30 @@
-//! Values a sequence as if it were in its best order, by keeping another state in that order.
+//! Values a cascade as if it were in its best order, by keeping another state in that order.
 
+use super::Cascade;
+use crate::objectives::shared::Folded;
 use crate::state::{price_all_by_removing, price_by_steps};
-use crate::{Evaluator, Halt, Item, Move, Moves, State};
+use crate::{Evaluator, Halt, Item, Move, Moves, State, simd};
 
-pub struct Ranked<'a, S> {
-    sorted: S,
-    /// By item, its place in the best order.
-    rank: &'a [u32],
+/// The items that are priced between two reports to the meter, for each vector of topics.
+const CHUNK: usize = 1 << 16;
+
+pub struct Ranked<'a> {
+    cascade: &'a Cascade,
+    sorted: Folded<'a, Cascade>,
     fixed: usize,
     sequence: Vec<Item>,
+    /// The ranks of the sorted items after the prefix.
+    ranks: Vec<u32>,
 }
 
-impl<'a, S: State> Ranked<'a, S> {
-    pub fn new(sorted: S, rank: &'a [u32], fixed: usize) -> Self {
-        Self { sorted, rank, fixed, sequence: Vec::new() }
+impl<'a> Ranked<'a> {
+    pub(super) fn new(cascade: &'a Cascade, sorted: Folded<'a, Cascade>, fixed: usize) -> Self {
+        Self { cascade, sorted, fixed, sequence: Vec::new(), ranks: Vec::new() }
     }
 
     /// Where an item goes in the sorted sequence, or is.
     fn place(&self, item: Item) -> usize {
-        let free = &self.sorted.sequence()[self.fixed..];
-        self.fixed + free.partition_point(|&other| self.rank[other as usize] < self.rank[item as usize])
+        self.fixed + self.ranks.partition_point(|&rank| rank < self.cascade.rank[item as usize])
     }
 
     /// An insertion or a removal as it acts on the sorted sequence.
@@ -33,43 +38,34 @@ impl<'a, S: State> Ranked<'a, S> {
         }
     }
 
-    /// Items that go to the same slot are priced together.
     fn price_insertions(
         &mut self,
         items: &[Item],
         prices: &mut Vec<f64>,
         evaluator: &mut dyn Evaluator,
     ) -> Result<(), Halt> {
-        /// So many items' data stay in the cache while they are visited out of order.
-        const CHUNK: usize = 1024;
-        let ranks: Vec<u32> =
-            self.sorted.sequence()[self.fixed..].iter().map(|&i| self.rank[i as usize]).collect();
-        let (mut keys, mut alike, mut found) = (Vec::new(), Vec::new(), Vec::new());
-        for items in items.chunks(CHUNK) {
-            evaluator.spend(15 * items.len() as u64 + ranks.len() as u64)?;
-            let slot = |item: Item| ranks.partition_point(|&rank| rank < self.rank[item as usize]);
-            keys.clear();
-            keys.extend(items.iter().enumerate().map(|(at, &item)| (slot(item) * CHUNK + at) as u32));
-            keys.sort_unstable();
+        let (cascade, value) = (self.cascade, self.sorted.value(evaluator)?);
+        let ends = self.sorted.ends(evaluator)?;
+        for items in items.chunks(CHUNK.div_ceil(cascade.weights.len())) {
+            evaluator.spend(20 + items.len() as u64 * cascade.row_cost())?;
             let start = prices.len();
-            prices.resize(start + items.len(), 0.0);
-            for group in keys.chunk_by(|&a, &b| a as usize / CHUNK == b as usize / CHUNK) {
-                alike.clear();
-                alike.extend(group.iter().map(|&key| items[key as usize % CHUNK]));
-                found.clear();
-                let slot = self.fixed + group[0] as usize / CHUNK;
-                let insertions = Moves::Insertions { slot, items: &alike };
-                self.sorted.price_all(&insertions, &mut found, evaluator)?;
-                for (&key, &price) in group.iter().zip(&found) {
-                    prices[start + key as usize % CHUNK] = price;
-                }
-            }
+            prices.resize(start + items.len(), value);
+            simd::dispatch(
+                #[inline(always)]
+                || {
+                    for (price, &item) in prices[start..].iter_mut().zip(items) {
+                        let own = cascade.rank[item as usize];
+                        let [open, rest] = ends(self.fixed + self.ranks.partition_point(|&r| r < own));
+                        *price += cascade.gain(item, open, rest);
+                    }
+                },
+            );
         }
         Ok(())
     }
 }
 
-impl<S: State> State for Ranked<'_, S> {
+impl State for Ranked<'_> {
     fn sequence(&self) -> &[Item] {
         &self.sequence
     }
@@ -77,7 +73,13 @@ impl<S: State> State for Ranked<'_, S> {
     fn apply(&mut self, change: Move) -> u64 {
         let mut work = 0;
         for step in change.as_steps(&self.sequence) {
-            work += 30 + self.sorted.apply(self.in_order(step));
+            let sorted = self.in_order(step);
+            match (sorted.added(), sorted.span().start.checked_sub(self.fixed)) {
+                (Some(item), Some(at)) => self.ranks.insert(at, self.cascade.rank[item as usize]),
+                (None, Some(at)) => drop(self.ranks.remove(at)),
+                (_, None) => {}
+            }
+            work += 30 + self.ranks.len() as u64 / 16 + self.sorted.apply(sorted);
             step.apply(&mut self.sequence);
         }
         work
@@ -85,6 +87,7 @@ impl<S: State> State for Ranked<'_, S> {
 
     fn clear(&mut self) -> u64 {
         self.sequence.clear();
+        self.ranks.clear();
         self.sorted.clear()
     }
 

@@ -1,0 +1,85 @@
+"""Public instances with published records, and the textbook searches of textbook.c for them."""
+
+import csv
+import ctypes
+import functools
+import subprocess
+import tempfile
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+from scipy import optimize, sparse
+
+import real_data
+from seqmax.constraints import Budget
+from seqmax.objectives import Coverage, Graph
+
+FOLDER = real_data.FOLDER / "records"
+
+
+def cases(family):
+    """Each has `name`, `k`, `budget`, `record`, `proved` and its arrays."""
+    with (FOLDER / "records.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["family"] == family]
+    return [
+        SimpleNamespace(
+            family=family,
+            name=row["instance"],
+            k=int(row["k"]) if row["k"] else None,
+            budget=float(row["budget"]) if row["budget"] else None,
+            record=float(row["record"]),
+            proved=row["proved"] == "True",
+            **np.load(FOLDER / f"{family}-{row['instance']}.npz"),
+        )
+        for row in rows
+    ]
+
+
+def problem(case):
+    """The arguments of a solver."""
+    if hasattr(case, "covers"):
+        objective = Coverage(case.covers, weights=getattr(case, "weights", None))
+    else:
+        objective = Graph(case.weights)
+    constraints = [] if case.budget is None else [Budget(case.costs, case.budget)]
+    return {"objective": objective, "k": case.k, "constraints": constraints, "progress": False}
+
+
+def linear_relaxation(covers, weights, costs, budget):
+    """The most weight that fractions of items cover within the budget, by HiGHS."""
+    n, m = covers.shape
+    rows = sparse.block_array(
+        [[-sparse.csr_array(covers.T, dtype=float), sparse.eye_array(m)], [costs[None], None]]
+    )
+    limits, gains = np.append(np.zeros(m), budget), np.append(np.zeros(n), weights)
+    return -optimize.linprog(-gains, rows, limits, bounds=(0, 1), method="highs-ipm").fun
+
+
+@functools.cache
+def _library():
+    with tempfile.TemporaryDirectory() as folder:
+        source, target = Path(__file__).with_name("textbook.c"), f"{folder}/textbook.so"
+        flags = ["-O3", "-march=native", "-shared", "-fPIC"]
+        subprocess.run(["cc", *flags, source, "-o", target], check=True)
+        return ctypes.CDLL(target)
+
+
+def textbook(case, seconds):
+    """The value that the textbook search reaches, or None for a family that has none."""
+    if case.family not in ("ordering", "diversity", "budgeted_cover"):
+        return None
+    weights = np.ascontiguousarray(case.weights, float)
+    if case.family == "ordering":
+        arguments = [case.k, weights]
+    elif case.family == "diversity":
+        arguments = [len(weights), case.k, weights + weights.T]
+    else:
+        sides = [sparse.csr_array(matrix) for matrix in (case.covers, case.covers.T)]
+        lists = [part.astype(np.int32) for side in sides for part in (side.indptr, side.indices)]
+        costs, budget = case.costs.astype(float), ctypes.c_double(case.budget)
+        arguments = [*case.covers.shape, *lists, weights, costs, budget]
+    search = getattr(_library(), case.family)
+    search.restype = ctypes.c_double
+    passed = [part.ctypes if isinstance(part, np.ndarray) else part for part in arguments]
+    return search(*passed, ctypes.c_double(seconds))

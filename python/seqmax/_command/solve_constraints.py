@@ -1,0 +1,70 @@
+"""From the arguments of `seqmax solve` to constraints."""
+
+import argparse
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+from seqmax._tables import events, pairs, titles
+from seqmax._tables.item_data import read_item_data
+from seqmax._tables.roles import Role
+from seqmax._tables.table import File
+from seqmax.constraints import Budget, Constraint, Include, Quota
+
+from .solve_input import Problem
+
+
+def check_flags(args: argparse.Namespace) -> None:
+    """Refuse what makes no sense, before any table is read."""
+    has_budget = args.budget is not None
+    if args.k is None and not has_budget:
+        raise ValueError("one of these is required: -k, the most items to choose, or --budget")
+    if args.cost and not has_budget:
+        raise ValueError("--cost needs --budget")
+    if args.costs_id and not args.costs:
+        raise ValueError("--costs-id needs --costs")
+    if args.costs and not has_budget and not args.quota:
+        raise ValueError("--costs needs --budget or --quota")
+    if args.costs is None and args.kind == "graph" and (has_budget or args.quota):
+        raise ValueError("an edge has two items, so --budget and --quota need --costs, a table of items")
+    if has_budget and not args.costs and not args.cost:
+        raise ValueError("--budget needs the items' costs: --cost COLUMN, or a table with --costs")
+
+
+def read_constraints(file: File, problem: Problem, args: argparse.Namespace) -> list[Constraint]:
+    """`file` is the main table, which has the costs and groups unless there is a second."""
+    constraints: list[Constraint] = []
+    if args.include:
+        constraints.append(Include(problem.resolve("--include", args.include)))
+    if args.budget is None and not args.quota:
+        return constraints
+    if args.costs:
+        file, item = args.costs, Role("costs_id", args.costs_id, titles.ID, takes_the_other=True)
+    else:
+        item = Role("item", args.item, events.ITEM if args.kind == "events" else pairs.ITEM)
+    columns = list(dict.fromkeys(quota.column for quota in args.quota))
+    data = read_item_data(
+        file,
+        item,
+        with_costs=args.budget is not None,
+        cost=args.cost,
+        groups=columns,
+        decimal=args.decimal,
+        encoding=args.encoding,
+    )
+    excluded = set(problem.resolve("--exclude", args.exclude, skip_filtered=True))
+
+    def in_order(by_item: Mapping[Hashable, Any], filler: Any) -> list[Any]:
+        items = problem.objective.items
+        if missing := [item for item in items if item not in by_item and item not in excluded]:
+            more = f" or {len(missing) - 1:,} more" if len(missing) > 1 else ""
+            raise ValueError(
+                f"{data.name} has no row for the item {missing[0]!r}{more}; add one, or use --exclude"
+            )
+        return [by_item.get(item, filler) for item in items]
+
+    if args.budget is not None:
+        constraints.append(Budget(in_order(data.costs, 0), args.budget))
+    for quota in args.quota:
+        groups = in_order(data.groups[columns.index(quota.column)], None)
+        constraints.append(Quota(groups, at_least=quota.at_least, at_most=quota.at_most))
+    return constraints
