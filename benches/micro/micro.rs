@@ -74,13 +74,22 @@ fn value(bencher: Bencher, name: &str) {
 #[divan::bench(args = NAMES)]
 fn insertions(bencher: Bencher, name: &str) {
     let (objective, base) = (objective(name), sequence());
-    let (feasible, terms) = (feasible(&*objective), Terms { longest: K + 1, fixed: 0, in_best_order: false });
-    let run = &mut Run::new(Problem { objective: &*objective, feasible: &feasible }, Watch::new(None, None));
-    let (items, mut state, mut prices) = (feasible.insertable(&base), objective.state(terms).unwrap(), Vec::new());
+    let (feasible, terms) =
+        (feasible(&*objective), Terms { longest: K + 1, fixed: 0, in_best_order: false });
+    let run = &mut Run::new(
+        Problem { objective: &*objective, feasible: &feasible },
+        Watch::new(None, None),
+    );
+    let (items, mut state, mut prices) =
+        (feasible.insertable(&base), objective.state(terms).unwrap(), Vec::new());
     state.reset(&base, run).unwrap();
     bencher.counter(ItemsCount::new(items.len())).bench_local(|| {
         prices.clear();
-        state.price_all(black_box(&Moves::Insertions { slot: K / 2, items: &items }), &mut prices, run)
+        state.price_all(
+            black_box(&Moves::Insertions { slot: K / 2, items: &items }),
+            &mut prices,
+            run,
+        )
     });
 }
 

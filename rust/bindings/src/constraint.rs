@@ -5,7 +5,9 @@ use std::sync::Arc;
 use numpy::{PyArrayMethods, PyReadonlyArray1 as Vector};
 use pyo3::prelude::*;
 use seqmax_core::Item;
-use seqmax_core::constraints::{self, At, Before, Budget, Include, MinLength, Quota, Requires, Spacing};
+use seqmax_core::constraints::{
+    self, At, Before, Budget, Include, MinLength, Quota, Requires, Spacing,
+};
 
 #[pyclass(frozen, module = "seqmax._native")]
 pub struct Constraint {

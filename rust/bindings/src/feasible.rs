@@ -44,7 +44,8 @@ impl FeasibleSet {
         constraints: Vec<PyRef<Constraint>>,
     ) -> PyResult<Self> {
         let constraints = constraints.iter().map(|constraint| constraint.inner.clone()).collect();
-        let statement = Statement { shape: objective.inner.shape(), k, prefix, exclude, constraints };
+        let statement =
+            Statement { shape: objective.inner.shape(), k, prefix, exclude, constraints };
         Ok(Self { inner: guarded(|| seqmax_core::FeasibleSet::new(statement))? })
     }
 
@@ -85,7 +86,10 @@ impl FeasibleSet {
     }
 
     /// Whether each row is feasible. Each is the prefix and then insertable items, at most k in all.
-    fn accepts<'py>(&self, rows: PyReadonlyArray2<'py, i32>) -> PyResult<Bound<'py, PyArray1<bool>>> {
+    fn accepts<'py>(
+        &self,
+        rows: PyReadonlyArray2<'py, i32>,
+    ) -> PyResult<Bound<'py, PyArray1<bool>>> {
         let (cells, width) = (rows.as_slice()?, rows.shape()[1]);
         let accepted = guarded(|| {
             let (mut tracker, mut sequence) = (Tracker::new(&self.inner), Vec::new());

@@ -17,7 +17,10 @@ mod _native {
     use seqmax_core::simd;
 
     #[pymodule_export]
-    use crate::{constraint::Constraint, feasible::FeasibleSet, objective::Objective, scorer::Scorer, solve::Outcome, solve::Solver};
+    use crate::{
+        constraint::Constraint, feasible::FeasibleSet, objective::Objective, scorer::Scorer,
+        solve::Outcome, solve::Solver,
+    };
 
     #[pymodule_export]
     const MAX_LENGTH: usize = seqmax_core::MAX_LENGTH;

@@ -7,7 +7,9 @@ use numpy::{
 };
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
-use seqmax_core::objectives::{BlackBox, Cascade, Combine, Coverage, Declared, Graph, InformationGain, Sparse, Tasks};
+use seqmax_core::objectives::{
+    BlackBox, Cascade, Combine, Coverage, Declared, Graph, InformationGain, Sparse, Tasks,
+};
 use seqmax_core::run::Watch;
 use seqmax_core::{Calls, Error, Halt, Item, Order, Shape, memory};
 

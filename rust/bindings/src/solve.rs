@@ -98,14 +98,18 @@ impl Solver {
         solve: impl FnOnce(Run) -> run::Outcome + Send,
     ) -> PyResult<Outcome> {
         let (objective, (seconds, max_evaluations, target)) = (self.objective.get(), self.limits);
-        let checkpoint = self.resume.as_ref().map(|&(_, version, ref body)| Checkpoint { version, body: body.as_bytes(py) });
+        let checkpoint = self
+            .resume
+            .as_ref()
+            .map(|&(_, version, ref body)| Checkpoint { version, body: body.as_bytes(py) });
         let outcome = objective.compute(py, threads, || {
             let (progress, on_improve, save) = &self.listeners;
             let (progress, on_improve, save) =
                 (progress.as_ref(), on_improve.as_ref(), save.as_ref());
             let mut listener = Listener { progress, on_improve, save };
             let watch = Watch::new(seconds, Some(&mut listener));
-            let problem = Problem { objective: &*objective.inner, feasible: &self.feasible.get().inner };
+            let problem =
+                Problem { objective: &*objective.inner, feasible: &self.feasible.get().inner };
             let run = Run::new(problem, watch);
             Ok(solve(
                 run.with_target(target).with_max_evaluations(max_evaluations).resuming(checkpoint),

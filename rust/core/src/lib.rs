@@ -44,14 +44,4 @@ pub type Item = u32;
 /// The longest sequence that a solver may hold. Edits store positions in 16 bits.
 pub const MAX_LENGTH: usize = 20_000;
 
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    thread_local!(static K: std::cell::RefCell<Vec<(&'static str, f64)>> = Default::default());
-    K.with_borrow_mut(|k| {
-        if let Some(e) = k.iter().find(|e| std::ptr::eq(e.0, name)) { return e.1; }
-        let v = std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default);
-        k.push((name, v));
-        v
-    })
-}
-
 type Random = rand_xoshiro::Xoshiro256PlusPlus;

@@ -2,7 +2,7 @@
 
 use crate::{Halt, Item};
 
-/// Counts work, in units of about a nanosecond that come from sizes and never from the clock.
+/// Counts work, in units of a nanosecond or two that come from sizes and never from the clock.
 ///
 /// Any loop that can be long must report to one: that is where limits and Ctrl-C take effect.
 pub trait Meter {

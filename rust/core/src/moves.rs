@@ -15,12 +15,26 @@ use crate::Item;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Move {
-    Insert { slot: usize, item: Item },
-    Remove { position: usize },
-    Replace { position: usize, item: Item },
+    Insert {
+        slot: usize,
+        item: Item,
+    },
+    Remove {
+        position: usize,
+    },
+    Replace {
+        position: usize,
+        item: Item,
+    },
     /// The item at `from` ends up at `to`, and those between close the gap.
-    Shift { from: usize, to: usize },
-    Swap { first: usize, second: usize },
+    Shift {
+        from: usize,
+        to: usize,
+    },
+    Swap {
+        first: usize,
+        second: usize,
+    },
 }
 
 impl Move {

@@ -61,8 +61,12 @@ pub trait Room {
     fn is_tight(&self) -> bool;
 
     /// The best choice of up to `count` candidates, if their `worths` simply added up.
-    fn select(&self, worths: &[f64], count: usize, meter: &mut dyn Meter)
-    -> Result<Selection, Halt>;
+    fn select(
+        &self,
+        worths: &[f64],
+        count: usize,
+        meter: &mut dyn Meter,
+    ) -> Result<Selection, Halt>;
 }
 
 #[derive(Default)]
@@ -121,6 +125,13 @@ pub trait Objective: Any + Send + Sync {
     /// The items whose gain at the end can rise when `item` is appended, or `None` if any can.
     fn helped_by(&self, _item: Item) -> Option<&[Item]> {
         None
+    }
+
+    /// A factor that every gain at this position has in common, and that [`helped_by`] leaves out.
+    ///
+    /// [`helped_by`]: Self::helped_by
+    fn discount(&self, _position: usize) -> f64 {
+        1.0
     }
 
     /// Removes the candidates that can only do harm or nothing, anywhere after `sequence`.

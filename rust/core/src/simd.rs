@@ -148,7 +148,8 @@ pub(crate) fn highest(numbers: &[f64]) -> f64 {
             let mut lanes = [f64::NEG_INFINITY; Doubles::LANES];
             for vector in vectors {
                 one_at_a_time();
-                (0..Doubles::LANES).for_each(|lane| lanes[lane] = higher(lanes[lane], vector[lane]));
+                (0..Doubles::LANES)
+                    .for_each(|lane| lanes[lane] = higher(lanes[lane], vector[lane]));
             }
             lanes
         },

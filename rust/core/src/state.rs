@@ -124,11 +124,9 @@ pub(crate) fn price_chain<S: State + ?Sized>(
     match *chain {
         [] => state.value(evaluator),
         [last] => state.price(last, evaluator),
-        [first, ref rest @ ..] => {
-            while_applied(state, first, evaluator, |state, evaluator| {
-                price_chain(state, rest, evaluator)
-            })
-        }
+        [first, ref rest @ ..] => while_applied(state, first, evaluator, |state, evaluator| {
+            price_chain(state, rest, evaluator)
+        }),
     }
 }
 

@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::problem::{Builder, Knapsack};
 use crate::run::{Probe, Run};
-use crate::{Evaluator, Halt, Item, Meter, Moves, Node, Order, Problem, Room, Scored, State, memory};
+use crate::{
+    Evaluator, Halt, Item, Meter, Moves, Node, Order, Problem, Room, Scored, State, memory,
+};
 
 /// Values this close, relative to their size, count as equal when optimality is proved.
 const TOLERANCE: f64 = 1e-12;
@@ -119,7 +121,8 @@ impl Tree {
         run.spend(set_up)?;
         while run.work() < end && !self.is_closed(problem, best) {
             let floor = floor(problem, best);
-            let is_open = |frame: &Vec<Child>| frame.last().is_some_and(|child| child.bound > floor);
+            let is_open =
+                |frame: &Vec<Child>| frame.last().is_some_and(|child| child.bound > floor);
             let depth = self.frames.iter().rposition(is_open).expect("the tree is not closed");
             let child = self.frames[depth][self.frames[depth].len() - 1];
             walk.builder.go_to(&self.path[..problem.fixed() + depth]);
@@ -207,7 +210,8 @@ impl<'a> Walk<'a> {
         best: f64,
     ) -> Option<Node<'n>> {
         let is_endless = self.problem.shape.repeats && !candidates.is_empty();
-        let open = self.builder.open_slots().min(if is_endless { usize::MAX } else { candidates.len() });
+        let open =
+            self.builder.open_slots().min(if is_endless { usize::MAX } else { candidates.len() });
         (open > 0 && value.is_finite() && self.problem.objective.has_bounds()).then(|| Node {
             sequence: self.builder.sequence(),
             value,
@@ -229,7 +233,8 @@ impl<'a> Walk<'a> {
         evaluator: &mut dyn Evaluator,
     ) -> Result<Vec<Child>, Halt> {
         let (objective, floor) = (self.problem.objective, floor(self.problem, best));
-        let (mut bounds, room) = (vec![inherited; candidates.len()], Knapsack::new(&self.builder, candidates));
+        let (mut bounds, room) =
+            (vec![inherited; candidates.len()], Knapsack::new(&self.builder, candidates));
         if let Some(node) = self.node(value, candidates, &room, best) {
             objective.bound(&node, &mut bounds, evaluator)?;
             if self.is_ranked && !self.meets_sets {
@@ -269,7 +274,12 @@ impl<'a> Walk<'a> {
     }
 
     /// Fills the one open slot with the best of the candidates, and returns the value.
-    fn finish(&mut self, candidates: &[Item], state: &mut dyn State, run: &mut Run) -> Result<f64, Halt> {
+    fn finish(
+        &mut self,
+        candidates: &[Item],
+        state: &mut dyn State,
+        run: &mut Run,
+    ) -> Result<f64, Halt> {
         let mut items = candidates.to_vec();
         if self.problem.is_constrained() {
             run.spend(4 * items.len() as u64 * self.builder.check_cost())?;
@@ -283,7 +293,11 @@ impl<'a> Walk<'a> {
         if !state.is_canonical() {
             run.scorer.count(items.len() as u64)?;
         }
-        state.price_all(&Moves::Insertions { slot: sequence.len(), items: &items }, &mut prices, run)?;
+        state.price_all(
+            &Moves::Insertions { slot: sequence.len(), items: &items },
+            &mut prices,
+            run,
+        )?;
         let best = (0..items.len()).reduce(|a, b| if prices[b] > prices[a] { b } else { a });
         let best = best.expect("there are items");
         sequence.push(items[best]);

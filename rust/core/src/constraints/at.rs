@@ -55,7 +55,9 @@ impl Rule for At {
         match usize::try_from(self.position) {
             Ok(position) if position == next => item == self.item,
             Ok(_) => !(is_unique && item == self.item),
-            Err(_) => !is_unique || start.first(self.item).is_none_or(|at| next < at + self.reach()),
+            Err(_) => {
+                !is_unique || start.first(self.item).is_none_or(|at| next < at + self.reach())
+            }
         }
     }
 

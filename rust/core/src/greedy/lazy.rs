@@ -4,7 +4,7 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use super::{Greedy, Guide, Offer};
+use super::{Greedy, Guide, Offer, ROUNDING};
 use crate::run::Run;
 use crate::{Halt, Item, Meter};
 
@@ -15,6 +15,7 @@ const QUEUE_WORK: u64 = 120;
 
 #[derive(Clone, Copy)]
 struct Entry {
+    /// Without the discount of its position.
     score: f64,
     price: f64,
     item: Item,
@@ -52,20 +53,29 @@ pub(super) struct Queue {
 
 impl Queue {
     pub fn new(items: usize) -> Self {
-        Self { heap: BinaryHeap::new(), newest: vec![0; items], is_filled: false, prices: Vec::new() }
+        Self {
+            heap: BinaryHeap::new(),
+            newest: vec![0; items],
+            is_filled: false,
+            prices: Vec::new(),
+        }
     }
 
     /// Offers the greedy every item that may be its best.
     pub fn find_leaders(&mut self, greedy: &mut Greedy, run: &mut Run) -> Result<(), Halt> {
         let (length, objective) = (greedy.sequence().len(), greedy.problem.objective);
         match greedy.sequence().last().filter(|_| self.is_filled) {
-            Some(&last) => self.price(objective.helped_by(last).unwrap_or_default(), greedy, run)?,
+            Some(&last) => {
+                self.price(objective.helped_by(last).unwrap_or_default(), greedy, run)?
+            }
             None => self.fill(greedy, run)?,
         }
-        let (mut taken, mut priced) = (Vec::new(), 0);
+        let (mut taken, mut priced, discount) = (Vec::new(), 0, discount(greedy));
         while let Some(&top) = self.heap.peek() {
             let margin = greedy.margin(top.item, greedy.value.abs().max(top.price.abs()));
-            if !greedy.leaders.is_empty() && (margin == 0.0 || top.score + margin < greedy.highest) {
+            if !greedy.leaders.is_empty()
+                && (margin == 0.0 || top.score * discount + margin < greedy.highest)
+            {
                 break;
             }
             run.spend(QUEUE_WORK)?;
@@ -85,10 +95,25 @@ impl Queue {
                 self.fill(greedy, run)?;
             } else {
                 priced += 1;
-                self.price(&[top.item], greedy, run)?;
+                self.price_again(top, greedy, run)?;
             }
         }
         self.heap.extend(taken);
+        Ok(())
+    }
+
+    /// A score that has moved by no more than rounding is kept. Otherwise, of many that tie, each
+    /// would sink below the rest in turn.
+    fn price_again(&mut self, old: Entry, greedy: &mut Greedy, run: &mut Run) -> Result<(), Halt> {
+        let (length, item) = (greedy.sequence().len(), old.item);
+        greedy.price_all(length, &[item], &mut self.prices, run)?;
+        let mut new = entry(item, self.prices[0], greedy);
+        let rounding = ROUNDING * (new.price.abs() + greedy.value.abs()) / greedy.divisor(item);
+        if (new.score - old.score).abs() * discount(greedy) < rounding {
+            new.score = old.score;
+        }
+        self.newest[item as usize] = new.length;
+        self.heap.push(new);
         Ok(())
     }
 
@@ -102,8 +127,10 @@ impl Queue {
     fn price(&mut self, items: &[Item], greedy: &mut Greedy, run: &mut Run) -> Result<(), Halt> {
         let Guide::Appending(builder) = &greedy.guide else { unreachable!("a queue appends") };
         let (problem, length) = (greedy.problem, greedy.sequence().len());
-        let are_all_allowed = std::ptr::eq(items, &problem.allowed[..]) || problem.allowed.len() == self.newest.len();
-        let has_room = |&i: &Item| (are_all_allowed || problem.allows(i)) && builder.has_room_for(i);
+        let are_all_allowed =
+            std::ptr::eq(items, &problem.allowed[..]) || problem.allowed.len() == self.newest.len();
+        let has_room =
+            |&i: &Item| (are_all_allowed || problem.allows(i)) && builder.has_room_for(i);
         run.spend(items.len() as u64 * (15 + builder.check_cost()))?;
         let items: Vec<Item> = items.iter().copied().filter(has_room).collect();
         if items.is_empty() {
@@ -112,10 +139,21 @@ impl Queue {
         greedy.price_all(length, &items, &mut self.prices, run)?;
         self.heap.extend(items.iter().zip(&self.prices).map(|(&item, &price)| {
             self.newest[item as usize] = length as u32;
-            // Adding zero turns a negative zero into one that ties with the rest.
-            let score = greedy.score(Offer { item, slot: length, price }) + 0.0;
-            Entry { score, price, item, length: length as u32 }
+            entry(item, price, greedy)
         }));
         Ok(())
     }
+}
+
+/// Of the next position. Where it is zero every gain is too, and nothing need be divided out.
+fn discount(greedy: &Greedy) -> f64 {
+    let discount = greedy.problem.objective.discount(greedy.sequence().len());
+    if discount.is_normal() { discount } else { 1.0 }
+}
+
+fn entry(item: Item, price: f64, greedy: &Greedy) -> Entry {
+    let slot = greedy.sequence().len();
+    // Adding zero turns a negative zero into one that ties with the rest.
+    let score = greedy.score(Offer { item, slot, price }) / discount(greedy) + 0.0;
+    Entry { score, price, item, length: slot as u32 }
 }

@@ -164,9 +164,11 @@ impl<'a> Greedy<'a> {
         let items = match (&self.guide, self.variant.sample) {
             (Guide::Appending(builder), Some(count)) => {
                 // Some draws are used up or do not fit. If all are, every item gets its turn.
-                let drawn = problem.allowed.sample(random, problem.allowed.len().min(2 * count + 8));
+                let drawn =
+                    problem.allowed.sample(random, problem.allowed.len().min(2 * count + 8));
                 run.spend((2 * count + 8) as u64 * (20 + builder.check_cost()))?;
-                let items: Vec<_> = drawn.copied().filter(|&i| builder.may_append(i)).take(count).collect();
+                let items: Vec<_> =
+                    drawn.copied().filter(|&i| builder.may_append(i)).take(count).collect();
                 if items.is_empty() { appendable(builder, run)? } else { items }
             }
             (Guide::Appending(builder), None) => appendable(builder, run)?,
@@ -181,7 +183,10 @@ impl<'a> Greedy<'a> {
         for slot in first..=length {
             // What was priced before a halt still counts.
             let priced = self.price_all(slot, &items, &mut prices, run);
-            items.iter().zip(&prices).for_each(|(&item, &price)| self.offer(Offer { item, slot, price }));
+            items
+                .iter()
+                .zip(&prices)
+                .for_each(|(&item, &price)| self.offer(Offer { item, slot, price }));
             priced?;
         }
         Ok(())
@@ -198,7 +203,7 @@ impl<'a> Greedy<'a> {
         if !self.state.is_canonical() {
             run.scorer.count(items.len() as u64)?;
         }
-        run.spend(3 * items.len() as u64)?;
+        run.spend(6 * items.len() as u64)?;
         self.state.price_all(&Moves::Insertions { slot, items }, prices, run)
     }
 
@@ -210,8 +215,13 @@ impl<'a> Greedy<'a> {
     /// What offers are compared by.
     #[inline]
     fn score(&self, offer: Offer) -> f64 {
-        let is_by_price = !self.value.is_finite() || self.state.is_canonical() && !self.variant.per_cost;
-        if is_by_price { offer.price } else { (offer.price - self.value) / self.divisor(offer.item) }
+        let is_by_price =
+            !self.value.is_finite() || self.state.is_canonical() && !self.variant.per_cost;
+        if is_by_price {
+            offer.price
+        } else {
+            (offer.price - self.value) / self.divisor(offer.item)
+        }
     }
 
     /// How far rounding may have moved the score of an item whose price is about `price`.
@@ -226,9 +236,11 @@ impl<'a> Greedy<'a> {
     #[inline]
     fn offer(&mut self, offer: Offer) {
         // The common case, for the work of a comparison.
-        if !self.variant.per_cost && self.leaders.first().is_some_and(|first| {
-            offer.price < first.price - 4.0 * ROUNDING * (first.price.abs() + self.value.abs())
-        }) {
+        if !self.variant.per_cost
+            && self.leaders.first().is_some_and(|first| {
+                offer.price < first.price - 4.0 * ROUNDING * (first.price.abs() + self.value.abs())
+            })
+        {
             return;
         }
         let (score, margin) = (self.score(offer), self.margin(offer.item, offer.price));
@@ -243,13 +255,20 @@ impl<'a> Greedy<'a> {
         }
         self.highest = self.highest.max(score);
         self.leaders.push(offer);
-        let each = self.problem.objective.cost(self.sequence().len() + 1);
-        if self.leaders.len() > 1 && (margin == 0.0 || self.leaders.len() as u64 * each > self.tie_work) {
-            self.tie_work = if margin == 0.0 { self.tie_work } else { 0 };
-            self.leaders = self.first_of_the_best().into_iter().collect();
+        if margin > 0.0 && self.leaders.len() > 1 {
+            let each = self.problem.objective.cost(self.sequence().len() + 1);
+            if self.leaders.len() as u64 * each <= self.tie_work {
+                return;
+            }
+            self.tie_work = 0;
+        }
+        if let Some(best) = self.first_of_the_best() {
+            self.leaders.truncate(1);
+            self.leaders[0] = best;
         }
     }
 
+    #[inline]
     fn first_of_the_best(&self) -> Option<Offer> {
         self.leaders.iter().copied().reduce(|best, offer| {
             let (old, new) = (self.score(best), self.score(offer));
@@ -273,7 +292,9 @@ impl<'a> Greedy<'a> {
             };
             self.value = canonical(sequence.to_vec())?;
             for offer in &mut self.leaders {
-                offer.price = canonical([&sequence[..offer.slot], &[offer.item], &sequence[offer.slot..]].concat())?;
+                offer.price = canonical(
+                    [&sequence[..offer.slot], &[offer.item], &sequence[offer.slot..]].concat(),
+                )?;
             }
         }
         Ok(self.first_of_the_best())
@@ -282,7 +303,8 @@ impl<'a> Greedy<'a> {
     /// Whether a sequence of this length belongs on the front, which is thinned for a long one.
     pub fn is_on_the_front(&self) -> bool {
         let (length, k) = (self.sequence().len(), self.problem.k);
-        length == self.problem.fixed() + 1 || (k - length).is_multiple_of(thinning_step(k * (k + 1) / 2))
+        length == self.problem.fixed() + 1
+            || (k - length).is_multiple_of(thinning_step(k * (k + 1) / 2))
     }
 }
 
@@ -339,6 +361,10 @@ fn grow(greedy: &mut Greedy, run: &mut Run, last: &mut Option<Scored>) -> Result
 /// Makes the greedy's sequence the answer.
 fn hold(greedy: &Greedy, run: &mut Run, last: &mut Option<Scored>) -> Result<(), Halt> {
     let sequence = greedy.sequence().to_vec();
-    let value = if greedy.is_canonical() { greedy.value } else { run.problem.objective.value(&sequence)? };
+    let value = if greedy.is_canonical() {
+        greedy.value
+    } else {
+        run.problem.objective.value(&sequence)?
+    };
     run.record(&last.insert(Scored { sequence, value }).sequence, value)
 }

@@ -6,7 +6,7 @@ use super::groups::mask;
 use super::population::Population;
 use crate::lookup::{Lookup, first_row};
 use crate::mutation::{Draw, LANES, LISTED, Lanes};
-use crate::{Item, FeasibleSet, simd};
+use crate::{FeasibleSet, Item, simd};
 
 /// A member's number of free positions and of items in its pool.
 pub type Sizes = (u32, u32);

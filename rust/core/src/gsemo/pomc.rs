@@ -33,13 +33,19 @@ impl Archive<'_> {
     fn offer(&mut self, sequence: &[Item], value: f64) {
         let cost = self.cost(sequence);
         let start = self.members.partition_point(|member| member.cost < cost);
-        let is_beaten = self.members[..start].last().is_some_and(|cheaper| cheaper.scored.value >= value)
-            || self.members.get(start).is_some_and(|same| same.cost == cost && same.scored.value > value);
+        let is_beaten =
+            self.members[..start].last().is_some_and(|cheaper| cheaper.scored.value >= value)
+                || self
+                    .members
+                    .get(start)
+                    .is_some_and(|same| same.cost == cost && same.scored.value > value);
         if is_beaten {
             return;
         }
-        let end = start + self.members[start..].partition_point(|member| member.scored.value <= value);
-        let (scored, pool) = (Scored { sequence: sequence.to_vec(), value }, Pool::new(&self.problem, sequence));
+        let end =
+            start + self.members[start..].partition_point(|member| member.scored.value <= value);
+        let (scored, pool) =
+            (Scored { sequence: sequence.to_vec(), value }, Pool::new(&self.problem, sequence));
         self.members.splice(start..end, [Member { scored, cost, pool }]);
         if self.members.len() > CAPACITY.max(self.problem.k + 1) {
             self.drop_least_useful();
@@ -62,7 +68,10 @@ pub(super) fn evolve(run: &mut Run, settings: &Settings) -> Result<(), Halt> {
     let (problem, mut tracker) = (run.problem, Tracker::new(run.problem.feasible));
     let mut archive = Archive { problem, members: Vec::new() };
     for member in &run.progress().population {
-        if !problem.contains(&member.sequence) || member.value >= f64::INFINITY || member.value.is_nan() {
+        if !problem.contains(&member.sequence)
+            || member.value >= f64::INFINITY
+            || member.value.is_nan()
+        {
             return Err(damaged().into());
         }
         archive.offer(&member.sequence, member.value);
@@ -73,10 +82,16 @@ pub(super) fn evolve(run: &mut Run, settings: &Settings) -> Result<(), Halt> {
 }
 
 fn keep(run: &mut Run, archive: &Archive) {
-    run.progress().population = archive.members.iter().map(|member| member.scored.clone()).collect();
+    run.progress().population =
+        archive.members.iter().map(|member| member.scored.clone()).collect();
 }
 
-fn iterate(run: &mut Run, archive: &mut Archive, tracker: &mut Tracker, settings: &Settings) -> Result<(), Halt> {
+fn iterate(
+    run: &mut Run,
+    archive: &mut Archive,
+    tracker: &mut Tracker,
+    settings: &Settings,
+) -> Result<(), Halt> {
     let (problem, stream, mut child) = (run.problem, Stream::new(settings.seed), Vec::new());
     loop {
         if let Some(initial) = run.progress().pending.last() {

@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use crate::archive::Archive;
 use crate::mutation::{Draw, Parent, Pool};
-use crate::{Item, FeasibleSet};
+use crate::{FeasibleSet, Item};
 
 /// GSEMO's archive with what mutation needs of each member.
 pub struct Population {
@@ -34,7 +34,12 @@ impl Population {
         self.parent(draw.parent(self.len())).mutate(draw, child);
     }
 
-    pub(crate) fn insert(&mut self, problem: &FeasibleSet, child: &[Item], value: f64) -> Range<usize> {
+    pub(crate) fn insert(
+        &mut self,
+        problem: &FeasibleSet,
+        child: &[Item],
+        value: f64,
+    ) -> Range<usize> {
         let replaced = self.archive.insert(child, value);
         self.pools.splice(replaced.clone(), [Pool::new(problem, child)]);
         replaced

@@ -47,7 +47,8 @@ fn gains(
     items: &[Item],
     evaluator: &mut dyn Evaluator,
 ) -> Result<Vec<f64>, Halt> {
-    let build = |index: usize, row: &mut Vec<Item>| row.extend(sequence.iter().chain([&items[index]]));
+    let build =
+        |index: usize, row: &mut Vec<Item>| row.extend(sequence.iter().chain([&items[index]]));
     let mut values = Vec::with_capacity(items.len());
     evaluator.evaluate(items.len(), &build, false, &mut values)?;
     Ok(values.into_iter().map(|appended| appended - value).collect())

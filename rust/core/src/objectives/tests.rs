@@ -23,7 +23,8 @@ fn sparse(random: &mut Random, width: usize, allowed: impl Fn(usize, usize) -> b
         columns.extend(chosen.map(|column| column as Item));
         starts.push(columns.len());
     }
-    let weights: Vec<f64> = draw(random, columns.len()).iter().map(|w| (1.25 * w).min(1.0)).collect();
+    let weights: Vec<f64> =
+        draw(random, columns.len()).iter().map(|w| (1.25 * w).min(1.0)).collect();
     Sparse::new(&starts, &columns, &weights, width).unwrap()
 }
 
@@ -61,16 +62,22 @@ fn objectives(random: &mut Random) -> Vec<Box<dyn Objective>> {
     let symmetric = one_way.maximum(&one_way.transposed()).unwrap();
     all.push(Box::new(Graph::new(symmetric, &draw(random, ITEMS), Combine::Sum, None).unwrap()));
     let (shape, (calls, declared)) = (all[0].shape(), Default::default());
-    let function = |sequence: &[Item]| sequence.iter().fold(1.0, |value: f64, &i| (value + f64::from(i)).sin());
+    let function = |sequence: &[Item]| {
+        sequence.iter().fold(1.0, |value: f64, &i| (value + f64::from(i)).sin())
+    };
     all.push(Box::new(BlackBox { function, shape, calls, declared }));
     all
 }
 
 /// Walks a state through random moves. At each stop, `check` gets it with the moves that are open
 /// to it, and a function that gives canonical values.
-fn walk(check: impl Fn(&mut dyn State, &[crate::Moves], &dyn Fn(&[Item]) -> f64, &mut dyn Evaluator)) {
+fn walk(
+    check: impl Fn(&mut dyn State, &[crate::Moves], &dyn Fn(&[Item]) -> f64, &mut dyn Evaluator),
+) {
     let mut random = Random::seed_from_u64(5);
-    for (round, objective) in (0..8).flat_map(|_| objectives(&mut random)).collect::<Vec<_>>().iter().enumerate() {
+    for (round, objective) in
+        (0..8).flat_map(|_| objectives(&mut random)).collect::<Vec<_>>().iter().enumerate()
+    {
         let (shape, mut items) = (objective.shape(), (0..ITEMS as Item).collect::<Vec<_>>());
         items.shuffle(&mut random);
         let prefix = items[..random.random_range(0..3)].to_vec();
@@ -92,7 +99,9 @@ fn walk(check: impl Fn(&mut dyn State, &[crate::Moves], &dyn Fn(&[Item]) -> f64,
             }
             let (length, outside) = (state.sequence().len(), feasible.insertable(state.sequence()));
             let mut open = every_move(feasible.fixed(), length, &outside);
-            open.retain(|moves| moves.count() > 0 && (length < feasible.k || moves.get(0).growth() < 1));
+            open.retain(|moves| {
+                moves.count() > 0 && (length < feasible.k || moves.get(0).growth() < 1)
+            });
             check(&mut *state, &open, &canonical, run);
             let moves = &open[random.random_range(0..open.len())];
             state.apply(moves.get(random.random_range(0..moves.count())));
@@ -128,8 +137,10 @@ fn the_price_of_every_move_is_the_canonical_value_after_it() {
 fn the_price_of_a_chain_is_the_canonical_value_after_all_its_moves() {
     walk(|state, open, canonical, evaluator| {
         let firsts = open.iter().map(|moves| moves.get(moves.count() / 2));
-        let (reorderings, others): (Vec<_>, Vec<_>) = firsts.partition(|m| m.growth() == 0 && m.added().is_none());
-        let chains: Vec<_> = others.into_iter().map(|last| [&reorderings[..], &[last]].concat()).collect();
+        let (reorderings, others): (Vec<_>, Vec<_>) =
+            firsts.partition(|m| m.growth() == 0 && m.added().is_none());
+        let chains: Vec<_> =
+            others.into_iter().map(|last| [&reorderings[..], &[last]].concat()).collect();
         let mut prices = Vec::new();
         state.price_chains(&chains, &mut prices, evaluator).unwrap();
         for (chain, price) in chains.iter().zip(prices) {

@@ -97,7 +97,9 @@ impl<'a> Builder<'a> {
             used.counts[group] = before.wrapping_add_signed(step);
             if before.min(used.counts[group]) < quota.at_least[group] {
                 used.demand = used.demand.wrapping_add_signed(-i64::from(step));
-                for (cost, least) in used.cost_of_demand.iter_mut().zip(&set.cheapest_in_group[index]) {
+                for (cost, least) in
+                    used.cost_of_demand.iter_mut().zip(&set.cheapest_in_group[index])
+                {
                     *cost -= i64::from(step) * least[group];
                 }
             }
@@ -105,7 +107,11 @@ impl<'a> Builder<'a> {
     }
 
     pub fn push(&mut self, item: Item) {
-        if self.awaits(item) { self.missing -= 1 } else { self.charge(item, 1) }
+        if self.awaits(item) {
+            self.missing -= 1
+        } else {
+            self.charge(item, 1)
+        }
         self.tally.apply(Move::Insert { slot: self.sequence().len(), item });
     }
 

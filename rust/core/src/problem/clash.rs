@@ -70,7 +70,8 @@ impl FeasibleSet {
             return Ok(None);
         }
         for (index, constraint) in self.statement.constraints.iter().enumerate() {
-            let alone = Statement { constraints: vec![constraint.clone()], ..self.statement.clone() };
+            let alone =
+                Statement { constraints: vec![constraint.clone()], ..self.statement.clone() };
             if !Tracker::new(&Self::new(alone)?).accepts(sequence) {
                 return Ok(Some(index));
             }

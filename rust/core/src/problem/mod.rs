@@ -237,7 +237,8 @@ impl FeasibleSet {
     /// The number of sequences to score in an enumeration that minds only k, the least length and
     /// the allowed items, as (x, e) for x × 10^e. The exponent is zero below 10^100.
     pub fn count_sequences(&self) -> (f64, u32) {
-        let (items, mut of_length, mut all, mut exponent) = (self.allowed.len() as f64, 1.0, 0.0, 0);
+        let (items, mut of_length, mut all, mut exponent) =
+            (self.allowed.len() as f64, 1.0, 0.0, 0);
         for length in self.fixed()..=self.k {
             all += if length >= self.min_length() { of_length } else { 0.0 };
             let free = (length - self.fixed()) as f64;

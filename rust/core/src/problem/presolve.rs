@@ -29,7 +29,8 @@ fn reachable(arrows: &Arrows, mut starts: Vec<Item>) -> FxHashSet<Item> {
 fn topological_order(arrows: &Arrows) -> (Vec<Item>, bool) {
     let mut waiting = FxHashMap::<Item, usize>::default();
     arrows.values().flatten().for_each(|&to| *waiting.entry(to).or_default() += 1);
-    let mut ready: Vec<Item> = arrows.keys().copied().filter(|i| !waiting.contains_key(i)).collect();
+    let mut ready: Vec<Item> =
+        arrows.keys().copied().filter(|i| !waiting.contains_key(i)).collect();
     ready.sort_unstable();
     let mut order = Vec::new();
     while let Some(item) = ready.pop() {
@@ -59,7 +60,10 @@ impl FeasibleSet {
         memory::ensure(shape.scratch_bytes() + tables, "the search")?;
 
         let allowed = allowed_items(&statement, &facts);
-        if !shape.repeats && facts.min_length == prefix.len() + allowed.len() && !facts.rules.is_empty() {
+        if !shape.repeats
+            && facts.min_length == prefix.len() + allowed.len()
+            && !facts.rules.is_empty()
+        {
             // The rules look further ahead when they know that an item must appear.
             facts.required.extend(&allowed);
         }
@@ -114,7 +118,8 @@ impl FeasibleSet {
             self.costs.iter_mut().zip(&budget.costs).for_each(|(sum, cost)| *sum += cost / scale);
             self.unit_costs.push(budget.cost_of_a_unit() / scale);
 
-            let mut units: Vec<i64> = self.allowed.iter().map(|&i| budget.units[i as usize]).collect();
+            let mut units: Vec<i64> =
+                self.allowed.iter().map(|&i| budget.units[i as usize]).collect();
             units.sort_unstable();
             if let Some(&least) = units.first().filter(|_| self.shape.repeats) {
                 units = vec![least; self.k.min(MAX_LENGTH + 1)];
@@ -225,7 +230,9 @@ fn allowed_items(statement: &Statement, facts: &Facts) -> Vec<Item> {
     let mut open = vec![true; statement.shape.items];
     statement.exclude.iter().for_each(|&item| open[item as usize] = false);
     for budget in &facts.budgets {
-        open.iter_mut().zip(&budget.units).for_each(|(open, &cost)| *open &= cost <= budget.capacity);
+        open.iter_mut()
+            .zip(&budget.units)
+            .for_each(|(open, &cost)| *open &= cost <= budget.capacity);
     }
     for quota in &facts.quotas {
         for (open, item) in open.iter_mut().zip(0..) {

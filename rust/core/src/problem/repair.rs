@@ -71,7 +71,9 @@ impl Tracker<'_> {
             faults.extend(lacking.map(|group| Fault::TooFew(index, group)));
         }
         let missing = facts.required.iter().filter(|&&item| self.tally.counts[item as usize] == 0);
-        faults.extend(missing.map(|&item| Fault::Misplaced(Suspect { item, positions: 0..length + 1 })));
+        faults.extend(
+            missing.map(|&item| Fault::Misplaced(Suspect { item, positions: 0..length + 1 })),
+        );
         let broken: Vec<usize> = (0..self.broken.len()).filter(|&at| self.broken[at] > 0).collect();
         let chosen = pick(0..faults.len() + broken.len(), random)?;
         Some(match chosen.checked_sub(faults.len()) {
@@ -88,7 +90,9 @@ impl Tracker<'_> {
         let any = *preferred.choose(random)?;
         match *fault {
             Fault::OverBudget => Some(take_out(pick(fixed..length, random)?, any, random)),
-            Fault::TooShort => Some(Move::Insert { slot: pick(fixed..length + 1, random)?, item: any }),
+            Fault::TooShort => {
+                Some(Move::Insert { slot: pick(fixed..length + 1, random)?, item: any })
+            }
             Fault::TooMany(quota, group) => {
                 let quota = &self.set.facts.quotas[quota];
                 let position = self.find(|item| quota.group(item) == Some(group), random)?;
@@ -96,18 +100,22 @@ impl Tracker<'_> {
             }
             Fault::TooFew(quota, group) => {
                 let quota = &self.set.facts.quotas[quota];
-                let helps = |&item: &Item| quota.group(item) == Some(group) && !self.is_used_up(item);
-                let drawn = (0..GROUP_DRAWS).filter_map(|_| preferred.choose(random)).copied().find(helps);
-                let (early, late) = self.set.allowed.split_at(pick(0..self.set.allowed.len(), random)?);
+                let helps =
+                    |&item: &Item| quota.group(item) == Some(group) && !self.is_used_up(item);
+                let drawn =
+                    (0..GROUP_DRAWS).filter_map(|_| preferred.choose(random)).copied().find(helps);
+                let (early, late) =
+                    self.set.allowed.split_at(pick(0..self.set.allowed.len(), random)?);
                 let item = drawn.or_else(|| late.iter().chain(early).copied().find(helps))?;
                 self.bring_in(item, fixed..length + 1, random)
             }
             Fault::Misplaced(Suspect { item, ref positions }) => {
                 let positions = positions.start.max(fixed)..positions.end;
                 let is_new = !self.is_used_up(item) && self.set.allows(item);
-                let Some(from) = self.find(|other| other == item, random).filter(|_| {
-                    !is_new || random.random_bool(0.5)
-                }) else {
+                let Some(from) = self
+                    .find(|other| other == item, random)
+                    .filter(|_| !is_new || random.random_bool(0.5))
+                else {
                     return is_new.then(|| self.bring_in(item, positions, random))?;
                 };
                 let to = pick(positions.start..positions.end.min(length), random);
@@ -140,7 +148,11 @@ impl Tracker<'_> {
 
 /// Removes the item at a position, or more often puts another there, which keeps the length.
 fn take_out(position: usize, item: Item, random: &mut Random) -> Move {
-    if random.random_ratio(1, 8) { Move::Remove { position } } else { Move::Replace { position, item } }
+    if random.random_ratio(1, 8) {
+        Move::Remove { position }
+    } else {
+        Move::Replace { position, item }
+    }
 }
 
 fn pick(range: Range<usize>, random: &mut Random) -> Option<usize> {

@@ -59,9 +59,10 @@ impl<'a> Knapsack<'a> {
             budgets.push((0..candidates.len()).map(mean).collect());
         }
         let quotas = set.facts.quotas.iter().zip(&builder.quotas);
-        let quota = quotas.map(|(quota, used)| (&**quota, &used.counts[..])).find(|(quota, used)| {
-            quota.at_most.iter().zip(*used).any(|(most, used)| ((most - used) as usize) < slots)
-        });
+        let quota =
+            quotas.map(|(quota, used)| (&**quota, &used.counts[..])).find(|(quota, used)| {
+                quota.at_most.iter().zip(*used).any(|(most, used)| ((most - used) as usize) < slots)
+            });
         Self { awaited, is_choosable, slots, repeats, budgets, quota, candidates }
     }
 

@@ -68,7 +68,8 @@ impl FeasibleSet {
         while let Some(from) = next.last_mut() {
             let passed = items[*from..].iter().position(|&item| builder.may_append(item));
             let tried = passed.unwrap_or(items.len() - *from) as u64;
-            meter.spend(100 + (tried + 1) * builder.check_cost() + self.facts.rules.len() as u64)?;
+            meter
+                .spend(100 + (tried + 1) * builder.check_cost() + self.facts.rules.len() as u64)?;
             if let Some(passed) = passed {
                 *from += passed + 1;
                 builder.push(items[*from - 1]);
@@ -96,9 +97,8 @@ impl FeasibleSet {
     /// An item that belongs near the end comes last, since the sequence must stop soon after it.
     fn items_by_need(&self, builder: &Builder) -> Vec<Item> {
         let urgency = |item: Item| {
-            let is_wanted = |quota: &Quota| {
-                quota.group(item).is_some_and(|group| quota.at_least[group] > 0)
-            };
+            let is_wanted =
+                |quota: &Quota| quota.group(item).is_some_and(|group| quota.at_least[group] > 0);
             if !builder.awaits(item) {
                 return if self.facts.quotas.iter().any(|quota| is_wanted(quota)) { 1 } else { 2 };
             }
@@ -110,7 +110,8 @@ impl FeasibleSet {
         if 2 * self.min_length() > self.allowed.len() {
             turns.extend(self.successors_in_order().into_iter().zip(1..));
         }
-        let key = |&item: &Item| ((turns.get(&item).unwrap_or(&0), urgency(item)), self.cost(item), item);
+        let key =
+            |&item: &Item| ((turns.get(&item).unwrap_or(&0), urgency(item)), self.cost(item), item);
         let mut keyed: Vec<_> = self.allowed.iter().map(key).collect();
         keyed.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         keyed.into_iter().map(|(_, _, item)| item).collect()

@@ -146,12 +146,14 @@ impl<'a> Tracker<'a> {
         let is_required_with = |item: Option<Item>, count| {
             item.is_some_and(|i| self.set.requires(i) && self.tally.counts[i as usize] == count)
         };
-        let mut change = i64::from(is_required_with(removed, 1)) - i64::from(is_required_with(added, 0));
+        let mut change =
+            i64::from(is_required_with(removed, 1)) - i64::from(is_required_with(added, 0));
         for (counts, quota) in self.group_counts.iter().zip(&self.set.facts.quotas) {
             let [up, down] = [added, removed].map(|item| quota.group(item?));
             for (group, step) in [(up, 1), (down, -1)] {
                 if let Some(group) = group.filter(|_| up != down) {
-                    change += quota.violation(group, counts[group].wrapping_add_signed(step)) as i64
+                    change += quota.violation(group, counts[group].wrapping_add_signed(step))
+                        as i64
                         - quota.violation(group, counts[group]) as i64;
                 }
             }
@@ -238,13 +240,16 @@ impl<'a> Tracker<'a> {
     /// a quota or a required item needs.
     #[inline]
     pub(crate) fn has_room_for(&self, item: Item) -> bool {
-        let is_below_caps = self.group_counts.iter().zip(&self.set.facts.quotas).all(
-            |(counts, quota)| quota.group(item).is_none_or(|at| counts[at] < quota.at_most[at]),
-        );
+        let is_below_caps =
+            self.group_counts.iter().zip(&self.set.facts.quotas).all(|(counts, quota)| {
+                quota.group(item).is_none_or(|at| counts[at] < quota.at_most[at])
+            });
         let slots = (self.set.k - self.sequence().len()) as u64;
         is_below_caps
             && self.excess(Some(item), None) == 0.0
-            && (self.faults < slots || self.lacking() < slots || self.count_change(Some(item), None) < 0)
+            && (self.faults < slots
+                || self.lacking() < slots
+                || self.count_change(Some(item), None) < 0)
     }
 
     /// The violation of the quotas and the required items.

@@ -108,7 +108,11 @@ impl Run<'_> {
         memory::ensure(64 * items + 4 * self.progress.search.len(), "the checkpoint")?;
         let bookmark = encoded(&Bookmark {
             // The journal answers the calls that the step has made, so they stay counted.
-            evaluations: if self.is_callback() { self.scorer.evaluations } else { self.committed.0 },
+            evaluations: if self.is_callback() {
+                self.scorer.evaluations
+            } else {
+                self.committed.0
+            },
             work: self.committed.1,
             front: self.front.clone(),
             journal: self.journal.clone(),

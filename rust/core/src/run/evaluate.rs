@@ -159,7 +159,9 @@ impl Run<'_> {
             }
             let calls = self.scorer.evaluations - before;
             let entries = values.iter().enumerate();
-            self.journal.extend(entries.map(|(at, &value)| (value, if at == 0 { calls as u32 } else { 0 })));
+            self.journal.extend(
+                entries.map(|(at, &value)| (value, if at == 0 { calls as u32 } else { 0 })),
+            );
             self.journal_read = self.journal.len();
             return Ok(calls);
         }

@@ -12,9 +12,9 @@ mod version_1;
 mod watch;
 
 pub use cache::Cache;
-pub use checkpoint::{CHECKPOINT_VERSION, Checkpoint};
 use checkpoint::Progress;
 pub(crate) use checkpoint::damaged;
+pub use checkpoint::{CHECKPOINT_VERSION, Checkpoint};
 pub(crate) use evaluate::{Grace, Probe};
 pub use scorer::Scorer;
 use serde::{Deserialize, Serialize};

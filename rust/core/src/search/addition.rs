@@ -26,9 +26,10 @@ impl Cursor<'_, '_> {
     /// Mostly by gain for cost, unless it is the slots that run out.
     pub fn random_slot_cost(&mut self) -> SlotCost {
         let mean = self.problem.total_budget() / self.length().max(1) as f64;
-        let odds = if self.length() == self.problem.k { 0.8 } else { 0.2 };
+        let odds = SLOT_COST_CHANCE[usize::from(self.length() < self.problem.k)];
         let multiple = match self.random.random_bool(odds) {
-            true => libm::exp(self.random.random_range(-2.0..2.0)),
+            true => libm::exp(self.random.random_range(SLOT_COST_POWERS)),
+            // Just enough to rank free items by their gains.
             false => 1e-9,
         };
         SlotCost(if mean.is_normal() { mean * multiple } else { 1.0 })
@@ -51,7 +52,8 @@ impl Cursor<'_, '_> {
     pub fn random_item(&mut self) -> Option<Item> {
         (0..REPAIR_TRIES).find_map(|_| {
             let listed = self.random.random_bool(0.5).then(|| self.shortlist.draw(self.random));
-            let item = listed.flatten().or_else(|| self.problem.allowed.choose(self.random).copied())?;
+            let item =
+                listed.flatten().or_else(|| self.problem.allowed.choose(self.random).copied())?;
             self.is_open(item).then_some(item)
         })
     }
@@ -128,7 +130,11 @@ impl Cursor<'_, '_> {
 
     /// The best insertion for its cost, and its gain. Without kept gains it looks at `all` items, or
     /// else at those on the shortlist.
-    pub fn best_addition(&mut self, slot_cost: SlotCost, all: bool) -> Result<Option<(Move, f64)>, Halt> {
+    pub fn best_addition(
+        &mut self,
+        slot_cost: SlotCost,
+        all: bool,
+    ) -> Result<Option<(Move, f64)>, Halt> {
         if self.length() == self.problem.k {
             return Ok(None);
         }
@@ -154,7 +160,11 @@ impl Cursor<'_, '_> {
         Ok(best.map(|(change, gain, _)| (change, gain)))
     }
 
-    fn best_scanned(&mut self, slot_cost: SlotCost, all: bool) -> Result<Option<(Move, f64)>, Halt> {
+    fn best_scanned(
+        &mut self,
+        slot_cost: SlotCost,
+        all: bool,
+    ) -> Result<Option<(Move, f64)>, Halt> {
         let all = all || self.shortlist.items().is_empty();
         let mut items = match all {
             true => self.open_items(self.tracker.budget_left())?,
@@ -168,7 +178,8 @@ impl Cursor<'_, '_> {
         // All items are tried at one slot: a random one that suits the rules.
         let slots = self.problem.fixed()..self.length() + 1;
         let first = self.random.random_range(slots.clone());
-        let violation = |&slot: &usize| self.tracker.violation_after(Move::Insert { slot, item: sample });
+        let violation =
+            |&slot: &usize| self.tracker.violation_after(Move::Insert { slot, item: sample });
         let tried = (first..slots.end).chain(slots.start..first);
         let tried = tried.take(if self.problem.has_rules() { usize::MAX } else { 1 });
         let slot = tried.min_by(|a, b| violation(a).total_cmp(&violation(b))).unwrap_or(first);
@@ -183,7 +194,8 @@ impl Cursor<'_, '_> {
             None => self.prices[at],
         };
         let rated = (0..items.len()).map(|at| (at, rate(at)));
-        let (best, _) = rated.reduce(|a, b| if b.1 > a.1 { b } else { a }).expect("there are items");
+        let (best, _) =
+            rated.reduce(|a, b| if b.1 > a.1 { b } else { a }).expect("there are items");
         let (change, price) = match self.prices[best].is_finite() {
             true if self.state.order_matters() => self.placement(items[best])?,
             true => (Move::Insert { slot, item: items[best] }, self.prices[best]),
@@ -193,10 +205,19 @@ impl Cursor<'_, '_> {
     }
 
     /// Adds the best items for as long as they gain, or the sequence is not feasible without them.
-    pub fn fill(&mut self, slot_cost: SlotCost, all: bool, mut added: impl FnMut(Item)) -> Result<(), Halt> {
+    pub fn fill(
+        &mut self,
+        slot_cost: SlotCost,
+        all: bool,
+        mut added: impl FnMut(Item),
+    ) -> Result<(), Halt> {
         while let Some((change, gain)) = self.best_addition(slot_cost, all)? {
             let is_needed = || self.tracker.violation_after(change) < self.tracker.violation();
-            let least = if self.state.is_canonical() { 0.0 } else { ROUNDING * self.state.value(self.run)?.abs() };
+            let least = if self.state.is_canonical() {
+                0.0
+            } else {
+                ROUNDING * self.state.value(self.run)?.abs()
+            };
             if gain <= least && !is_needed() {
                 break;
             }
@@ -219,11 +240,16 @@ impl Cursor<'_, '_> {
         self.run.spend(40 + 4 * positions.len() as u64)?;
         let (mut weakest, mut lowest) = (None, f64::INFINITY);
         for position in (first..positions.end).chain(positions.start..first) {
-            let (item, price) = (self.sequence()[position], self.prices[position - positions.start]);
+            let (item, price) =
+                (self.sequence()[position], self.prices[position - positions.start]);
             // A callback has no price for a sequence that is not feasible.
-            let loss = if price.is_finite() && value.is_finite() { value - price } else { f64::MAX };
+            let loss =
+                if price.is_finite() && value.is_finite() { value - price } else { f64::MAX };
             let cost = self.problem.cost(item) + slot_cost.0;
-            if (loss < lowest * cost || weakest.is_none()) && may_go(item) && !self.tracker.must_keep(item) {
+            if (loss < lowest * cost || weakest.is_none())
+                && may_go(item)
+                && !self.tracker.must_keep(item)
+            {
                 (weakest, lowest) = (Some(position), loss / cost);
             }
         }
@@ -240,7 +266,8 @@ impl Cursor<'_, '_> {
     ) -> Result<bool, Halt> {
         while self.length() == self.problem.k || !self.tracker.has_room_for(item) {
             let rival = self.tracker.rival_of(item);
-            let Some(position) = self.weakest(slot_cost, |other| may_go(other) && rival(other))? else {
+            let Some(position) = self.weakest(slot_cost, |other| may_go(other) && rival(other))?
+            else {
                 return Ok(false);
             };
             dropped.push(self.sequence()[position]);

@@ -58,14 +58,19 @@ impl Annealing {
             cursor.prices.clear();
             cursor.state.price_chains(&chains[..kinds.len()], &mut cursor.prices, cursor.run)?;
 
-            let done = (self.work + cursor.run.work() - started - cycle.start) as f64 / cycle.length as f64;
+            let done = (self.work + cursor.run.work() - started - cycle.start) as f64
+                / cycle.length as f64;
             let mut chosen = None::<(usize, f64)>;
             for (index, &kind) in kinds.iter().enumerate() {
                 let price = cursor.prices[index];
                 self.proposer.learn(kind, &chains[index], cursor, value, price);
                 // The best improvement, or else the first that is accepted and no mere tie.
-                if self.acceptance.accepts(value, price, self.heat * (1.0 - done).max(0.0), cursor.random)
-                    && chosen.is_none_or(|(_, other)| price > other.max(value) || other == value)
+                if self.acceptance.accepts(
+                    value,
+                    price,
+                    self.heat * (1.0 - done).max(0.0),
+                    cursor.random,
+                ) && chosen.is_none_or(|(_, other)| price > other.max(value) || other == value)
                 {
                     chosen = Some((index, price));
                 }
@@ -84,7 +89,9 @@ impl Annealing {
         if self.work >= cycle.start + cycle.length {
             self.heat = match value {
                 _ if cycle.highest > cursor.above(cycle.first) => self.heat,
-                _ if cursor.above(value) >= cycle.first => (HEATING * self.heat).max(*ANNEALING_HEAT.start()),
+                _ if cursor.above(value) >= cycle.first => {
+                    (HEATING * self.heat).max(*ANNEALING_HEAT.start())
+                }
                 _ => COOLING * self.heat,
             }
             .min(*ANNEALING_HEAT.end());

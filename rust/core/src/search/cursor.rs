@@ -5,7 +5,9 @@ use rand::RngExt;
 use super::shortlist::Shortlist;
 use super::tuning::*;
 use crate::run::Run;
-use crate::{Evaluator, Halt, Item, Meter, Move, Moves, Problem, Random, Scored, State, Tracker, simd};
+use crate::{
+    Evaluator, Halt, Item, Meter, Move, Moves, Problem, Random, Scored, State, Tracker, simd,
+};
 
 pub struct Cursor<'r, 'a> {
     pub problem: Problem<'a>,
@@ -119,7 +121,8 @@ impl<'r, 'a> Cursor<'r, 'a> {
     #[inline]
     fn refresh(&mut self, item: Item) {
         let is_closed = self.is_barred[item as usize] || self.tracker.is_used_up(item);
-        self.open_costs[item as usize] = if is_closed { f64::INFINITY } else { self.problem.cost(item) };
+        self.open_costs[item as usize] =
+            if is_closed { f64::INFINITY } else { self.problem.cost(item) };
     }
 
     /// Keeps an allowed item from being added, or lets it be again.
@@ -206,7 +209,11 @@ impl<'r, 'a> Cursor<'r, 'a> {
         for (index, &price) in self.prices.iter().enumerate() {
             if price > best.map_or(floor, |(_, price)| price) {
                 checks += 1;
-                best = self.tracker.allows(moves.get(index)).then(|| (moves.get(index), price)).or(best);
+                best = self
+                    .tracker
+                    .allows(moves.get(index))
+                    .then(|| (moves.get(index), price))
+                    .or(best);
             }
         }
         self.run.spend(self.prices.len() as u64 + checks * self.move_cost)?;
@@ -222,7 +229,8 @@ impl<'r, 'a> Cursor<'r, 'a> {
             }
             self.run.spend(self.tracker.remedy_cost(REPAIR_TRIES))?;
             let preferred = self.shortlist.or_all(self.problem.feasible, self.random);
-            if let Some((change, violation)) = self.tracker.remedy(preferred, REPAIR_TRIES, self.random)
+            if let Some((change, violation)) =
+                self.tracker.remedy(preferred, REPAIR_TRIES, self.random)
                 && violation <= self.tracker.violation()
             {
                 self.apply(change)?;
@@ -245,7 +253,11 @@ impl<'r, 'a> Cursor<'r, 'a> {
             best.sequence.extend_from_slice(self.tracker.sequence());
             best.value = value;
         }
-        if self.is_pending && self.run.work() >= self.next_record { self.record_best() } else { Ok(()) }
+        if self.is_pending && self.run.work() >= self.next_record {
+            self.record_best()
+        } else {
+            Ok(())
+        }
     }
 
     fn record_best(&mut self) -> Result<(), Halt> {

@@ -63,7 +63,11 @@ impl Descent {
             if !items.is_empty() {
                 best = cursor.best_of(&Moves::Replacements { position, items: &items }, floor)?;
                 if cursor.state.is_canonical() || cursor.problem.budgets() > 0 {
-                    cursor.run.spend(cursor.shortlist.learn(&items, &cursor.prices, cursor.problem))?;
+                    cursor.run.spend(cursor.shortlist.learn(
+                        &items,
+                        &cursor.prices,
+                        cursor.problem,
+                    ))?;
                 }
             }
         }

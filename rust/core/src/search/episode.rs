@@ -86,7 +86,8 @@ fn leave_best(cursor: &mut Cursor, population: &Population) -> Result<bool, Halt
     if !has_time || !cursor.random.random_bool(LEAVING_CHANCE) {
         return Ok(false);
     }
-    match population.parents(cursor.random).filter(|_| cursor.random.random_bool(CROSSOVER_CHANCE)) {
+    match population.parents(cursor.random).filter(|_| cursor.random.random_bool(CROSSOVER_CHANCE))
+    {
         Some([first, second]) => {
             let child = recombination::by_items(first, second, cursor);
             cursor.load(&child)?;
@@ -95,8 +96,10 @@ fn leave_best(cursor: &mut Cursor, population: &Population) -> Result<bool, Halt
             cursor.load(&cursor.problem.feasible.prefix)?;
             for _ in 0..cursor.random.random_range(1..=best.len().max(1)) {
                 let has_slot = cursor.length() < cursor.problem.k;
-                let item = cursor.random_item().filter(|&i| has_slot && cursor.tracker.has_room_for(i));
-                item.map(|item| cursor.apply(Move::Insert { slot: cursor.length(), item })).transpose()?;
+                let item =
+                    cursor.random_item().filter(|&i| has_slot && cursor.tracker.has_room_for(i));
+                item.map(|item| cursor.apply(Move::Insert { slot: cursor.length(), item }))
+                    .transpose()?;
             }
         }
     }

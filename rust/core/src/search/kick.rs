@@ -27,7 +27,7 @@ pub fn iterate(cursor: &mut Cursor) -> Result<(), Halt> {
             Descent::from(position, reorders).run(cursor)?;
             value = cursor.value()?;
         }
-        if is_feasible && (value >= anchor || cursor.random.random_ratio(1, 8)) {
+        if is_feasible && (value >= anchor || cursor.random.random_ratio(1, DRIFT_ODDS)) {
             anchor = value;
         } else {
             cursor.revert()?;
@@ -39,10 +39,11 @@ pub fn iterate(cursor: &mut Cursor) -> Result<(), Halt> {
 /// Replaces, removes or swaps a few random items. Returns those that it took out and barred.
 fn kick(cursor: &mut Cursor) -> Result<Vec<Item>, Halt> {
     let most = if cursor.random.random_ratio(1, LARGE_RUIN_ODDS) { LARGE_RUIN } else { SMALL_RUIN };
-    let (removes, mut barred) = (cursor.random.random_ratio(1, 4), Vec::new());
+    let (removes, mut barred) = (cursor.random.random_ratio(1, REMOVING_ODDS), Vec::new());
     cursor.run.spend(200)?;
     for _ in 0..cursor.random.random_range(1..=most) {
-        let (position, other, new) = (cursor.random_position(), cursor.random_position(), cursor.random_item());
+        let (position, other, new) =
+            (cursor.random_position(), cursor.random_position(), cursor.random_item());
         let has_room = cursor.length() < cursor.problem.k;
         let change = match (position.zip(other), new) {
             (Some((position, _)), _) if removes => Move::Remove { position },

@@ -110,7 +110,8 @@ impl Search {
     fn go(&mut self, run: &mut Run, settings: &Settings) -> Result<Infallible, Halt> {
         let (traits, teams) = (Traits::of(run.problem)?, run.use_threads(settings.workers));
         if self.evaluations == 0 {
-            self.stages = plan::opening(run.problem, traits, &settings.start, settings.initial.clone());
+            self.stages =
+                plan::opening(run.problem, traits, &settings.start, settings.initial.clone());
             self.evaluations = run.scorer.evaluations();
         }
         loop {
@@ -119,13 +120,13 @@ impl Search {
             if run.is_save_due() {
                 run.save()?;
             }
-            let (t0, mut label) = (std::time::Instant::now(), match self.stages.last() { Some(Stage::Build(c)) => format!("build{}{}{}", c.variant.sample.map_or("", |_| "S"), if c.variant.anywhere {"A"} else {""}, if c.variant.in_best_order {"O"} else {""}), Some(Stage::Bound) => "bound".into(), Some(_) => "descend".into(), None => "tree".to_string() });//TMP
             let before = run.work();
             let quota = (before / QUOTA_SHARE).clamp(*QUOTA.start(), *QUOTA.end());
             if !self.stages.is_empty() {
                 self.open(run, traits, quota, &mut random_for(settings.seed, run.iterations, 0))?;
-            } else if let Some(allowance) = self.bound_work.filter(|work| work * BOUND_RATIO <= before) {
-                label = "tighten".into();//TMP
+            } else if let Some(allowance) =
+                self.bound_work.filter(|work| work * BOUND_RATIO <= before)
+            {
                 self.tighten(run, allowance)?;
             } else if self.is_tree_due(run.problem, settings.exact)
                 && let Some(tree) = &mut self.tree
@@ -134,13 +135,12 @@ impl Search {
                 self.tree_work += run.work() - before;
             } else {
                 let strategy = self.portfolio.choose(run, traits)?;
-                label = format!("{strategy:?}");//TMP
                 let best = run.best().value;
-                let found = team::play(run, strategy, &mut self.memory, teams, quota, settings.seed)?;
+                let found =
+                    team::play(run, strategy, &mut self.memory, teams, quota, settings.seed)?;
                 self.portfolio.learn(strategy, found, best, run.work() - before);
                 self.episode_work += run.work() - before;
             }
-            if crate::knob("CAL", 0.0) > 0.0 { eprintln!("CAL {label} {} {}", run.work() - before, t0.elapsed().as_nanos()); }//TMP
             if run.scorer.evaluations() > self.evaluations {
                 (self.evaluations, self.last_evaluation) = (run.scorer.evaluations(), run.work());
             }
@@ -160,7 +160,10 @@ impl Search {
         let budget = self.budget(run, settings, traits);
         // The greedy starts and the bound are never cut short. Without any effort, nor is the descent.
         let is_opening = self.stages.last().is_some_and(|stage| match stage {
-            Stage::Descend(_) => settings.effort == 0.0 && (work as f64) < 4.0 * plan::most_work(problem, traits),
+            Stage::Descend(_) => {
+                settings.effort == 0.0
+                    && (work as f64) < DESCENT_MULTIPLE * plan::most_work(problem, traits)
+            }
             Stage::Build(construction) => !construction.variant.anywhere,
             Stage::Given(_) | Stage::Bound => true,
         });
@@ -181,11 +184,14 @@ impl Search {
         }
         let (problem, most) = (run.problem, plan::most_work(run.problem, traits));
         let opening = if traits.is_opaque { 0.0 } else { most.min(self.opening_work as f64) };
-        let budget = settings.effort * plan::default_work(problem, traits).max(OPENING_MULTIPLE * opening);
+        let budget =
+            settings.effort * plan::default_work(problem, traits).max(OPENING_MULTIPLE * opening);
         // Where a function returns -inf, finding a first value may take the most work, and earns as
         // much again.
         match run.evaluations_to_first_value() {
-            Some(first) => budget + 2.0 * (first.saturating_sub(1) * problem.objective.cost(problem.k)) as f64,
+            Some(first) => {
+                budget + 2.0 * (first.saturating_sub(1) * problem.objective.cost(problem.k)) as f64
+            }
             None => budget.max(most),
         }
     }

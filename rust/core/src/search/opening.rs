@@ -30,12 +30,16 @@ impl Search {
                 if problem.objective.has_bounds() {
                     self.opening_work = run.work();
                     self.tighten(run, BOUND_WORK)?;
-                    self.memory.shortlist.start_with(Tree::root_worths(problem, &mut Probe(run))?, problem);
+                    self.memory
+                        .shortlist
+                        .start_with(Tree::root_worths(problem, &mut Probe(run))?, problem);
                 }
             }
             Stage::Descend(begun) => {
-                let (start, mut descent) = begun.unwrap_or((run.best().sequence.clone(), Descent::new(true)));
-                let mut cursor = Cursor::new(run, &start, quota, &mut self.memory.shortlist, random)?;
+                let (start, mut descent) =
+                    begun.unwrap_or((run.best().sequence.clone(), Descent::new(true)));
+                let mut cursor =
+                    Cursor::new(run, &start, quota, &mut self.memory.shortlist, random)?;
                 cursor.overtime = 0;
                 if !descent.run(&mut cursor)? {
                     self.stages.push(Stage::Descend(Some((cursor.sequence().to_vec(), descent))));
@@ -57,16 +61,23 @@ fn build(
 ) -> Result<bool, Halt> {
     let (problem, variant, started) = (run.problem, construction.variant, run.work());
     let known = run.front.members().iter().find(|known| known.sequence == construction.sequence);
-    let mut greedy = Greedy::new(run, variant, &construction.sequence, known.map(|known| known.value))?;
+    let mut greedy =
+        Greedy::new(run, variant, &construction.sequence, known.map(|known| known.value))?;
     greedy.tie_work = construction.tie_work;
     let (mut first, mut recording) = (None, 0);
     loop {
         let before = run.work();
         let has_grown = greedy.step(run, random)?;
-        let (length, cost) = (greedy.sequence().len(), problem.objective.cost(greedy.sequence().len()));
+        let (length, cost) =
+            (greedy.sequence().len(), problem.objective.cost(greedy.sequence().len()));
         let is_cheap = recording + cost <= FRONT_WORK + (run.work() - started) / RECORDING_SHARE;
-        // A start is recorded for as long as it gains: items that add nothing only lengthen it.
-        let is_due = !has_grown || greedy.is_on_the_front() && is_cheap;
+        // What a sample builds is soon passed, and matters only to a run that stops at once.
+        let is_wanted = if variant.sample.is_some() {
+            length.is_power_of_two()
+        } else {
+            greedy.is_on_the_front()
+        };
+        let is_due = !has_grown || is_wanted && is_cheap;
         if is_due && !greedy.is_canonical() && greedy.is_feasible() {
             run.evaluate_one(greedy.sequence(), true)?;
             recording += cost;
@@ -74,17 +85,28 @@ fn build(
         // The first step fills the queue of a lazy greedy, so it counts as set-up.
         let (first_length, set_up) = *first.get_or_insert((length, run.work()));
         let each = match variant.anywhere {
-            true => (run.work() - before) as f64 * (problem.k + length) as f64 / (2 * length.max(1)) as f64,
-            false => (run.work() - set_up - recording.min(run.work() - set_up)) as f64 / (length - first_length).max(1) as f64,
+            true => {
+                (run.work() - before) as f64 * (problem.k + length) as f64
+                    / (2 * length.max(1)) as f64
+            }
+            false => {
+                (run.work() - set_up - recording.min(run.work() - set_up)) as f64
+                    / (length - first_length).max(1) as f64
+            }
         };
         let share = if variant.anywhere { ANYWHERE_SHARE } else { 1.0 };
-        let is_too_long = each * (problem.k - length) as f64 > share * plan::most_work(problem, traits);
+        let is_too_long =
+            each * (problem.k - length) as f64 > share * plan::most_work(problem, traits);
         if !has_grown || construction.is_optional && is_too_long {
             return Ok(true);
         }
-        let end = set_up + (*QUOTA.end()).min(4 * quota).max(4 * SET_UP_MULTIPLE * (set_up - started));
+        let end = set_up
+            + (*QUOTA.end())
+                .min(BUILD_QUOTAS * quota)
+                .max(BUILD_QUOTAS * SET_UP_MULTIPLE * (set_up - started));
         if run.work() >= end {
-            (construction.sequence, construction.tie_work) = (greedy.sequence().to_vec(), greedy.tie_work);
+            (construction.sequence, construction.tie_work) =
+                (greedy.sequence().to_vec(), greedy.tie_work);
             return Ok(false);
         }
     }

@@ -13,12 +13,16 @@ pub struct Traits {
     /// Each price is a whole evaluation.
     pub is_opaque: bool,
     pub order_matters: bool,
+    /// The order matters, but the best one is known.
+    pub is_sorted: bool,
 }
 
 impl Traits {
     pub fn of(problem: Problem) -> Result<Self, Error> {
-        let state = problem.state(true)?;
-        Ok(Self { is_opaque: state.is_canonical(), order_matters: state.order_matters() })
+        let (is_opaque, order_matters) =
+            problem.state(true).map(|state| (state.is_canonical(), state.order_matters()))?;
+        let is_sorted = !order_matters && problem.state(false)?.order_matters();
+        Ok(Self { is_opaque, order_matters, is_sorted })
     }
 }
 
@@ -45,7 +49,12 @@ pub struct Construction {
 
 /// The stages before the open-ended search, last first. They do not depend on the run's limits, so
 /// a run with a higher limit passes through all that one with a lower limit does.
-pub fn opening(problem: Problem, traits: Traits, start: &[Item], initial: Vec<Vec<Item>>) -> Vec<Stage> {
+pub fn opening(
+    problem: Problem,
+    traits: Traits,
+    start: &[Item],
+    initial: Vec<Vec<Item>>,
+) -> Vec<Stage> {
     let build = |variant: Variant, is_optional| {
         let sequence = if variant.anywhere { start.to_vec() } else { problem.prefix.clone() };
         Stage::Build(Construction { variant, sequence, tie_work: TIE_WORK, is_optional })
@@ -55,23 +64,29 @@ pub fn opening(problem: Problem, traits: Traits, start: &[Item], initial: Vec<Ve
     // Greedy appends to starts that are not feasible yet, and those have no value from a callback.
     if !traits.is_opaque || start == problem.prefix {
         // Small samples give a whole answer early, whatever the limits.
-        let most = if problem.objective.helped_by(0).is_some() { 2 } else { usize::MAX };
-        let samples = std::iter::successors(Some(2), |count| Some(count * 8))
-            .take_while(|&count| count * 8 <= problem.allowed.len() && count <= most);
-        stages.extend(samples.map(|count| build(Variant { sample: Some(count), ..by_cost }, false)));
+        let most = if problem.objective.helped_by(0).is_some() { FIRST_SAMPLE } else { usize::MAX };
+        let samples =
+            std::iter::successors(Some(FIRST_SAMPLE), |count| Some(count * SAMPLE_GROWTH))
+                .take_while(|&count| {
+                    count * SAMPLE_GROWTH <= problem.allowed.len() && count <= most
+                });
+        stages
+            .extend(samples.map(|count| build(Variant { sample: Some(count), ..by_cost }, false)));
         stages.push(build(by_cost, false));
         // Its first item is the best single one, which greedy by cost can miss by far.
         stages.extend(by_cost.per_cost.then(|| build(Variant::default(), false)));
     }
     // Where the best order is known, generalized greedy takes no longer than greedy.
-    if !traits.is_opaque && problem.order() != Order::Free {
+    if traits.is_sorted && !traits.is_opaque {
         stages.push(build(Variant { in_best_order: true, ..by_cost }, true));
     }
     stages.extend(has_tree(problem).then_some(Stage::Bound));
     // A descent from an arbitrary order would spend a callback's first calls on a few items.
     if !traits.is_opaque || start.len() < problem.allowed.len() + problem.fixed() {
         stages.push(Stage::Descend(None));
-        stages.extend(traits.order_matters.then(|| build(Variant { anywhere: true, ..by_cost }, true)));
+        stages.extend(
+            traits.order_matters.then(|| build(Variant { anywhere: true, ..by_cost }, true)),
+        );
     }
     stages.reverse();
     stages
@@ -97,7 +112,9 @@ pub fn default_work(problem: Problem, traits: Traits) -> f64 {
     let choices = if problem.shape.order == Order::Imposed { items } else { slots + 1.0 };
     let cells = items * slots * slots * choices;
     if !traits.is_opaque {
-        return (WORK_PER_CELL * cells).clamp(*DEFAULT_WORK.start(), *DEFAULT_WORK.end());
+        let multiple = if traits.order_matters && slots == items { ORDERING_MULTIPLE } else { 1.0 };
+        return multiple
+            * (WORK_PER_CELL * cells).clamp(*DEFAULT_WORK.start(), *DEFAULT_WORK.end());
     }
     let calls = (CALLS_PER_CELL * cells).clamp(*DEFAULT_CALLS.start(), *DEFAULT_CALLS.end());
     calls.max(GREEDY_RUNS * items * slots) * problem.objective.cost(problem.k) as f64

@@ -49,7 +49,9 @@ impl Population {
         });
         let rival = nearest.filter(|&at| distances[at] <= NEARNESS * mean).or(twin);
         let rival = rival.or(self.is_full().then(|| self.members.len() - 1));
-        if rival.is_some_and(|at| newcomer.value <= self.members[at].value + 10.0 * ROUNDING * newcomer.value.abs()) {
+        if rival.is_some_and(|at| {
+            newcomer.value <= self.members[at].value + 10.0 * ROUNDING * newcomer.value.abs()
+        }) {
             self.refusals += 1;
             if self.refusals > STALE_REFUSALS * self.capacity() {
                 self.members.truncate(1);

@@ -63,9 +63,6 @@ impl Portfolio {
             value if value >= best - margin && !found.is_from_best => 0.5,
             _ => 0.0,
         };
-        if crate::knob("TRACE", 0.0) > 0.0 {
-            eprintln!("{strategy:?} {} best {best} from_best {} work {work}", found.value, found.is_from_best);
-        }
         account.record += LEARNING_RATE * (reward - account.record);
         account.turn += work as f64 / (account.fit * (LEAST_WEIGHT + account.record));
     }
@@ -77,24 +74,21 @@ fn fits(run: &mut Run, traits: Traits) -> Result<[f64; STRATEGIES.len()], Halt> 
     let (mut shortlist, mut random) = (Shortlist::default(), random_for(0, 0, 0));
     let cursor = &mut Cursor::new(run, &best, 0, &mut shortlist, &mut random)?;
     let keeps_gains = cursor.state.gains(cursor.run)?.is_some();
-    // With nearly every item in the sequence, it is the order that is left to choose.
     let is_ordering = traits.order_matters
         && !problem.shape.repeats
-        && 10 * cursor.positions().len() >= 9 * problem.allowed.len();
+        && cursor.positions().len() as f64 >= ORDERING_SHARE * problem.allowed.len() as f64;
     let when = |condition: bool, fit: f64| if condition { fit } else { 0.0 };
-    let only = crate::knob("ONLY", -1.0);
     Ok(STRATEGIES.map(|strategy| match strategy {
-        _ if only >= 0.0 => when(only == strategy as usize as f64, 1.0),
-        Strategy::Annealing if traits.is_opaque => 2.0,
-        Strategy::Annealing if problem.has_rules() => 1.0,
-        Strategy::Annealing => 0.1,
-        Strategy::Reordering if is_ordering => when(!traits.is_opaque, 10.0),
-        Strategy::Reordering => when(traits.order_matters && !traits.is_opaque, 0.2),
-        Strategy::Weighting => when(weighting::applies(cursor), 6.0),
-        Strategy::Tabu => when(keeps_gains && !is_ordering, 1.0),
-        Strategy::Ruin => when(!is_ordering, 1.0),
-        Strategy::Kicks if is_ordering => when(!traits.is_opaque, 0.2),
-        Strategy::Kicks if keeps_gains => 0.1,
-        Strategy::Kicks => 1.0,
+        Strategy::Annealing if traits.is_opaque => FIT_FAVOURITE,
+        Strategy::Annealing if problem.has_rules() => FIT_SUITED,
+        Strategy::Annealing => FIT_FALLBACK,
+        Strategy::Reordering if is_ordering => when(!traits.is_opaque, FIT_SPECIALIST),
+        Strategy::Reordering => when(traits.order_matters && !traits.is_opaque, FIT_FALLBACK),
+        Strategy::Weighting => when(weighting::applies(cursor), FIT_SPECIALIST),
+        Strategy::Tabu => when(keeps_gains && !is_ordering, FIT_SUITED),
+        Strategy::Ruin => when(!is_ordering, FIT_SUITED),
+        Strategy::Kicks if is_ordering => when(!traits.is_opaque, FIT_FALLBACK),
+        Strategy::Kicks if keeps_gains => FIT_FALLBACK,
+        Strategy::Kicks => FIT_SUITED,
     }))
 }

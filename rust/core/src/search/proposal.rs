@@ -86,12 +86,18 @@ impl Proposer {
     }
 
     /// Writes a chain that leads to a feasible sequence and returns its kind, unless the draw fails.
-    pub fn propose(&mut self, cursor: &mut Cursor, chain: &mut Vec<Move>) -> Result<Option<usize>, Halt> {
+    pub fn propose(
+        &mut self,
+        cursor: &mut Cursor,
+        chain: &mut Vec<Move>,
+    ) -> Result<Option<usize>, Halt> {
         chain.clear();
         let kind = self.draw_kind(cursor);
         if let Some(kind) = kind {
             match KINDS[kind].0 {
-                guided @ (Kind::GuidedShift | Kind::GuidedSwap) => self.guide(guided, cursor, chain)?,
+                guided @ (Kind::GuidedShift | Kind::GuidedSwap) => {
+                    self.guide(guided, cursor, chain)?
+                }
                 other => drop(write(other, cursor, chain)),
             }
         }
@@ -99,13 +105,19 @@ impl Proposer {
         Ok(if !chain.is_empty() && complete(cursor, chain)? { kind } else { None })
     }
 
-    fn guide(&mut self, kind: Kind, cursor: &mut Cursor, chain: &mut Vec<Move>) -> Result<(), Halt> {
+    fn guide(
+        &mut self,
+        kind: Kind,
+        cursor: &mut Cursor,
+        chain: &mut Vec<Move>,
+    ) -> Result<(), Halt> {
         let surrogate = self.surrogate.get_or_insert_default();
         surrogate.prepare(cursor.problem.shape.items);
         for _ in 0..SURROGATE_CHOICES {
             write(kind, cursor, chain);
         }
-        let hoped = chain.drain(..).map(|change| (surrogate.hope(change, cursor.sequence()), change));
+        let hoped =
+            chain.drain(..).map(|change| (surrogate.hope(change, cursor.sequence()), change));
         let best = hoped.max_by(|a, b| a.0.total_cmp(&b.0));
         chain.extend(best.map(|(_, change)| change));
         cursor.run.spend((SURROGATE_CHOICES * (20 + cursor.length() / 3)) as u64)
@@ -117,7 +129,9 @@ impl Proposer {
         let reorders = free > 1 && (cursor.state.order_matters() || problem.has_rules());
         let applies = |kind: Kind| match kind {
             Kind::ListedReplacement | Kind::AnyReplacement => has_outsiders && free > 0,
-            Kind::GuidedShift | Kind::GuidedSwap => reorders && !has_outsiders && cursor.state.is_canonical(),
+            Kind::GuidedShift | Kind::GuidedSwap => {
+                reorders && !has_outsiders && cursor.state.is_canonical()
+            }
             Kind::Exchange => has_outsiders && reorders,
             Kind::Insertion => has_outsiders && cursor.length() < problem.k,
             Kind::Removal => free > 0 && cursor.length() > problem.min_length(),
@@ -126,7 +140,8 @@ impl Proposer {
         // Each kind counts as having done as well as all together, until its own record outweighs that.
         let rate = (self.wins.iter().sum::<f64>() + 1.0) / (self.tries.iter().sum::<f64>() + 5.0);
         let weights: [f64; KINDS.len()] = std::array::from_fn(|at| {
-            let own = (self.wins[at] + MOVE_PRIOR * KINDS[at].1) / (self.tries[at] + MOVE_PRIOR / rate);
+            let own =
+                (self.wins[at] + MOVE_PRIOR * KINDS[at].1) / (self.tries[at] + MOVE_PRIOR / rate);
             if applies(KINDS[at].0) { (own / rate).powi(2) + LEAST_MOVE_WEIGHT } else { 0.0 }
         });
         let mut left = cursor.random.random::<f64>() * weights.iter().sum::<f64>();
@@ -142,7 +157,8 @@ fn two_positions(cursor: &mut Cursor, near: bool) -> (usize, usize) {
     let positions = cursor.positions();
     loop {
         let first = cursor.random.random_range(positions.clone());
-        let distance = libm::pow((positions.len() as f64 / 3.0).max(2.0), cursor.random.random()) as usize;
+        let distance =
+            libm::pow((positions.len() as f64 / 3.0).max(2.0), cursor.random.random()) as usize;
         let second = match near {
             true if cursor.random.random_bool(0.5) => first + distance,
             true => first.wrapping_sub(distance),
@@ -156,7 +172,8 @@ fn two_positions(cursor: &mut Cursor, near: bool) -> (usize, usize) {
 
 fn new_item(cursor: &mut Cursor, listed: bool) -> Option<Item> {
     let item = listed.then(|| cursor.shortlist.draw(cursor.random)).flatten();
-    item.or_else(|| cursor.problem.allowed.choose(cursor.random).copied()).filter(|&i| cursor.is_open(i))
+    item.or_else(|| cursor.problem.allowed.choose(cursor.random).copied())
+        .filter(|&i| cursor.is_open(i))
 }
 
 fn write(kind: Kind, cursor: &mut Cursor, chain: &mut Vec<Move>) -> Option<()> {
@@ -173,7 +190,10 @@ fn write(kind: Kind, cursor: &mut Cursor, chain: &mut Vec<Move>) -> Option<()> {
             // A state that prices each swap in turn takes long over a long stretch.
             let (a, b) = two_positions(cursor, !cursor.state.is_canonical());
             let (low, high) = (a.min(b), a.max(b));
-            chain.extend((0..(high - low).div_ceil(2)).map(|at| Move::Swap { first: low + at, second: high - at }));
+            chain.extend(
+                (0..(high - low).div_ceil(2))
+                    .map(|at| Move::Swap { first: low + at, second: high - at }),
+            );
         }
         Kind::BlockShift => {
             let (from, to) = two_positions(cursor, false);
@@ -190,7 +210,8 @@ fn write(kind: Kind, cursor: &mut Cursor, chain: &mut Vec<Move>) -> Option<()> {
         }
         Kind::Insertion => {
             let listed = cursor.random.random_bool(0.5);
-            let (item, slots) = (new_item(cursor, listed)?, cursor.problem.fixed()..=cursor.length());
+            let (item, slots) =
+                (new_item(cursor, listed)?, cursor.problem.fixed()..=cursor.length());
             chain.push(Move::Insert { slot: cursor.random.random_range(slots), item });
         }
         Kind::Removal => chain.push(Move::Remove { position: cursor.random_position()? }),
@@ -211,7 +232,9 @@ fn complete(cursor: &mut Cursor, chain: &mut Vec<Move>) -> Result<bool, Halt> {
             work += tracker.remedy_cost(REPAIR_TRIES);
             let preferred = shortlist.or_all(problem.feasible, random);
             let remedy = tracker.remedy(preferred, REPAIR_TRIES, random);
-            chain.extend(remedy.filter(|remedy| remedy.1 < tracker.violation()).map(|remedy| remedy.0));
+            chain.extend(
+                remedy.filter(|remedy| remedy.1 < tracker.violation()).map(|remedy| remedy.0),
+            );
         }
         let Some(&change) = chain.get(index) else { break };
         undo.push(change.inverse(tracker.sequence()));

@@ -14,7 +14,8 @@ pub fn by_order(first: &[Item], second: &[Item], cursor: &mut Cursor) -> Vec<Ite
     Marks::with(cursor.problem.shape.items, |places| {
         second.iter().enumerate().for_each(|(position, &item)| places.set(item, position));
         let free = cursor.problem.fixed()..first.len();
-        let is_chosen = |&at: &usize| places.get(first[at]).is_some() && cursor.random.random_bool(share);
+        let is_chosen =
+            |&at: &usize| places.get(first[at]).is_some() && cursor.random.random_bool(share);
         let chosen: Vec<usize> = free.filter(is_chosen).collect();
         let mut items: Vec<Item> = chosen.iter().map(|&at| first[at]).collect();
         items.sort_unstable_by_key(|&item| places.get(item));

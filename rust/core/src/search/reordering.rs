@@ -47,7 +47,10 @@ pub fn run(cursor: &mut Cursor, population: &mut Population) -> Result<(), Halt>
 /// A few random swaps that keep the sequence feasible.
 fn shake(cursor: &mut Cursor) -> Result<(), Halt> {
     for _ in 0..cursor.random.random_range(SHAKE_SWAPS) {
-        let (Some(first), Some(second)) = (cursor.random_position(), cursor.random_position()) else { break };
+        let (Some(first), Some(second)) = (cursor.random_position(), cursor.random_position())
+        else {
+            break;
+        };
         if cursor.tracker.allows(Move::Swap { first, second }) {
             cursor.apply(Move::Swap { first, second })?;
         }

@@ -22,7 +22,7 @@ pub fn run(cursor: &mut Cursor, acceptance: &mut Acceptance) -> Result<(), Halt>
         cursor.run.spend(200)?;
         let slot_cost = cursor.random_slot_cost();
         ruin(cursor, &mut removed)?;
-        if cursor.random.random_ratio(1, 4)
+        if cursor.random.random_ratio(1, FORCING_ODDS)
             && let Some(item) = cursor.random_item()
             && cursor.make_room(item, slot_cost, |_| true, &mut Vec::new())?
         {
@@ -32,7 +32,8 @@ pub fn run(cursor: &mut Cursor, acceptance: &mut Acceptance) -> Result<(), Halt>
         // Looking at all items keeps the shortlist fresh. It is done so rarely that it takes about
         // as long in all as looking at the shortlist.
         let listed = cursor.shortlist.items().len();
-        let all = cursor.random.random_range(0..listed + cursor.problem.allowed.len() + 1) <= listed;
+        let all =
+            cursor.random.random_range(0..listed + cursor.problem.allowed.len() + 1) <= listed;
         cursor.fill(slot_cost, all, |_| ())?;
         for &item in &removed {
             cursor.set_barred(item, false);

@@ -21,7 +21,8 @@ impl Shortlist {
 
     /// Begins with the items whose worths are highest.
     pub fn start_with(&mut self, mut worths: Vec<(Item, f64)>, problem: Problem) {
-        let (falling, count) = (|a: &(Item, f64), b: &(Item, f64)| b.1.total_cmp(&a.1), capacity(problem));
+        let (falling, count) =
+            (|a: &(Item, f64), b: &(Item, f64)| b.1.total_cmp(&a.1), capacity(problem));
         if worths.len() > count {
             worths.select_nth_unstable_by(count, falling);
             worths.truncate(count);
@@ -47,13 +48,15 @@ impl Shortlist {
             if beaters().nth(SHORTLIST_LAYERS - 1).is_some() {
                 bar = if cost == cheapest { price } else { bar };
             } else {
-                leaders.insert(leaders.partition_point(|other| other.1 >= price), (item, price, cost));
+                leaders
+                    .insert(leaders.partition_point(|other| other.1 >= price), (item, price, cost));
             }
         }
         let is_kept = |at: usize| {
             leaders[..at].iter().filter(|other| other.2 <= leaders[at].2).count() < SHORTLIST_LAYERS
         };
-        let mut newest: Vec<Item> = (0..leaders.len()).filter(|&at| is_kept(at)).map(|at| leaders[at].0).collect();
+        let mut newest: Vec<Item> =
+            (0..leaders.len()).filter(|&at| is_kept(at)).map(|at| leaders[at].0).collect();
         work += (leaders.len().pow(2) + newest.len() * self.0.len() / 4) as u64;
         self.0.retain(|item| !newest.contains(item));
         newest.append(&mut self.0);
@@ -77,6 +80,10 @@ impl Shortlist {
 
     /// Mostly the shortlist, and now and then all allowed items.
     pub fn or_all<'a>(&'a self, feasible: &'a FeasibleSet, random: &mut Random) -> &'a [Item] {
-        if self.0.is_empty() || random.random_ratio(1, 8) { &feasible.allowed } else { &self.0 }
+        if self.0.is_empty() || random.random_ratio(1, UNLISTED_ODDS) {
+            &feasible.allowed
+        } else {
+            &self.0
+        }
     }
 }

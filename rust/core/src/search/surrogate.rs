@@ -54,7 +54,10 @@ impl Surrogate {
         if let Move::Shift { from, to } = change {
             moved(from, to > from);
             for passed in span.filter(|&position| position != from) {
-                report(PER_ITEM * sequence[passed] as usize + SLOPE, if to > from { -step } else { step });
+                report(
+                    PER_ITEM * sequence[passed] as usize + SLOPE,
+                    if to > from { -step } else { step },
+                );
             }
             report(weights - SHARED, distance.sqrt());
         } else {

@@ -20,9 +20,11 @@ pub fn run(cursor: &mut Cursor) -> Result<(), Halt> {
         step += 1;
         cursor.keep();
         cursor.run.spend(60 + 2 * barred.len() as u64)?;
-        barred.retain(|&(item, until)| until > step || {
-            cursor.set_barred(item, false);
-            false
+        barred.retain(|&(item, until)| {
+            until > step || {
+                cursor.set_barred(item, false);
+                false
+            }
         });
         let may_go = |item: Item| stays_until[item as usize] < step;
         let adds_first = problem.budgets() > 0 && cursor.random.random_bool(0.5);
@@ -36,11 +38,14 @@ pub fn run(cursor: &mut Cursor) -> Result<(), Halt> {
             dropped.push(cursor.sequence()[position]);
             cursor.apply(Move::Remove { position })?;
         }
-        // With few items outside, long tenures would leave none to add.
-        let outside = (problem.allowed.len() + problem.fixed()).saturating_sub(cursor.length()) as u64;
+        let outside =
+            (problem.allowed.len() + problem.fixed()).saturating_sub(cursor.length()) as u64;
         for item in dropped.drain(..) {
             let tenure = cursor.random.random_range(TENURE_OUT);
-            barred.push((item, step + 1 + tenure * outside.min(64) / 64));
+            barred.push((
+                item,
+                step + 1 + tenure * outside.min(FULL_TENURE_ITEMS) / FULL_TENURE_ITEMS,
+            ));
             cursor.set_barred(item, true);
         }
         cursor.fill(slot_cost, true, |item| added.push(item))?;

@@ -31,7 +31,8 @@ pub fn play(
     let (busy, done) = mpsc::channel::<()>();
     let tasks = (1..workers).zip(std::iter::repeat_n(busy, workers - 1));
     let task = |(worker, _busy): (usize, _)| {
-        let mut own = Run::new(problem, Watch::for_worker(&recall)).with_max_evaluations(Some(allowed));
+        let mut own =
+            Run::new(problem, Watch::for_worker(&recall)).with_max_evaluations(Some(allowed));
         own.front.insert(&best.sequence, best.value);
         let (mut memory, mut random) = (shared.clone(), random_for(seed, step, worker));
         let found = episode::play(&mut own, strategy, &mut memory, quota, &mut random)?;

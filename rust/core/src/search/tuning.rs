@@ -1,13 +1,15 @@
-//! The search's tuning values. Work is in units of about a nanosecond; a callback's call is 5,000.
+//! The search's tuning values. Work is in units of a nanosecond or two; a callback's call is 5,000.
 
 use std::ops::RangeInclusive;
 
 // The default amount of work
 
 /// Work for each of n k³, so that a small problem is quick and a middling one gets the most.
-pub const WORK_PER_CELL: f64 = 24.0;
+pub const WORK_PER_CELL: f64 = 18.0;
 /// Some milliseconds at least, and about half a second at most.
-pub const DEFAULT_WORK: RangeInclusive<f64> = 1e7..=2e8;
+pub const DEFAULT_WORK: RangeInclusive<f64> = 8e6..=1.6e8;
+/// An order of all items has the longest way to go, and gets this many times as much.
+pub const ORDERING_MULTIPLE: f64 = 1.6;
 /// The same for an objective whose every price is a call: calls for each of n k³, and their limits.
 pub const CALLS_PER_CELL: f64 = 0.5;
 pub const DEFAULT_CALLS: RangeInclusive<f64> = 4e3..=1.8e5;
@@ -15,7 +17,9 @@ pub const DEFAULT_CALLS: RangeInclusive<f64> = 4e3..=1.8e5;
 pub const GREEDY_RUNS: f64 = 2.5;
 /// A large problem gets this many times the work of its greedy starts and its bound, up to that many
 /// times the most.
-pub const OPENING_MULTIPLE: f64 = 3.0;
+pub const OPENING_MULTIPLE: f64 = 2.0;
+/// Without any effort, the descent to the first local optimum may take this many times the most.
+pub const DESCENT_MULTIPLE: f64 = 4.0;
 /// A search that meets only sequences it knows for this much work has nothing left to try.
 pub const IDLE_WORK: u64 = 100_000_000;
 
@@ -29,6 +33,12 @@ pub const QUOTA: RangeInclusive<u64> = 1_000_000..=100_000_000;
 pub const SET_UP_MULTIPLE: u64 = 6;
 /// Canonical values of new bests take at most one part in this many of the work.
 pub const RECORDING_SHARE: u64 = 4;
+/// The first greedy start looks at this many random items in a step, and each next one at that many
+/// times more. All of them together then cost a small part of the full greedy.
+pub const FIRST_SAMPLE: usize = 2;
+pub const SAMPLE_GROWTH: usize = 8;
+/// A greedy start is dear to take up again, so its steps are this many times as long as others.
+pub const BUILD_QUOTAS: u64 = 4;
 /// What greedy may spend on the values of its shorter sequences, beyond that share.
 pub const FRONT_WORK: u64 = 10_000_000;
 /// Generalized greedy is given up if it would take over this share of the most default work.
@@ -63,6 +73,14 @@ pub const GRACE_SECONDS: f64 = 0.04;
 
 // Choosing a strategy
 
+/// The shares of the work that a strategy starts with: one that is made for the problem's structure,
+/// the best of the general ones, one that suits it, and one that is kept only in case the rest fail.
+pub const FIT_SPECIALIST: f64 = 8.0;
+pub const FIT_FAVOURITE: f64 = 2.0;
+pub const FIT_SUITED: f64 = 1.0;
+pub const FIT_FALLBACK: f64 = 0.12;
+/// With this share of the items in the sequence, it is the order that is left to choose.
+pub const ORDERING_SHARE: f64 = 0.9;
 /// How quickly a strategy's record follows its latest episodes.
 pub const LEARNING_RATE: f64 = 0.25;
 /// The weight of a strategy that has not paid lately, where one that always does has one more.
@@ -97,6 +115,13 @@ pub const SHORTLIST_PER_POSITION: usize = 8;
 pub const SHORTLIST: RangeInclusive<usize> = 32..=512;
 /// A scan of all items puts this many layers of its best, by price and cost, on the shortlist.
 pub const SHORTLIST_LAYERS: usize = 4;
+/// One repair in this many draws from all items, in case none on the shortlist would do.
+pub const UNLISTED_ODDS: u32 = 8;
+/// Items are compared by gain for cost, but with this chance their slot is given a cost too: mostly
+/// where the slots are used up, and seldom where they are not.
+pub const SLOT_COST_CHANCE: [f64; 2] = [0.8, 0.2];
+/// That cost is the mean cost of an item, times e to a power from this range.
+pub const SLOT_COST_POWERS: RangeInclusive<f64> = -2.0..=2.0;
 /// Where the order matters, this many items with the highest estimated gains are tried at each slot.
 pub const PLACED_ITEMS: usize = 3;
 
@@ -130,11 +155,22 @@ pub const COOLING: f64 = 0.6;
 pub const SMALL_RUIN: usize = 4;
 pub const LARGE_RUIN: usize = 12;
 pub const LARGE_RUIN_ODDS: u32 = 8;
+/// One round in this many forces a random item in, which greedy filling would never pick.
+pub const FORCING_ODDS: u32 = 4;
+
+// Kicks, which are as large as ruins
+
+/// One kick in this many only removes, which lets the descent trade several items for others.
+pub const REMOVING_ODDS: u32 = 4;
+/// One worse local optimum in this many is kept, so that the search can drift.
+pub const DRIFT_ODDS: u32 = 8;
 
 // Tabu search
 
 /// The steps for which a dropped item stays out.
 pub const TENURE_OUT: RangeInclusive<u64> = 5..=24;
+/// With fewer items outside than this, those steps shrink in proportion, or none would be left to add.
+pub const FULL_TENURE_ITEMS: u64 = 64;
 /// An added item stays in for up to one step in this many positions.
 pub const TENURE_IN_SHARE: usize = 5;
 

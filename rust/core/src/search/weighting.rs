@@ -76,7 +76,8 @@ fn walk(cursor: &mut Cursor) -> Result<(), Halt> {
         while !cursor.tracker.is_feasible() {
             drop_weakest(cursor, &mut moved, step, least_cost)?;
         }
-        let work = cursor.state.elements().map_or(0, |elements| elements.raise_urgency(URGENCY_STEP));
+        let work =
+            cursor.state.elements().map_or(0, |elements| elements.raise_urgency(URGENCY_STEP));
         cursor.run.spend(work)?;
     }
     let value = cursor.value()?;
@@ -85,7 +86,12 @@ fn walk(cursor: &mut Cursor) -> Result<(), Halt> {
 
 /// Drops the item with the least at stake for its cost, but not a new one if there is another.
 /// From a sequence that is not feasible it drops one that brings it closer.
-fn drop_weakest(cursor: &mut Cursor, moved: &mut [u64], step: u64, least_cost: f64) -> Result<(), Halt> {
+fn drop_weakest(
+    cursor: &mut Cursor,
+    moved: &mut [u64],
+    step: u64,
+    least_cost: f64,
+) -> Result<(), Halt> {
     let (positions, violation) = (cursor.positions(), cursor.tracker.violation());
     let Cursor { state, tracker, problem, .. } = cursor;
     let stakes = state.elements().expect("weighting applies").stakes();
@@ -93,8 +99,11 @@ fn drop_weakest(cursor: &mut Cursor, moved: &mut [u64], step: u64, least_cost: f
     for position in positions.clone() {
         let item: Item = tracker.sequence()[position];
         let (stake, when) = (stakes[item as usize], moved[item as usize]);
-        let key = (when + WEIGHTING_TENURE_IN >= step, stake / problem.cost(item).max(least_cost), when);
-        if key < lowest && (violation == 0.0 || tracker.violation_after(Move::Remove { position }) < violation) {
+        let key =
+            (when + WEIGHTING_TENURE_IN >= step, stake / problem.cost(item).max(least_cost), when);
+        if key < lowest
+            && (violation == 0.0 || tracker.violation_after(Move::Remove { position }) < violation)
+        {
             (weakest, lowest) = (position, key);
         }
     }

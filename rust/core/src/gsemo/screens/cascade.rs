@@ -6,12 +6,12 @@
 
 use std::hint::select_unpredictable as select;
 
-use crate::objectives::Cascade;
-use super::telescope::{Telescope, rounding};
 use super::Screen;
+use super::set_changes::SetChanges;
+use super::telescope::{Telescope, rounding};
 use crate::lookup::Lookup;
 use crate::mutation::Edit;
-use super::set_changes::SetChanges;
+use crate::objectives::Cascade;
 use crate::simd::{self, Doubles};
 use crate::{Halt, Item, Meter, Scored};
 

@@ -6,12 +6,12 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::graph_change::Member;
-use crate::objectives::{Combine, Graph};
 use super::Screen;
+use super::graph_change::Member;
+use super::set_changes::SetChanges;
 use crate::lookup::Lookup;
 use crate::mutation::{Edit, MAX_EDITS};
-use super::set_changes::SetChanges;
+use crate::objectives::{Combine, Graph};
 use crate::{Item, Scored};
 
 /// A note takes the square of the length, which a long member's children would never repay.

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::objectives::{Combine, Graph};
 use crate::Item;
 use crate::mutation::Edit;
+use crate::objectives::{Combine, Graph};
 
 pub struct Member<'a> {
     graph: &'a Graph,

@@ -1,11 +1,11 @@
 //! A determinant is at most the product of the diagonal, and equals it for diagonal matrices.
 //! The product is compared before any logarithm is taken.
 
-use crate::objectives::InformationGain;
 use super::Screen;
+use super::shifted::ShiftedSums;
 use crate::lookup::Lookup;
 use crate::mutation::Edit;
-use super::shifted::ShiftedSums;
+use crate::objectives::InformationGain;
 use crate::{Error, Item, Scored, memory};
 
 /// Two coordinates of the diagonal.

@@ -3,9 +3,9 @@
 //! Working that out for every item is slow, so it waits until the member has lasted long enough for
 //! the fine ceilings of its children to have cost as much.
 
+use crate::Item;
 use crate::lookup::Lookup;
 use crate::mutation::Edit;
-use crate::Item;
 
 const MAX_ENTRIES: usize = 1 << 22;
 
@@ -56,7 +56,14 @@ impl SetChanges {
     }
 
     /// `gains` are by item, and each of `losses` belongs to one of the member's positions.
-    pub fn learn(&mut self, member: &[Item], fixed: usize, value: f64, gains: &[f64], losses: &[f64]) {
+    pub fn learn(
+        &mut self,
+        member: &[Item],
+        fixed: usize,
+        value: f64,
+        gains: &[f64],
+        losses: &[f64],
+    ) {
         let (start, unit) = (2 * member.len() * gains.len(), self.unit);
         let changes = self.changes.slice_mut(start, 2 * gains.len(), 0.0).as_chunks_mut().0;
         let rounded_up = |change: f64| ((change / unit) as f32).next_up().max(-f32::MAX);

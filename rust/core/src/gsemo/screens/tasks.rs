@@ -1,13 +1,13 @@
 //! By Jensen's inequality, the mean miss is at least exp(-sum over positions of the mean hazard).
 //! That is the rough ceiling. The fine one multiplies out the misses of the positions that changed.
 
-use crate::objectives::Tasks;
 use super::Screen;
+use super::shifted::ShiftedSums;
 use crate::lookup::Lookup;
 use crate::mutation::Edit;
-use super::shifted::ShiftedSums;
+use crate::objectives::Tasks;
 use crate::simd::{Doubles, dot};
-use crate::{Meter, Halt, Item, FeasibleSet, Scored, memory};
+use crate::{FeasibleSet, Halt, Item, Meter, Scored, memory};
 
 /// A member's products are kept only up to this many vectors.
 const MAX_PRODUCTS: usize = 1 << 13;
@@ -25,7 +25,11 @@ pub struct Jensen<'a> {
 }
 
 impl<'a> Jensen<'a> {
-    pub fn new(tasks: &'a Tasks, problem: &FeasibleSet, meter: &mut dyn Meter) -> Result<Self, Halt> {
+    pub fn new(
+        tasks: &'a Tasks,
+        problem: &FeasibleSet,
+        meter: &mut dyn Meter,
+    ) -> Result<Self, Halt> {
         let stages = &tasks.stages[..tasks.stages.len().min(2 * problem.k)];
         memory::ensure(4 * stages.len() * tasks.items, "the screen")?;
         // A cap above the usual one reaches positions without entries. They find the last, a huge one.

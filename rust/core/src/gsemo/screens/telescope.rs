@@ -6,10 +6,10 @@
 //! as shortfalls from the highest reward: those are never negative, and stay accurate in single
 //! precision where many sequences nearly tie.
 
-use crate::objectives::Cascade;
 use crate::mutation::{Edit, MAX_EDITS};
+use crate::objectives::Cascade;
 use crate::simd::{Doubles, Singles, one_at_a_time};
-use crate::{Meter, Halt, Scored, memory};
+use crate::{Halt, Meter, Scored, memory};
 
 /// Smaller factors are dropped, as products of them would be slow denormals.
 const TINY: f64 = 1e-22;

@@ -112,7 +112,11 @@ pub fn at_root(
     if !state.is_canonical() {
         state.reset(&base, evaluator)?;
         let (value, mut gains) = (state.value(evaluator)?, Vec::new());
-        state.price_all(&Moves::Insertions { slot: base.len(), items: candidates }, &mut gains, evaluator)?;
+        state.price_all(
+            &Moves::Insertions { slot: base.len(), items: candidates },
+            &mut gains,
+            evaluator,
+        )?;
         let rounding = 8.0 * f64::EPSILON * value.abs();
         for (gain, &share) in gains.iter_mut().zip(&shares) {
             *gain = if share == 0.0 || cascade.repeats { *gain - value + rounding } else { 0.0 };

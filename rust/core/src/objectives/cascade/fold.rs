@@ -70,6 +70,6 @@ impl Fold for Cascade {
     }
 
     fn costs(&self) -> (u64, u64) {
-        (20 + 2 * self.row_cost(), 4 + 3 * self.row_cost() / 2)
+        (30 + 3 * self.row_cost(), 4 + 3 * self.row_cost() / 2)
     }
 }

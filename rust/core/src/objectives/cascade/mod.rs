@@ -8,7 +8,7 @@ use ranked::Ranked;
 
 use super::shared::{Folded, Probabilities};
 use crate::simd::{self, Doubles, GROUP, dot, with_width};
-use crate::{Error, Evaluator, Halt, Item, Node, Objective, Order, Shape, State, Terms, Rescoring};
+use crate::{Error, Evaluator, Halt, Item, Node, Objective, Order, Rescoring, Shape, State, Terms};
 
 pub struct Cascade {
     pub(crate) reward: Vec<f64>,

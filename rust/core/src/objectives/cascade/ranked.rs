@@ -33,7 +33,9 @@ impl<'a> Ranked<'a> {
             Move::Insert { slot, item } if slot >= self.fixed => {
                 Move::Insert { slot: self.place(item), item }
             }
-            Move::Remove { position } => Move::Remove { position: self.place(self.sequence[position]) },
+            Move::Remove { position } => {
+                Move::Remove { position: self.place(self.sequence[position]) }
+            }
             _ => change,
         }
     }
@@ -47,7 +49,7 @@ impl<'a> Ranked<'a> {
         let (cascade, value) = (self.cascade, self.sorted.value(evaluator)?);
         let ends = self.sorted.ends(evaluator)?;
         for items in items.chunks(CHUNK.div_ceil(cascade.weights.len())) {
-            evaluator.spend(20 + items.len() as u64 * cascade.row_cost())?;
+            evaluator.spend(20 + items.len() as u64 * (12 + 3 * cascade.row_cost() / 2))?;
             let start = prices.len();
             prices.resize(start + items.len(), value);
             simd::dispatch(
@@ -55,7 +57,8 @@ impl<'a> Ranked<'a> {
                 || {
                     for (price, &item) in prices[start..].iter_mut().zip(items) {
                         let own = cascade.rank[item as usize];
-                        let [open, rest] = ends(self.fixed + self.ranks.partition_point(|&r| r < own));
+                        let [open, rest] =
+                            ends(self.fixed + self.ranks.partition_point(|&r| r < own));
                         *price += cascade.gain(item, open, rest);
                     }
                 },

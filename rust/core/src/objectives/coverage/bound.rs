@@ -150,7 +150,10 @@ impl Pricing<'_> {
         let Self { coverage, root, ref weights, total, .. } = *self;
         // At first only what the known sequence leaves is priced.
         let mut prices = weights.clone();
-        known.iter().flat_map(|&i| coverage.covers.columns(i)).for_each(|&e| prices[e as usize] = 0.0);
+        known
+            .iter()
+            .flat_map(|&i| coverage.covers.columns(i))
+            .for_each(|&e| prices[e as usize] = 0.0);
         // By element, how often the recent selections have covered it, and the latest one.
         let (mut average, mut latest) = (vec![0.0; prices.len()], vec![0.0; prices.len()]);
         let (mut lowest, mut centre) = (f64::INFINITY, prices.clone());
@@ -166,7 +169,8 @@ impl Pricing<'_> {
                 apply_prices(&mut self.most, unpriced, of_items);
             }
             if unpriced + selection.total < lowest {
-                (lowest, step, failures) = (unpriced + selection.total, f64::min(1.2 * step, 2.0), 0);
+                (lowest, step, failures) =
+                    (unpriced + selection.total, f64::min(1.2 * step, 2.0), 0);
                 centre.clone_from(&prices);
             } else if failures == PATIENCE {
                 (step, failures) = (step / 2.0, 0);

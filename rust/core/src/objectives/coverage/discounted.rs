@@ -128,9 +128,11 @@ impl<'a> Discounted<'a> {
         shared.clear();
         shared.resize(length + 1, 0.0);
         for &element in self.coverage.covers.columns(item) {
-            shared[self.owner(element).unwrap_or(length)] += self.coverage.weights[element as usize];
+            shared[self.owner(element).unwrap_or(length)] +=
+                self.coverage.weights[element as usize];
         }
-        let (mut ahead, mut price) = (shared[length], self.value + discount[length] * shared[length]);
+        let (mut ahead, mut price) =
+            (shared[length], self.value + discount[length] * shared[length]);
         for slot in (slots.start..=length).rev() {
             if slot < length {
                 ahead += shared[slot];
@@ -189,7 +191,8 @@ impl State for Discounted<'_> {
                 let mut change = self.moved(position + 1, -1);
                 let work = self.each_heir(position, |element, heir| {
                     let kept = heir.map_or(0.0, |at| self.discount[at - 1]);
-                    change += self.coverage.weights[element as usize] * (kept - self.discount[position]);
+                    change +=
+                        self.coverage.weights[element as usize] * (kept - self.discount[position]);
                 });
                 evaluator.spend(later + work)?;
                 Ok(self.value + change)
@@ -206,7 +209,8 @@ impl State for Discounted<'_> {
     ) -> Result<(), Halt> {
         match *moves {
             Moves::Insertions { slot, items } if slot == self.sequence.len() => {
-                let price = |&i: &Item| self.value + self.discount[slot] * self.cover.stakes[i as usize];
+                let price =
+                    |&i: &Item| self.value + self.discount[slot] * self.cover.stakes[i as usize];
                 prices.extend(items.iter().map(price));
                 evaluator.spend(items.len() as u64)
             }

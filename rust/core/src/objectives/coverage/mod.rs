@@ -32,7 +32,8 @@ impl Coverage {
         let covered_by = covers.transposed();
         let matters = |&e: &Item| weights[e as usize] > 0.0 && !covered_by.columns(e).is_empty();
         let coverable: Vec<Item> = (0..weights.len() as Item).filter(matters).collect();
-        let weight = |elements: &[Item]| elements.iter().fold(0.0, |sum, &e| sum + weights[e as usize]);
+        let weight =
+            |elements: &[Item]| elements.iter().fold(0.0, |sum, &e| sum + weights[e as usize]);
         Self {
             item_weights: (0..covers.height() as Item).map(|i| weight(covers.columns(i))).collect(),
             coverable_weight: weight(&coverable),
@@ -43,10 +44,6 @@ impl Coverage {
             discount: discount.map(<[f64]>::to_vec),
             is_integral: discount.is_none() && are_whole(weights),
         }
-    }
-
-    fn discount(&self, position: usize) -> f64 {
-        self.discount.as_ref().map_or(1.0, |discount| discount[position])
     }
 
     /// Marks the elements that `item` is the first to cover, and returns their weight.
@@ -162,6 +159,10 @@ impl Objective for Coverage {
 
     fn helped_by(&self, _item: Item) -> Option<&[Item]> {
         Some(&[])
+    }
+
+    fn discount(&self, position: usize) -> f64 {
+        self.discount.as_ref().map_or(1.0, |discount| discount[position])
     }
 
     fn drop_worthless(&self, sequence: &[Item], candidates: &mut Vec<Item>) {

@@ -1,7 +1,7 @@
 //! The state of a coverage without a discount, which keeps every item's gain or loss up to date.
 
 use super::Coverage;
-use crate::state::{price_by_steps, price_all_by_removing};
+use crate::state::{price_all_by_removing, price_by_steps};
 use crate::{Elements, Evaluator, Halt, Item, Move, Moves, State};
 
 pub struct Cover<'a> {
@@ -93,7 +93,10 @@ impl State for Cover<'_> {
         self.urgency.clone_from(&coverage.weights);
         self.stakes.clone_from(&coverage.item_weights);
         self.uncovered.clone_from(&coverage.coverable);
-        self.uncovered.iter().zip(0..).for_each(|(&element, at)| self.places[element as usize] = at);
+        self.uncovered
+            .iter()
+            .zip(0..)
+            .for_each(|(&element, at)| self.places[element as usize] = at);
         self.value = 0.0;
         (2 * self.holders.len() + self.stakes.len()) as u64
     }
@@ -119,9 +122,12 @@ impl State for Cover<'_> {
     ) -> Result<(), Halt> {
         let stake = |&item: &Item| self.stakes[item as usize];
         match moves {
-            Moves::Insertions { items, .. } => prices.extend(items.iter().map(|i| self.value + stake(i))),
+            Moves::Insertions { items, .. } => {
+                prices.extend(items.iter().map(|i| self.value + stake(i)))
+            }
             Moves::Removals { positions } => {
-                prices.extend(self.sequence[positions.clone()].iter().map(|i| self.value - stake(i)));
+                prices
+                    .extend(self.sequence[positions.clone()].iter().map(|i| self.value - stake(i)));
             }
             _ => price_all_by_removing(self, moves, prices, evaluator)?,
         }

@@ -1,11 +1,11 @@
 //! An item in the t-th open slot gets what the sequence gives it, and at best its t heaviest edges
 //! from other candidates. A second bound for sums splits each pair's weight between its two items.
 
-use super::{Combine, Graph};
 use super::pairs::Pairs;
+use super::{Combine, Graph};
 use crate::marks::Marks;
 use crate::objectives::shared::{keep_largest, sum_of_largest, sums_of_largest_after};
-use crate::{Meter, Halt, Item, Node, memory};
+use crate::{Halt, Item, Meter, Node, memory};
 
 /// Beyond this many candidates times open slots, all slots are taken to be the last.
 const MOST_CELLS: usize = 1 << 22;

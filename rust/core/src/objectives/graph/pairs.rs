@@ -47,7 +47,9 @@ impl Pairs {
     #[inline]
     pub fn add_row(&self, item: Item, sign: f64, totals: &mut [f64]) -> u64 {
         if self.dense.is_empty() {
-            self.sparse.row(item).for_each(|(other, weight)| totals[other as usize] += sign * weight);
+            self.sparse
+                .row(item)
+                .for_each(|(other, weight)| totals[other as usize] += sign * weight);
             return 20 + 3 * self.sparse.columns(item).len() as u64;
         }
         let row = &self.dense[item as usize * totals.len()..][..totals.len()];

@@ -74,11 +74,16 @@ impl State for SetState<'_> {
     ) -> Result<(), Halt> {
         let stake = |&item: &Item| self.stakes[item as usize];
         match *moves {
-            Moves::Insertions { items, .. } => prices.extend(items.iter().map(|i| self.value + stake(i))),
-            Moves::Removals { ref positions } => {
-                prices.extend(self.sequence[positions.clone()].iter().map(|i| self.value - stake(i)));
+            Moves::Insertions { items, .. } => {
+                prices.extend(items.iter().map(|i| self.value + stake(i)))
             }
-            Moves::Replacements { .. } => return price_all_by_removing(self, moves, prices, evaluator),
+            Moves::Removals { ref positions } => {
+                prices
+                    .extend(self.sequence[positions.clone()].iter().map(|i| self.value - stake(i)));
+            }
+            Moves::Replacements { .. } => {
+                return price_all_by_removing(self, moves, prices, evaluator);
+            }
             _ => price_one_by_one(self, moves, prices, evaluator)?,
         }
         evaluator.spend(moves.count() as u64)

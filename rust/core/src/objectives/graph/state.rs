@@ -84,7 +84,8 @@ impl<'a> GraphState<'a> {
         let degree = edges.columns(item).len();
         if graph.is_dense() && positions.len() <= 2 * degree {
             for (position, &other) in positions.clone().zip(&self.sequence[positions.clone()]) {
-                let (tail, head) = if direction == Direction::Into { (other, item) } else { (item, other) };
+                let (tail, head) =
+                    if direction == Direction::Into { (other, item) } else { (item, other) };
                 visit(position, graph.weight(tail, head));
             }
             return 10 + 3 * positions.len() as u64;
@@ -102,7 +103,8 @@ impl<'a> GraphState<'a> {
         let mut worth = self.graph.loops[item as usize];
         let senders = self.reach(span, Direction::Into);
         let work = self.each_edge(item, Direction::Into, senders, |position, weight| {
-            worth = self.graph.combine.add(worth, if without == Some(position) { 0.0 } else { weight });
+            worth =
+                self.graph.combine.add(worth, if without == Some(position) { 0.0 } else { weight });
         });
         (worth, work)
     }
@@ -179,7 +181,8 @@ impl<'a> GraphState<'a> {
             let tail = self.sequence[self.senders];
             evaluator.spend(20 + 2 * graph.out_of.columns(tail).len() as u64)?;
             for (head, weight) in graph.out_of.row(tail) {
-                self.received[head as usize] = graph.combine.add(self.received[head as usize], weight);
+                self.received[head as usize] =
+                    graph.combine.add(self.received[head as usize], weight);
             }
             self.senders += 1;
         }
@@ -276,7 +279,13 @@ impl State for GraphState<'_> {
             }
             (Moves::Shifts { from, to }, Some(leads)) if to.contains(from) => {
                 let row = &leads[self.sequence[*from] as usize * self.rooms.len()..];
-                price_shifts(value, &row[..self.rooms.len()], &self.sequence[to.clone()], from - to.start, prices);
+                price_shifts(
+                    value,
+                    &row[..self.rooms.len()],
+                    &self.sequence[to.clone()],
+                    from - to.start,
+                    prices,
+                );
                 evaluator.spend(30 + to.len() as u64)
             }
             _ => price_all_by_removing(self, moves, prices, evaluator),
@@ -313,7 +322,8 @@ fn price_shifts(value: f64, leads: &[f64], items: &[Item], from: usize, prices: 
     let (earlier, later) = prices[start..].split_at_mut(from);
     let lead = |item: Item| leads[item as usize];
 
-    let ((passed, rest), (priced, rest_priced)) = (items[from + 1..].as_chunks(), later[1..].as_chunks_mut());
+    let ((passed, rest), (priced, rest_priced)) =
+        (items[from + 1..].as_chunks(), later[1..].as_chunks_mut());
     let mut price = value;
     for (four, priced) in passed.iter().zip(priced) {
         let [a, b, c, d] = four.map(lead);
@@ -325,7 +335,8 @@ fn price_shifts(value: f64, leads: &[f64], items: &[Item], from: usize, prices: 
         *priced = price;
     }
 
-    let ((rest, passed), (rest_priced, priced)) = (items[..from].as_rchunks(), earlier.as_rchunks_mut());
+    let ((rest, passed), (rest_priced, priced)) =
+        (items[..from].as_rchunks(), earlier.as_rchunks_mut());
     let mut price = value;
     for (four, priced) in passed.iter().zip(priced).rev() {
         let [d, c, b, a] = four.map(lead);

@@ -18,7 +18,12 @@ const STEP: f64 = 0.5;
 const SETTLED: f64 = 1e-3;
 
 /// Weights are not negative, so ordering all candidates is worth at least as much as any of them.
-pub fn bound(graph: &Graph, root: &Node, allowance: u64, meter: &mut dyn Meter) -> Result<f64, Halt> {
+pub fn bound(
+    graph: &Graph,
+    root: &Node,
+    allowance: u64,
+    meter: &mut dyn Meter,
+) -> Result<f64, Halt> {
     let (items, n) = (root.candidates, root.candidates.len());
     // With many left out, the bounds of the nodes are the lower ones.
     if !(3..=MOST_ITEMS).contains(&n) || 10 * root.open < 9 * n {
@@ -28,9 +33,11 @@ pub fn bound(graph: &Graph, root: &Node, allowance: u64, meter: &mut dyn Meter) 
     let sweeps = allowance.div_ceil(TRIANGLE_WORK * triangles as u64 + 10 * (n * n) as u64);
     memory::ensure(8 * triangles + 32 * n * n, "the bound")?;
     let own = |&item: &Item| {
-        graph.loops[item as usize] + root.sequence.iter().map(|&i| graph.weight(i, item)).sum::<f64>()
+        graph.loops[item as usize]
+            + root.sequence.iter().map(|&i| graph.weight(i, item)).sum::<f64>()
     };
-    let (mut constant, mut leads) = (root.value + items.iter().map(own).sum::<f64>(), vec![0.0; n * n]);
+    let (mut constant, mut leads) =
+        (root.value + items.iter().map(own).sum::<f64>(), vec![0.0; n * n]);
     for (i, j) in (0..n).flat_map(|i| (i + 1..n).map(move |j| (i, j))) {
         constant += graph.weight(items[j], items[i]);
         leads[i * n + j] = graph.weight(items[i], items[j]) - graph.weight(items[j], items[i]);
@@ -40,7 +47,8 @@ pub fn bound(graph: &Graph, root: &Node, allowance: u64, meter: &mut dyn Meter) 
     if !unit.is_normal() {
         return Ok(f64::INFINITY);
     }
-    let mut relaxation = Relaxation::new(n, triangles, leads.iter().map(|lead| lead / unit).collect());
+    let mut relaxation =
+        Relaxation::new(n, triangles, leads.iter().map(|lead| lead / unit).collect());
     let (mut lowest, mut earlier) = (f64::INFINITY, f64::INFINITY);
     for sweep in 1..=sweeps {
         let gained = relaxation.sweep(meter)?;

@@ -2,7 +2,7 @@
 
 use super::{InformationGain, matrix};
 use crate::objectives::shared::Relaxation;
-use crate::{Meter, Halt, Item, Node};
+use crate::{Halt, Item, Meter, Node};
 
 impl InformationGain {
     /// Writes the slope times each candidate's information.

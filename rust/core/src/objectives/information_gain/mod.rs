@@ -7,7 +7,9 @@ mod fold;
 mod matrix;
 
 use super::shared::{Folded, bound_by_tangents, bound_in_room, worths_by_tangent};
-use crate::{Error, Evaluator, Halt, Item, Node, Objective, Order, Shape, State, Terms, Meter, memory};
+use crate::{
+    Error, Evaluator, Halt, Item, Meter, Node, Objective, Order, Shape, State, Terms, memory,
+};
 
 pub struct InformationGain {
     /// Each item's (A L)'(A L), in `size` entries: only the diagonal if all are diagonal.

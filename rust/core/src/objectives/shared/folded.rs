@@ -165,7 +165,8 @@ impl<'a, F: Fold> Folded<'a, F> {
         evaluator: &mut dyn Evaluator,
     ) -> Result<(), Halt> {
         let which = self.reach(span.clone(), 1 - span.len() as isize, evaluator)?;
-        let ends = [self.heads.of(span.start), self.tails[which].of(self.sequence.len() - span.end)];
+        let ends =
+            [self.heads.of(span.start), self.tails[which].of(self.sequence.len() - span.end)];
         let (step, join) = self.fold.costs();
         for items in items.chunks((CHUNK_WORK / join).max(1) as usize) {
             evaluator.spend(step + join * items.len() as u64)?;
@@ -240,7 +241,11 @@ impl<F: Fold> State for Folded<'_, F> {
         let cut = if known + 1 >= length { length } else { known };
         let which = self.reach(cut..cut, 0, evaluator)?;
         evaluator.spend(self.fold.costs().1)?;
-        Ok(self.fold.join(self.heads.of(cut), self.tails[which].of(length - cut), &mut self.scratch))
+        Ok(self.fold.join(
+            self.heads.of(cut),
+            self.tails[which].of(length - cut),
+            &mut self.scratch,
+        ))
     }
 
     fn price(&mut self, change: Move, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
@@ -264,14 +269,18 @@ impl<F: Fold> State for Folded<'_, F> {
         evaluator: &mut dyn Evaluator,
     ) -> Result<(), Halt> {
         match *moves {
-            Moves::Insertions { slot, items } => self.price_items(slot..slot, items, prices, evaluator),
+            Moves::Insertions { slot, items } => {
+                self.price_items(slot..slot, items, prices, evaluator)
+            }
             Moves::Replacements { position, items } => {
                 self.price_items(position..position + 1, items, prices, evaluator)
             }
             Moves::Placements { item, ref slots } => slots
                 .clone()
                 .try_for_each(|slot| self.price_items(slot..slot, &[item], prices, evaluator)),
-            Moves::Shifts { from, ref to } => self.price_shifts(from, to.clone(), prices, evaluator),
+            Moves::Shifts { from, ref to } => {
+                self.price_shifts(from, to.clone(), prices, evaluator)
+            }
             _ => price_one_by_one(self, moves, prices, evaluator),
         }
     }

@@ -3,7 +3,7 @@
 //! Any tangent of G lies above it and is maximised one position at a time, so it bounds every child
 //! of a node at once. Frank-Wolfe steps move the point of tangency to where the bound is lowest.
 
-use crate::{Meter, Halt, Item, Node};
+use crate::{Halt, Item, Meter, Node};
 
 /// A step need only be right to about a thousandth.
 const BISECTIONS: usize = 10;
@@ -116,7 +116,12 @@ pub fn bound_by_tangents(
             break;
         }
         solved.extend(starts_solve.then_some(highest));
-        relaxation.add(node.sequence.len(), node.candidates[solved[solved.len() - 1]], 1.0, &mut vertex);
+        relaxation.add(
+            node.sequence.len(),
+            node.candidates[solved[solved.len() - 1]],
+            1.0,
+            &mut vertex,
+        );
         point = if starts_solve { vertex } else { climb(relaxation, &point, &vertex, &mut slope) };
         meter.spend(BISECTIONS as u64 * relaxation.tangent_cost() + 4 * children.len() as u64)?;
     }

@@ -84,10 +84,12 @@ impl Sparse {
         for row in 0..self.height() as Item {
             starts.push(columns.len());
             let (mut left, mut right) = (self.row(row).peekable(), other.row(row).peekable());
-            while let Some(column) = left.peek().into_iter().chain(right.peek()).map(|e| e.0).min() {
+            while let Some(column) = left.peek().into_iter().chain(right.peek()).map(|e| e.0).min()
+            {
                 let entries = [left.next_if(|e| e.0 == column), right.next_if(|e| e.0 == column)];
                 columns.push(column);
-                values.push(entries.into_iter().flatten().fold(0.0, |most, entry| entry.1.max(most)));
+                values
+                    .push(entries.into_iter().flatten().fold(0.0, |most, entry| entry.1.max(most)));
             }
         }
         starts.push(columns.len());

@@ -1,7 +1,7 @@
 use std::sync::OnceLock;
 
 use crate::simd::Doubles;
-use crate::{Meter, Error, Halt, memory};
+use crate::{Error, Halt, Meter, memory};
 
 /// Rows of whole vectors, padded with zeros.
 pub struct Table {

@@ -3,7 +3,7 @@
 use super::Tasks;
 use crate::objectives::shared::{Relaxation, Table};
 use crate::simd::{self, Doubles, dot};
-use crate::{Meter, Halt, Item, Node};
+use crate::{Halt, Item, Meter, Node};
 
 pub struct Hazards<'a> {
     hazards: Vec<&'a Table>,
