@@ -30,7 +30,7 @@ types: $(VENV)/test-tools $(VENV)/built
 	$(BIN)/python -m mypy.stubtest --mypy-config-file .ci/stubtest.ini seqmax._native
 
 rust-tests:
-	MAKEFLAGS= cargo test --locked --package seqmax-core --lib --target-dir target/checks
+	MAKEFLAGS= cargo test --locked --package seqmax-core --target-dir target/checks
 
 python-tests: $(VENV)/test-tools $(VENV)/built
 	$(BIN)/pytest --numprocesses=2 --quiet

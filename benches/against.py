@@ -5,22 +5,23 @@
 """
 
 import argparse
-import json
-import os
+import functools
+import multiprocessing
 import statistics
-import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 from measure import timed
 from tables import Table, at_most
 
-ROUNDS = 3
+ROUNDS = 7
 # Times on a shared machine differ by about this much between two runs of one build.
 NOISE = 1.1
 
 
 def jobs():
+    # Imported here, so that each interpreter first chooses its build.
     import numpy as np
 
     import real_data
@@ -60,32 +61,42 @@ def jobs():
     yield "greedy, callback", partial(seqmax.greedy, liking, 40, items=300)
 
 
-def measure(folder):
-    """By job, its value and seconds, in a fresh interpreter that imports seqmax from `folder`."""
-    environment = os.environ | ({"PYTHONPATH": folder} if folder else {})
-    command = [sys.executable, __file__, "--measure", "-"]
-    return json.loads(subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE).stdout)
+@functools.cache
+def jobs_by_name():
+    return dict(jobs())
+
+
+def prefer(folder):
+    sys.path[:0] = [folder] if folder else []
+
+
+def names():
+    return list(jobs_by_name())
+
+
+def measure(name):
+    result, seconds = timed(jobs_by_name()[name], progress=False)
+    return seconds, result.value
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", help="where the other build is installed")
-    parser.add_argument("--measure", action="store_true", help=argparse.SUPPRESS)
+    parser.add_argument("words", nargs="?", default="", help="only runs whose names hold these")
     arguments = parser.parse_args()
-    if arguments.measure:
-        runs = ((name, timed(job, progress=False)) for name, job in jobs())
-        print(json.dumps({name: (result.value, seconds) for name, (result, seconds) in runs}))
-        return
-    rounds = [(measure(None), measure(arguments.folder)) for _ in range(ROUNDS)]
-    rows, ratios = [], []
-    for name in rounds[0][0]:
-        ours, theirs = (min((pair[side][name] for pair in rounds), key=lambda run: run[1]) for side in (0, 1))
-        ratios.append(ours[1] / theirs[1])
-        ratio, change = at_most(ratios[-1], NOISE, "{:.2f}x"), f"{ours[0] / theirs[0] - 1:+.1e}"
-        rows.append([name, f"{theirs[1]:.3f} s", f"{ours[1]:.3f} s", ratio, change])
-    rows.append(["Geometric mean", "", "", at_most(statistics.geometric_mean(ratios), 1, "{:.2f}x"), ""])
-    header = ["Run", "Other build", "This build", "Ratio of times", "Change in value"]
-    print(Table(f"The best of {ROUNDS} times", header, rows))
+    context, rows, ratios = multiprocessing.get_context("spawn"), [], []
+    builds = [ProcessPoolExecutor(1, context, prefer, [where]) for where in (None, arguments.folder)]
+    listed = [build.submit(names).result() for build in builds][0]
+    for name in (name for name in listed if arguments.words in name):
+        # The builds take turns, since a shared machine has slow spells of some seconds.
+        rounds = [[build.submit(measure, name).result() for build in builds] for _ in range(ROUNDS)]
+        ours, theirs = map(min, zip(*rounds, strict=True))
+        ratios.append(statistics.median(first[0] / second[0] for first, second in rounds))
+        ratio, change = at_most(ratios[-1], NOISE, "{:.2f}x"), f"{ours[1] / theirs[1] - 1:+.1e}"
+        rows.append([name, f"{theirs[0]:.4f} s", f"{ours[0]:.4f} s", ratio, change])
+    mean = at_most(statistics.geometric_mean(ratios), 1, "{:.2f}x")
+    header = ["Run", "Other build", "This build", "Median ratio", "Change in value"]
+    print(Table(f"The best of {ROUNDS} times", header, [*rows, ["Geometric mean", "", "", mean, ""]]))
 
 
 if __name__ == "__main__":

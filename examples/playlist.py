@@ -1,10 +1,10 @@
-"""Build a playlist, with a plain Python function as the objective. The songs are made up."""
+"""Build a playlist from a plain Python function and some constraints. The songs are made up."""
 
-import math
 from itertools import pairwise
 from typing import NamedTuple
 
 import seqmax
+from seqmax.constraints import At, Budget, Spacing
 
 
 class Song(NamedTuple):
@@ -26,22 +26,21 @@ SONGS = {
     "Long Way Round": Song("Band E", 1.0, 76, 9.0),
     "Green Signal": Song("Band E", 0.6, 124, 3.0),
 }
-MINUTES = 20
 
 
 def enjoyment(playlist: tuple[str, ...]) -> float:
     songs = [SONGS[title] for title in playlist]
-    if sum(song.minutes for song in songs) > MINUTES:
-        return -math.inf  # Not allowed at all.
     # Listeners drift away, so early songs count for more.
-    value = sum(song.liking * 0.9**position for position, song in enumerate(songs))
-    for first, second in pairwise(songs):
-        value -= abs(first.tempo - second.tempo) / 100
-        value -= 0.3 * (first.artist == second.artist)
-    return value
+    liking = sum(song.liking * 0.9**position for position, song in enumerate(songs))
+    return liking - sum(abs(first.tempo - second.tempo) / 100 for first, second in pairwise(songs))
 
 
-best = seqmax.maximize(enjoyment, k=5, items=list(SONGS), seed=0)
+rules = [
+    Budget({title: song.minutes for title, song in SONGS.items()}, 20),
+    Spacing({title: song.artist for title, song in SONGS.items()}, 2),
+    At("Last Tram Home", -1),
+]
+best = seqmax.maximize(enjoyment, items=list(SONGS), constraints=rules, seed=0)
 for position, title in enumerate(best.sequence, 1):
     print(f"{position}. {title} ({SONGS[title].artist}, {SONGS[title].tempo} bpm)")
-print(f"Enjoyment {best.value:.3f}")
+print(f"Enjoyment {best.value:.3f} in {best.budgets[0][0]:g} minutes")

@@ -1,7 +1,7 @@
 """Each example program runs, and its answer is the best one."""
 
 import runpy
-from itertools import permutations
+from itertools import pairwise, permutations
 from pathlib import Path
 
 import pytest
@@ -11,8 +11,15 @@ EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 
 def test_the_playlist_is_the_most_enjoyable_one(capsys):
     program = runpy.run_path(EXAMPLES / "playlist.py")
-    playlists = (p for length in range(6) for p in permutations(program["SONGS"], length))
-    assert f"Enjoyment {max(map(program['enjoyment'], playlists)):.3f}" in capsys.readouterr().out
+    songs, closer = program["SONGS"], "Last Tram Home"
+    openings = (p for length in range(6) for p in permutations(songs.keys() - {closer}, length))
+    allowed = [
+        playlist
+        for playlist in ((*opening, closer) for opening in openings)
+        if sum(songs[title].minutes for title in playlist) <= 20
+        and all(songs[first].artist != songs[second].artist for first, second in pairwise(playlist))
+    ]
+    assert f"Enjoyment {max(map(program['enjoyment'], allowed)):.3f}" in capsys.readouterr().out
 
 
 def test_the_order_of_tests_is_the_best_one(capsys):

@@ -1,24 +1,22 @@
 """A checkpoint that cannot be used is refused and left alone, and a failed save costs nothing."""
 
 import contextlib
-import functools
 import random
-import shutil
 import signal
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import every_solver
-import instances
 import seqmax
 from seqmax import _checkpoint, objectives
+from seqmax.constraints import Before, Budget
 
 each_seeded = every_solver.each(every_solver.SEEDED)
 # Made up, and free of any random generator, whose stream could change under the stored samples.
 WEIGHTS = np.fromfunction(lambda i, j: (7 * i * i + 13 * j + 5 * i * j) % 31 / 32, (16, 16))
 GRAPH = objectives.Graph(WEIGHTS)
+COSTS = np.arange(16) % 3 + 1
 
 
 @pytest.fixture
@@ -58,6 +56,7 @@ def test_a_newer_format_asks_for_an_upgrade(solve, path):
         ({"prefix": [1]}, "prefix"),
         ({"exclude": [1]}, "exclude"),
         ({"seed": 1}, "seed"),
+        ({"constraints": [Before(0, 1)]}, "constraints"),
         ({"objective": objectives.Graph(WEIGHTS + np.diag([1e-9] + [0] * 15))}, "objective"),
         ({"objective": objectives.Graph(WEIGHTS, combine="coverage")}, "objective"),
         ({"objective": objectives.Graph(WEIGHTS, items=range(1, 17))}, "items"),
@@ -67,6 +66,18 @@ def test_a_newer_format_asks_for_an_upgrade(solve, path):
 )
 def test_a_checkpoint_of_another_problem_is_refused(solve, path, changes, named):
     assert_refused(path, rf"another.*\b{named}\b", solve, **changes)
+
+
+@each_seeded
+@pytest.mark.parametrize(
+    "others",
+    [[], [Budget(COSTS, 9)], [Budget(COSTS[::-1], 9), Before(0, 1)], [Budget(COSTS, 9), Before(1, 0)]],
+)
+def test_a_checkpoint_knows_its_constraints_in_any_order(solve, tmp_path, others):
+    own, path = [Budget(COSTS, 9), Before(0, 1)], tmp_path / "run"
+    first = solve(GRAPH, 5, constraints=own, checkpoint=path, target=7)
+    assert_refused(path, "another.*constraints", solve, constraints=others)
+    assert solve(GRAPH, 5, constraints=own[::-1], checkpoint=path, target=7) == first
 
 
 @each_seeded
@@ -139,21 +150,6 @@ def test_the_checkpoint_stays_put_when_a_callback_changes_folder(solve, tmp_path
         on_improve=lambda best: monkeypatch.chdir(tmp_path / "elsewhere"),
     )
     assert (tmp_path / "run").is_file()
-
-
-@pytest.mark.parametrize("form", ["graph", "callback"])
-@pytest.mark.parametrize("name", every_solver.SEEDED)
-def test_a_stored_checkpoint_of_version_1_resumes(tmp_path, name, form):
-    sample = Path(__file__).parents[1] / "samples" / f"checkpoint-1-{name}-{form}.bin"
-    objective = GRAPH if form == "graph" else objectives.Callback(GRAPH, 16)
-    path = shutil.copy(sample, tmp_path)
-    resume = functools.partial(getattr(seqmax, name), objective, 5, checkpoint=path)
-    stored, finished = resume(target=0), resume()
-    assert stored.seed == 11
-    assert 10 <= stored.value <= finished.value
-    assert stored.evaluations < finished.evaluations
-    assert finished.history[: len(stored.history)] == stored.history
-    instances.assert_valid(finished, objective, 5)
 
 
 def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):

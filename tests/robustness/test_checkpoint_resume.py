@@ -9,6 +9,7 @@ import pytest
 import child_process
 import instances
 import seqmax
+from seqmax.constraints import Before, Budget, Include, Spacing
 from seqmax.objectives import Callback
 
 RUNS = {
@@ -30,6 +31,21 @@ def test_stopping_at_every_improvement_changes_nothing(tmp_path, run, kind):
     assert result == run(objective, 6, **rules) == resume()
     assert stops == len(result.history)
     assert [path.name for path in tmp_path.iterdir()] == ["run"]
+
+
+@each_run
+@pytest.mark.parametrize("form", ["built-in", "callback"])
+def test_stopping_under_constraints_changes_nothing(tmp_path, run, form):
+    objective = instances.make("cyclic_sum", n=24).objective
+    objective = Callback(objective, 24) if form == "callback" else objective
+    groups = [item % 5 for item in range(24)]
+    constraints = [Budget([1 + item % 7 for item in range(24)], 20), Spacing(groups, 3), Before(3, 1)]
+    constraints += [] if run.func is seqmax.gsemo else [Include([1, 3])]
+    whole = functools.partial(run, objective, 6, constraints=constraints)
+    resume = functools.partial(whole, checkpoint=tmp_path / "run")
+    while (result := resume(on_improve=lambda best: True)).stop_reason == "on_improve":
+        pass
+    assert result == whole()
 
 
 @each_run

@@ -214,7 +214,7 @@ impl Search {
         let earlier = tree.highest_open();
         tree.tighten(problem, &best, allowance, &mut Probe(run))?;
         let has_paid = earlier - tree.highest_open() > BOUND_PROGRESS * (earlier - best.value);
-        if (has_paid || allowance == BOUND_WORK) && run.work() - before > allowance / 2 {
+        if (has_paid || allowance <= BOUND_WORK) && run.work() - before > allowance / 2 {
             self.bound_work = Some(allowance * BOUND_GROWTH);
         }
         Ok(())

@@ -26,10 +26,11 @@ impl Search {
                 }
             }
             Stage::Bound => {
+                let before = run.work();
                 self.tree = Some(Tree::new(problem, run.best().value, &mut Probe(run))?);
                 if problem.objective.has_bounds() {
                     self.opening_work = run.work();
-                    self.tighten(run, BOUND_WORK)?;
+                    self.tighten(run, BOUND_WORK.min(BOUND_EXPANSIONS * (run.work() - before)))?;
                     self.memory
                         .shortlist
                         .start_with(Tree::root_worths(problem, &mut Probe(run))?, problem);

@@ -12,7 +12,7 @@ pub const DEFAULT_WORK: RangeInclusive<f64> = 8e6..=1.6e8;
 pub const ORDERING_MULTIPLE: f64 = 1.6;
 /// The same for an objective whose every price is a call: calls for each of n k³, and their limits.
 pub const CALLS_PER_CELL: f64 = 0.5;
-pub const DEFAULT_CALLS: RangeInclusive<f64> = 4e3..=1.8e5;
+pub const DEFAULT_CALLS: RangeInclusive<f64> = 4e3..=1.6e5;
 /// But always this many times the calls of greedy, so that it can finish and be improved on.
 pub const GREEDY_RUNS: f64 = 2.5;
 /// A large problem gets this many times the work of its greedy starts and its bound, up to that many
@@ -65,6 +65,8 @@ pub const MOST_ENUMERATED: f64 = 2e4;
 pub const BOUND_WORK: u64 = 20_000_000;
 pub const BOUND_GROWTH: u64 = 4;
 pub const BOUND_RATIO: u64 = 3;
+/// On a small problem the first allowance is only the work of expanding the root this many times.
+pub const BOUND_EXPANSIONS: u64 = 200;
 /// A bound that closes less than this share of the gap is not tried again.
 pub const BOUND_PROGRESS: f64 = 0.03;
 /// For a bound after a run that stopped without one: well inside the 0.1 s that a limit may overrun.
