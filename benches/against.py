@@ -1,7 +1,7 @@
 """Time runs without constraints against another build of seqmax, such as the last release.
 
-    pip install --no-deps --target other-build path/to/other/checkout
-    python benches/against.py other-build
+pip install --no-deps --target other-build path/to/other/checkout
+python benches/against.py other-build
 """
 
 import argparse
@@ -85,8 +85,10 @@ def main():
     parser.add_argument("words", nargs="?", default="", help="only runs whose names hold these")
     arguments = parser.parse_args()
     context, rows, ratios = multiprocessing.get_context("spawn"), [], []
-    builds = [ProcessPoolExecutor(1, context, prefer, [where]) for where in (None, arguments.folder)]
-    listed = [build.submit(names).result() for build in builds][0]
+    builds = [
+        ProcessPoolExecutor(1, context, prefer, [where]) for where in (None, arguments.folder)
+    ]
+    listed, _ = [build.submit(names).result() for build in builds]
     for name in (name for name in listed if arguments.words in name):
         # The builds take turns, since a shared machine has slow spells of some seconds.
         rounds = [[build.submit(measure, name).result() for build in builds] for _ in range(ROUNDS)]
@@ -96,7 +98,9 @@ def main():
         rows.append([name, f"{theirs[0]:.4f} s", f"{ours[0]:.4f} s", ratio, change])
     mean = at_most(statistics.geometric_mean(ratios), 1, "{:.2f}x")
     header = ["Run", "Other build", "This build", "Median ratio", "Change in value"]
-    print(Table(f"The best of {ROUNDS} times", header, [*rows, ["Geometric mean", "", "", mean, ""]]))
+    print(
+        Table(f"The best of {ROUNDS} times", header, [*rows, ["Geometric mean", "", "", mean, ""]])
+    )
 
 
 if __name__ == "__main__":

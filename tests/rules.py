@@ -18,13 +18,19 @@ class Rule(NamedTuple):
 
 
 def budget(costs, limit):
-    return Rule(Budget(costs, limit), lambda s: math.fsum(costs[i] for i in s) <= limit * (1 + 1e-9))
+    return Rule(
+        Budget(costs, limit), lambda s: math.fsum(costs[i] for i in s) <= limit * (1 + 1e-9)
+    )
 
 
 def quota(groups, at_most=None, at_least=None):
     def by_group(limit):
         named = {group for group in groups if group is not None}
-        return limit if isinstance(limit, dict) else dict.fromkeys(named if limit is not None else (), limit)
+        return (
+            limit
+            if isinstance(limit, dict)
+            else dict.fromkeys(named if limit is not None else (), limit)
+        )
 
     def holds(sequence):
         counts = Counter(groups[item] for item in sequence)
@@ -45,11 +51,15 @@ def include(items):
 
 
 def at(item, position):
-    return Rule(At(item, position), lambda s: -len(s) <= position < len(s) and s[position] == item, True)
+    return Rule(
+        At(item, position), lambda s: -len(s) <= position < len(s) and s[position] == item, True
+    )
 
 
 def before(first, second):
-    return Rule(Before(first, second), lambda s: (second, first) not in itertools.combinations(s, 2))
+    return Rule(
+        Before(first, second), lambda s: (second, first) not in itertools.combinations(s, 2)
+    )
 
 
 def requires(item, prerequisites):
@@ -88,7 +98,9 @@ def mix(rng, n, k):
         lambda: budget(costs(), rng.integers(0, 3 * k + 1) / 10),
         lambda: budget(costs(), rng.integers(k, 2 * k + 1) / 10),
         lambda: quota(groups(), at_most=int(rng.integers(1, 3))),
-        lambda: quota(groups(), at_most={0: int(rng.integers(3))}, at_least=[None, 1][rng.integers(2)]),
+        lambda: quota(
+            groups(), at_most={0: int(rng.integers(3))}, at_least=[None, 1][rng.integers(2)]
+        ),
         lambda: quota(groups(), at_least={0: int(rng.integers(1, 3))}),
         lambda: min_length(int(rng.integers(1, k + 1))),
         lambda: include(some(rng.integers(1, 3))),

@@ -38,7 +38,10 @@ def random_rows(rng, n, width):
 
 def coverage(rng, n, k, discounted=False):
     covers = random_rows(rng, n, 5 * n) > 0
-    rows, covered = [set(row.tolist()) for row in np.split(covers.indices, covers.indptr[1:-1])], set()
+    rows, covered = (
+        [set(row.tolist()) for row in np.split(covers.indices, covers.indptr[1:-1])],
+        set(),
+    )
     objective = objectives.Coverage(covers, discount=0.9999 ** np.arange(k) if discounted else None)
     return objective, lambda item: len(rows[item] - covered), lambda i: covered.update(rows[i])
 

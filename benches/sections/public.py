@@ -49,7 +49,9 @@ def run(quick):
                 other = PERCENT.format(theirs[-1]) if theirs else ""
                 losses.append([family, case.name, PERCENT.format(timed[-1]), other])
             if case.name in BOUND_TARGETS:
-                above = at_most(long.upper_bound / case.record - 1, BOUND_TARGETS[case.name], PERCENT)
+                above = at_most(
+                    long.upper_bound / case.record - 1, BOUND_TARGETS[case.name], PERCENT
+                )
                 bounds.append([case.name, "the record, in 5 s", above])
             if case.budget is not None:
                 floors.append((short.value, seqmax.greedy(**problem).value))
@@ -70,7 +72,9 @@ def run(quick):
         )
     header = ["Family", f"maximize, {seconds} s", "Textbook", "Default", "Its longest time"]
     yield Table("Mean shortfall to the record", [*header, "Proved optima reached"], rows)
-    yield Table("Records that either missed", ["Family", "Instance", "maximize", "Textbook"], losses)
+    yield Table(
+        "Records that either missed", ["Family", "Instance", "maximize", "Textbook"], losses
+    )
     yield Table("Upper bounds", ["Instance", "Against", "Above it by"], bounds)
     closest = min(floors, key=lambda pair: pair[0] / pair[1])
     header = ["Instances with a budget", "Least lead of the default"]

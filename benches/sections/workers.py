@@ -21,7 +21,8 @@ def run(quick):
         def shortfall(workers, limit, cases=cases):
             options = {"workers": workers, "time_limit": limit}
             return fmean(
-                1 - seqmax.maximize(**records.problem(case), seed=seed, **options).value / case.record
+                1
+                - seqmax.maximize(**records.problem(case), seed=seed, **options).value / case.record
                 for case in cases
                 for seed in seeds
             )

@@ -123,7 +123,7 @@ class Problem:
             )
         if feasible.k > _validation.MAX_K:
             raise ValueError(
-                f"k must be given: nothing else ends the sequence within {_validation.MAX_K:,} items"
+                f"k must be given: nothing ends the sequence within {_validation.MAX_K:,} items"
                 if stated is None
                 else f"k must be at most {_validation.MAX_K:,}, not {stated:,}"
             )
@@ -131,7 +131,7 @@ class Problem:
             objective, stated, first, tuple(sorted(left_out)), constraints, resolved, feasible
         )
         if feasible.is_plainly_empty:
-            raise problem._clash()  # noqa: SLF001
+            raise problem._clash()
         return problem
 
     @property

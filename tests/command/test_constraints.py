@@ -21,7 +21,10 @@ def _tables(tmp_path, monkeypatch):
     pairs = [(item, element) for item, elements in COVERS.items() for element in elements]
     tables = {
         "covers": ["item,element", *(f"{item},{element}" for item, element in pairs)],
-        "wide": ["item,element,minutes,team", *(f"{i},{e},{COSTS[i]},{TEAMS[i]}" for i, e in pairs)],
+        "wide": [
+            "item,element,minutes,team",
+            *(f"{i},{e},{COSTS[i]},{TEAMS[i]}" for i, e in pairs),
+        ],
         "items": ["id,cost,team", *(f"{i},{COSTS[i]},{TEAMS[i]}" for i in "dcba"), "z,1,red"],
         "edges": ["from,to,weight", "a,b,9", "b,c,2", "d,b,1"],
         "log": ["user,item,time,price", "1,a,1,5", "1,b,2,2", "2,a,1,5", "2,c,2,1", "2,b,3,2"],
@@ -63,7 +66,9 @@ def test_a_quota_needs_no_budget_and_leaves_empty_cells_free(capsys):
 
 def test_the_list_says_how_much_of_the_budget_is_used(capsys, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(Path("wide.csv").read_bytes())))
-    assert "Budget: 3.5 of 4 used (87.5%)." in run("coverage - --budget 4 --cost minutes", capsys).out
+    assert (
+        "Budget: 3.5 of 4 used (87.5%)." in run("coverage - --budget 4 --cost minutes", capsys).out
+    )
 
 
 @pytest.mark.parametrize(
@@ -80,7 +85,11 @@ def test_the_list_says_how_much_of_the_budget_is_used(capsys, monkeypatch):
         ("coverage covers.csv -k 2 --include e", "", "--include: there is no item 'e'"),
         ("coverage wide.csv --budget 5 --cost minutes --include a d", "", "more than the budget"),
         ("coverage wide.csv -k 2 --include a --method greedy", "", "cannot obey"),
-        ("coverage covers.csv --budget 5 --costs own.csv", "a,1\nb,1\nc,1", "no row for the item 'd'"),
+        (
+            "coverage covers.csv --budget 5 --costs own.csv",
+            "a,1\nb,1\nc,1",
+            "no row for the item 'd'",
+        ),
         ("coverage covers.csv --budget 5 --costs own.csv", "a,1\nb,-1", "line 3: '-1' in column"),
         ("coverage covers.csv --budget 5 --costs own.csv", "a,1\nb,", "line 3: the cell"),
         ("coverage covers.csv --budget 5 --costs own.csv", "a,1\na,2", "but 1.0 on line 2"),

@@ -73,7 +73,9 @@ def test_the_other_solvers_obey_each_constraint_or_refuse_it_by_name(kind):
             if isinstance(result, ValueError):
                 assert any(name in str(result) for name in demanding)
             else:
-                assert_sound(result, objective, k, feasible, rules.values(objective, feasible).max())
+                assert_sound(
+                    result, objective, k, feasible, rules.values(objective, feasible).max()
+                )
 
 
 @pytest.mark.parametrize("form", ["plain", "batched", "reorder", "declared"])
@@ -98,7 +100,10 @@ def test_a_callback_gets_the_optimum_and_sees_only_what_it_may(form):
             "declared": {"properties": ["prefix_submodular"]},
         }.get(form, {})
         callback = Callback(
-            batched if form == "batched" else function, built_in.items, repeats=built_in.repeats, **settings
+            batched if form == "batched" else function,
+            built_in.items,
+            repeats=built_in.repeats,
+            **settings,
         )
         solvers = [functools.partial(seqmax.maximize, seed=0), seqmax.exhaustive]
         for solve in [*solvers, *[seqmax.exact] * (form == "declared")] if feasible else ():

@@ -17,7 +17,8 @@ def literal_greedy(objective, k, costs, limit, anywhere):
         rated = [
             ((objective(longer) - objective(sequence)) / costs[item], longer)
             for item in objective.items
-            if (objective.repeats or item not in sequence) and costs[[*sequence, item]].sum() <= limit
+            if (objective.repeats or item not in sequence)
+            and costs[[*sequence, item]].sum() <= limit
             for slot in range(0 if anywhere else len(sequence), len(sequence) + 1)
             for longer in [(*sequence[:slot], item, *sequence[slot:])]
         ]

@@ -53,13 +53,17 @@ def test_a_plain_clash_is_named_before_any_search(culprits, options, words):
 
 def test_a_clash_that_takes_a_search_is_named_too():
     constraints = [Spacing([0, 0, 0, 1], 2), Before(0, 1), MinLength(4)]
-    with pytest.raises(seqmax.InfeasibleError, match=r"^Spacing\(..., 2\) and MinLength\(4\) clash"):
+    with pytest.raises(
+        seqmax.InfeasibleError, match=r"^Spacing\(..., 2\) and MinLength\(4\) clash"
+    ):
         seqmax.maximize(never, 4, items=4, constraints=constraints)
 
 
 def test_a_search_that_finds_no_way_says_that_there_may_be_one():
     with pytest.raises(seqmax.InfeasibleError, match=r"found no way to meet Spacing.*may be one"):
-        seqmax.maximize(never, 15, items=N, constraints=[Spacing(GROUPS, 4), MinLength(15)], time_limit=0)
+        seqmax.maximize(
+            never, 15, items=N, constraints=[Spacing(GROUPS, 4), MinLength(15)], time_limit=0
+        )
 
 
 def tight_problems():
@@ -70,7 +74,12 @@ def tight_problems():
     yield "one order of nearly all", 200, 200, [rules.min_length(195), *chain]
     needs = [rules.requires(b, [a]) for a, b in itertools.pairwise(order[:40])]
     yield "a chain of prerequisites", 200, 40, [rules.include([order[39]]), *needs]
-    yield "only the cheapest", N, 15, [rules.min_length(15), rules.budget(costs, sum(sorted(costs)[:15]))]
+    yield (
+        "only the cheapest",
+        N,
+        15,
+        [rules.min_length(15), rules.budget(costs, sum(sorted(costs)[:15]))],
+    )
     sizes = rng.permutation([0] * 30 + [1] * 15 + [2] * 10 + [3] * 5).tolist()
     yield "every other one", 60, 60, [rules.min_length(60), rules.spacing(sizes, 2)]
     places = [rules.at(item, at) for item, at in zip(order, [3, 7, 8, -1, -2, -6], strict=False)]
@@ -85,7 +94,9 @@ def tight_problems():
     ]  # fmt: skip
 
 
-@pytest.mark.parametrize(("n", "k", "mix"), [pytest.param(*case, id=name) for name, *case in tight_problems()])
+@pytest.mark.parametrize(
+    ("n", "k", "mix"), [pytest.param(*case, id=name) for name, *case in tight_problems()]
+)
 def test_maximize_finds_a_start_where_few_sequences_are_feasible(n, k, mix):
     constraints = [rule.constraint for rule in mix]
     result = seqmax.maximize(sum, k, items=n, constraints=constraints, seed=0, max_evaluations=1)

@@ -71,7 +71,12 @@ def test_a_checkpoint_of_another_problem_is_refused(solve, path, changes, named)
 @each_seeded
 @pytest.mark.parametrize(
     "others",
-    [[], [Budget(COSTS, 9)], [Budget(COSTS[::-1], 9), Before(0, 1)], [Budget(COSTS, 9), Before(1, 0)]],
+    [
+        [],
+        [Budget(COSTS, 9)],
+        [Budget(COSTS[::-1], 9), Before(0, 1)],
+        [Budget(COSTS, 9), Before(1, 0)],
+    ],
 )
 def test_a_checkpoint_knows_its_constraints_in_any_order(solve, tmp_path, others):
     own, path = [Budget(COSTS, 9), Before(0, 1)], tmp_path / "run"

@@ -39,7 +39,11 @@ def test_stopping_under_constraints_changes_nothing(tmp_path, run, form):
     objective = instances.make("cyclic_sum", n=24).objective
     objective = Callback(objective, 24) if form == "callback" else objective
     groups = [item % 5 for item in range(24)]
-    constraints = [Budget([1 + item % 7 for item in range(24)], 20), Spacing(groups, 3), Before(3, 1)]
+    constraints = [
+        Budget([1 + item % 7 for item in range(24)], 20),
+        Spacing(groups, 3),
+        Before(3, 1),
+    ]
     constraints += [] if run.func is seqmax.gsemo else [Include([1, 3])]
     whole = functools.partial(run, objective, 6, constraints=constraints)
     resume = functools.partial(whole, checkpoint=tmp_path / "run")

@@ -8,12 +8,12 @@ from seqmax._check.guarantee import guarantee, no_guarantee
 from seqmax._check.report import CheckReport
 from seqmax._check.search import Search
 from seqmax._check.space import Space
+from seqmax._labels import Items
 from seqmax._problem import ObjectiveLike, Problem
 from seqmax._solvers.gsemo import paper_iterations
 from seqmax._solvers.native import Seed, _choose_seed
-from seqmax.objectives._base import Internals
 from seqmax.objectives import Callback, Graph, Objective
-from seqmax._labels import Items
+from seqmax.objectives._base import Internals
 
 
 def check(

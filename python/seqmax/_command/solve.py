@@ -58,7 +58,9 @@ def _twice(name: str) -> tuple[io.BytesIO, io.BytesIO]:
     return io.BytesIO(content), io.BytesIO(content)
 
 
-def _search(problem: Problem, constraints: list[Constraint], args: argparse.Namespace) -> seqmax.Result:
+def _search(
+    problem: Problem, constraints: list[Constraint], args: argparse.Namespace
+) -> seqmax.Result:
     seeded = {"seed": args.seed} if args.method in ("maximize", "gsemo") else {}
     result: seqmax.Result = getattr(seqmax, args.method)(
         problem.objective,

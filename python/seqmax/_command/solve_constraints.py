@@ -25,7 +25,9 @@ def check_flags(args: argparse.Namespace) -> None:
     if args.costs and not has_budget and not args.quota:
         raise ValueError("--costs needs --budget or --quota")
     if args.costs is None and args.kind == "graph" and (has_budget or args.quota):
-        raise ValueError("an edge has two items, so --budget and --quota need --costs, a table of items")
+        raise ValueError(
+            "an edge has two items, so --budget and --quota need --costs, a table of items"
+        )
     if has_budget and not args.costs and not args.cost:
         raise ValueError("--budget needs the items' costs: --cost COLUMN, or a table with --costs")
 
@@ -58,7 +60,8 @@ def read_constraints(file: File, problem: Problem, args: argparse.Namespace) -> 
         if missing := [item for item in items if item not in by_item and item not in excluded]:
             more = f" or {len(missing) - 1:,} more" if len(missing) > 1 else ""
             raise ValueError(
-                f"{data.name} has no row for the item {missing[0]!r}{more}; add one, or use --exclude"
+                f"{data.name} has no row for the item {missing[0]!r}{more}; "
+                "add one, or use --exclude"
             )
         return [by_item.get(item, filler) for item in items]
 

@@ -34,7 +34,9 @@ def add_kinds(solve: argparse.ArgumentParser) -> None:
             kind, help=summary, description=f"Solve for {summary}.", allow_abbrev=False
         )
         parser.add_argument("file", metavar="FILE", help="the table, or - for standard input")
-        parser.add_argument("-k", type=_count, help="the most items to choose; optional with --budget")
+        parser.add_argument(
+            "-k", type=_count, help="the most items to choose; optional with --budget"
+        )
         table = parser.add_argument_group("the table (usual column names need no option)")
         add_own(table, parser.add_argument_group("the objective"))
         table.add_argument("--decimal", choices=".,", metavar="MARK", help="'.' or ','")
@@ -121,7 +123,14 @@ def _add_constraints(constraints: argparse._ArgumentGroup) -> None:
         ("--include", "must appear"),
         ("--exclude", "must not appear"),
     ):
-        add(flag, nargs="+", action="extend", default=[], metavar="ITEM", help=f"items that {meaning}")
+        add(
+            flag,
+            nargs="+",
+            action="extend",
+            default=[],
+            metavar="ITEM",
+            help=f"items that {meaning}",
+        )
     add("--budget", type=_limit, metavar="LIMIT", help="the most that the costs may add up to")
     add("--cost", metavar="COLUMN", help="the items' costs, in the table or in that of --costs")
     add("--costs", metavar="FILE", help="a second table, of items with their costs or groups")

@@ -84,9 +84,7 @@ class Baseline:
                 raise error
             done += len(values)
 
-    def advance(
-        self, count: int, width: int, rows: Callable[[int, int], Rows]
-    ) -> bool:
+    def advance(self, count: int, width: int, rows: Callable[[int, int], Rows]) -> bool:
         """Hold the best of `count` candidates, the first on ties, and return whether there was one.
 
         `rows(start, stop)` makes some of the candidates, which are scored in their best order. If

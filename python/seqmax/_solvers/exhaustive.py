@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from seqmax._labels import Items
 from seqmax._problem import Constraints, Labels, ObjectiveLike, Problem
 from seqmax._result import Result
 from seqmax._solvers.baseline import BATCH_CELLS, Baseline, Rows
 from seqmax._solvers.limits import Clock, interruptible
 from seqmax._validation import Floats
-from seqmax._labels import Items
 
 # About an hour's worth either way.
 _MOST_NATIVE = 10**10
@@ -86,9 +86,9 @@ def exhaustive(
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Result:
-    """Score every feasible sequence, or every set where the best order is known. The shortest wins ties.
+    """Score every feasible sequence, or every set where the best order is known.
 
-    It refuses to go through more than 10^10, or 10^9 for a callback. The arguments are those of
+    The shortest wins ties. It refuses to go through more than 10^10, or 10^9 for a callback. The arguments are those of
     `maximize`.
     """
     clock = Clock(time_limit)

@@ -4,12 +4,12 @@ import functools
 import math
 
 from seqmax import _native, _validation
+from seqmax._labels import Items
 from seqmax._problem import Constraints, Labels, ObjectiveLike, Problem
 from seqmax._result import Result
 from seqmax._solvers.limits import Clock, interruptible
 from seqmax._solvers.native import NativeRun, OnImprove, PathLike, Seed
 from seqmax.objectives import Graph
-from seqmax._labels import Items
 
 # The tests turn this off, to show that it changes no result.
 _SHORTCUTS = True

@@ -4,11 +4,11 @@ import functools
 import math
 
 from seqmax import _native, _validation
+from seqmax._labels import Items
 from seqmax._problem import Constraints, Labels, ObjectiveLike, Problem
 from seqmax._result import Result
 from seqmax._solvers.limits import Clock, interruptible
 from seqmax._solvers.native import NativeRun, OnImprove, PathLike, Seed
-from seqmax._labels import Items
 
 _MAX_WORKERS = 256
 

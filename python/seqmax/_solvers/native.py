@@ -95,7 +95,10 @@ class NativeRun:
             )
             limits = (left, self.max_evaluations, target)
             outcome = start(
-                _native.Solver(native, objective.items, problem.feasible, limits, listeners, resume), seed
+                _native.Solver(
+                    native, objective.items, problem.feasible, limits, listeners, resume
+                ),
+                seed,
             )
         end = outcome.end
         result = self._result(outcome, seed, set_up)

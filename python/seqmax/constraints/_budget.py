@@ -30,7 +30,9 @@ class Budget(Constraint):
         self._costs = np.array(given, dtype=np.float64)
         if found := _validation.first_outside(self._costs, 0, math.inf):
             at, complaint = found
-            raise ValueError(f"{_COSTS}[{at if self._keys is None else self._keys[at]!r}] {complaint}")
+            raise ValueError(
+                f"{_COSTS}[{at if self._keys is None else self._keys[at]!r}] {complaint}"
+            )
 
     def __repr__(self) -> str:
         return f"Budget(..., {self._limit:.10g})"

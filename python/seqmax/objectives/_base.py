@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seqmax import _native, _validation
-from seqmax._validation import Floats
 from seqmax._labels import LabelIndex
+from seqmax._validation import Floats
 
 
 class Objective(abc.ABC):

@@ -5,10 +5,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqmax import _native, _validation
+from seqmax._labels import Items, LabelIndex
 from seqmax._validation import Floats
 from seqmax.objectives import _compiled
 from seqmax.objectives._base import Objective
-from seqmax._labels import Items, LabelIndex
 
 _SUBMODULAR = ("strongly_submodular", "subsequence_submodular", "prefix_submodular")
 _SUFFIX_MONOTONE = ("subsequence_monotone", "suffix_monotone")

@@ -11,7 +11,7 @@ def address_of(function: Any) -> int | None:
     """The address of a numba cfunc or ctypes function pointer; None for any other function."""
     numba = sys.modules.get("numba.core.ccallback")
     pointer: Any = function.ctypes if numba and isinstance(function, numba.CFunc) else function
-    if not isinstance(pointer, ctypes._CFuncPtr):  # type: ignore[attr-defined]
+    if not isinstance(pointer, ctypes._CFuncPtr):  # type: ignore[attr-defined]  # noqa: SLF001
         return None
     if not _has_signature(pointer):
         raise TypeError(

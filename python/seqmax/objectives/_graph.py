@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqmax import _native, _validation
+from seqmax._labels import Items, LabelIndex
 from seqmax.objectives._alignment import axis, check_aligned
 from seqmax.objectives._base import Objective
-from seqmax._labels import Items, LabelIndex
 from seqmax.objectives._sparse import Entries
 from seqmax.objectives._topology import topological_rank
 

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seqmax import _native, _validation
+from seqmax._labels import Items, LabelIndex
 from seqmax._validation import Floats
 from seqmax.objectives._base import Objective
-from seqmax._labels import Items, LabelIndex
 
 
 class InformationGain(Objective):

@@ -201,9 +201,9 @@ impl<'a, F: Fold> Folded<'a, F> {
         prices[start..].reverse();
         running.clear();
         running.extend_from_slice(heads.of(from));
-        for at in from + 1..to.end {
+        for (at, &passed) in sequence.iter().enumerate().take(to.end).skip(from + 1) {
             evaluator.spend(cost)?;
-            fold.extend_head(running, at - 1, sequence[at]);
+            fold.extend_head(running, at - 1, passed);
             if at >= to.start {
                 fold.join_around([running, tails[which].of(last - at)], at, item, scratch, prices);
             }
