@@ -88,8 +88,8 @@ def exhaustive(
 ) -> Result:
     """Score every feasible sequence, or every set where the best order is known.
 
-    The shortest wins ties. It refuses to go through more than 10^10, or 10^9 for a callback. The arguments are those of
-    `maximize`.
+    The shortest wins ties. It refuses to go through more than 10^10, or 10^9 for a callback.
+    The arguments are those of `maximize`.
     """
     clock = Clock(time_limit)
     problem = Problem.of(objective, k, items, prefix, exclude, constraints)

@@ -23,7 +23,9 @@ pub struct Memory {
     pub shortlist: Shortlist,
     annealing: Annealing,
     ruin: Acceptance,
-    weighting: Weighting,
+    pub weighting: Weighting,
+    /// Those of the other workers. Each goes its own way, or they would all search one place.
+    pub other_weightings: Vec<Weighting>,
 }
 
 /// What an episode reached.
@@ -43,7 +45,7 @@ pub fn play(
     random: &mut Random,
 ) -> Result<Finding, Halt> {
     let (problem, best) = (run.problem, run.best().clone());
-    let Memory { population, shortlist, annealing, ruin, weighting } = memory;
+    let Memory { population, shortlist, annealing, ruin, weighting, .. } = memory;
     let cursor = &mut Cursor::new(run, &best.sequence, quota, shortlist, random)?;
     let is_from_best = match strategy {
         Strategy::Tabu | Strategy::Ruin | Strategy::Kicks => !leave_best(cursor, population)?,

@@ -30,7 +30,7 @@ use std::convert::Infallible;
 
 use episode::Memory;
 use plan::{Stage, Traits};
-use portfolio::Portfolio;
+use portfolio::{Portfolio, Strategy};
 use rand::SeedableRng;
 use serde::{Deserialize, Serialize};
 use tuning::*;
@@ -184,8 +184,10 @@ impl Search {
         }
         let (problem, most) = (run.problem, plan::most_work(run.problem, traits));
         let opening = if traits.is_opaque { 0.0 } else { most.min(self.opening_work as f64) };
-        let budget =
-            settings.effort * plan::default_work(problem, traits).max(OPENING_MULTIPLE * opening);
+        let is_weighting = self.portfolio.applies(Strategy::Weighting);
+        let work = plan::default_work(problem, traits)
+            * if is_weighting { WEIGHTING_MULTIPLE } else { 1.0 };
+        let budget = settings.effort * work.max(OPENING_MULTIPLE * opening);
         // Where a function returns -inf, finding a first value may take the most work, and earns as
         // much again.
         match run.evaluations_to_first_value() {

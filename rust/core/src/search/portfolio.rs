@@ -55,6 +55,11 @@ impl Portfolio {
         Ok(next.expect("annealing always applies").1)
     }
 
+    /// False until the first strategy has been chosen.
+    pub fn applies(&self, strategy: Strategy) -> bool {
+        self.0[strategy as usize].fit > 0.0
+    }
+
     /// A new best pays in full, and reaching the old one from elsewhere by half.
     pub fn learn(&mut self, strategy: Strategy, found: Finding, best: f64, work: u64) {
         let (account, margin) = (&mut self.0[strategy as usize], 10.0 * ROUNDING * best.abs());

@@ -25,19 +25,22 @@ pub fn play(
         return episode::play(run, strategy, memory, quota, &mut random_for(seed, step, 0));
     }
     memory::ensure(workers * problem.shape.scratch_bytes(), "the workers")?;
+    let mut weightings = std::mem::take(&mut memory.other_weightings);
+    weightings.resize_with(workers - 1, Default::default);
     let (best, shared) = (run.best().clone(), memory.clone());
     let (recall, allowed) = (AtomicBool::new(false), run.scorer.remaining());
     // The channel closes when the last worker is done, however it ends.
     let (busy, done) = mpsc::channel::<()>();
-    let tasks = (1..workers).zip(std::iter::repeat_n(busy, workers - 1));
-    let task = |(worker, _busy): (usize, _)| {
+    let tasks = (1..workers).zip(weightings).zip(std::iter::repeat_n(busy, workers - 1));
+    let task = |((worker, weighting), _busy): ((usize, _), _)| {
         let mut own =
             Run::new(problem, Watch::for_worker(&recall)).with_max_evaluations(Some(allowed));
         own.front.insert(&best.sequence, best.value);
         let (mut memory, mut random) = (shared.clone(), random_for(seed, step, worker));
+        memory.weighting = weighting;
         let found = episode::play(&mut own, strategy, &mut memory, quota, &mut random)?;
         own.commit();
-        Ok::<_, Halt>((found, memory.population, own.front, own.scorer.evaluations()))
+        Ok::<_, Halt>((found, memory, own.front, own.scorer.evaluations()))
     };
     let lead = || {
         let found = episode::play(run, strategy, memory, quota, &mut random_for(seed, step, 0));
@@ -53,7 +56,8 @@ pub fn play(
     let mut found = found?;
     let order_matters = problem.state(true)?.order_matters();
     for result in results {
-        let (other, population, front, evaluations) = result?;
+        let (other, Memory { population, weighting, .. }, front, evaluations) = result?;
+        memory.other_weightings.push(weighting);
         run.scorer.count(evaluations)?;
         for member in front.members() {
             run.record(&member.sequence, member.value)?;

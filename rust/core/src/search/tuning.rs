@@ -10,7 +10,9 @@ pub const WORK_PER_CELL: f64 = 18.0;
 pub const DEFAULT_WORK: RangeInclusive<f64> = 8e6..=1.6e8;
 /// An order of all items has the longest way to go, and gets this many times as much.
 pub const ORDERING_MULTIPLE: f64 = 1.6;
-/// The same for an objective whose every price is a call: calls for each of n k³, and their limits.
+/// So does a cover that is nearly full, since urgencies take long to learn.
+pub const WEIGHTING_MULTIPLE: f64 = 2.0;
+/// For an objective whose every price is a call: calls for each of n k³, and their limits.
 pub const CALLS_PER_CELL: f64 = 0.5;
 pub const DEFAULT_CALLS: RangeInclusive<f64> = 4e3..=1.6e5;
 /// But always this many times the calls of greedy, so that it can finish and be improved on.

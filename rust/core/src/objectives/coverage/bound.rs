@@ -12,11 +12,14 @@ use crate::{Halt, Item, Meter, Node, Objective};
 const MOST_CELLS: usize = 1 << 21;
 /// The share of each new subgradient in the direction, as in the volume algorithm (Barahona and
 /// Anbil 2000). Averaging keeps the prices from zigzagging.
-const AVERAGING: f64 = 0.1;
-/// The step shrinks after this many steps without a lower bound.
-const PATIENCE: usize = 12;
+const AVERAGING: f64 = 0.05;
+/// The step shrinks after this many steps without a lower bound, and grows with each lower one. It
+/// must find its size early, since a first try has only some hundreds of steps.
+const PATIENCE: usize = 3;
+const SHRINKING: f64 = 0.6;
+const GROWTH: f64 = 1.1;
 /// A smaller step, as a share of Polyak's, no longer moves the bound.
-const LEAST_STEP: f64 = 1e-4;
+const LEAST_STEP: f64 = 1e-6;
 
 /// The weights of the elements that are left to a node's candidates, and zero for the rest.
 pub fn open_weights(
@@ -170,10 +173,10 @@ impl Pricing<'_> {
             }
             if unpriced + selection.total < lowest {
                 (lowest, step, failures) =
-                    (unpriced + selection.total, f64::min(1.2 * step, 2.0), 0);
+                    (unpriced + selection.total, f64::min(GROWTH * step, 2.0), 0);
                 centre.clone_from(&prices);
             } else if failures == PATIENCE {
-                (step, failures) = (step / 2.0, 0);
+                (step, failures) = (SHRINKING * step, 0);
             } else {
                 failures += 1;
             }
