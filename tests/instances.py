@@ -52,8 +52,9 @@ def _tasks(rng, flavour, n, stages, repeats, *, staged):
     )
 
 
-def _information_gain(rng, flavour, n, stages, repeats, *, diagonal):
-    d = rng.integers(1, 6)
+def _information_gain(rng, flavour, n, stages, repeats, *, diagonal, wide=False):
+    # Wide ones are worked out in the space of the chosen rows.
+    d = rng.integers(65, 70) if wide else rng.integers(1, 6)
     size = {"tiny": 1e-150, "huge": 1e3}.get(flavour, 1)
     entries = partial(chances, rng, flavour if size == 1 else "plain")
     if diagonal:
@@ -95,17 +96,94 @@ def _graph(rng, flavour, n, stages, repeats, *, combine, acyclic):
     )
 
 
+def _discount(rng, stages):
+    return np.sort(chances(rng, rng.choice(["plain", "ties"]), stages))[::-1] * 2
+
+
+def _signed(rng, flavour, *shape):
+    """A few of them negative, or most."""
+    is_negative = rng.random(shape) < rng.choice([0.2, 0.8])
+    return amounts(rng, flavour, *shape) * np.where(is_negative, -1, 1)
+
+
+def _dense_or_sparse(rng, matrix):
+    return sparse.csr_array(matrix) if rng.random() < 0.5 else matrix
+
+
 def _coverage(rng, flavour, n, stages, repeats, *, discounted):
     elements = rng.choice([1, 7, 20, 70])
     covers = rng.random((n, elements)) < rng.choice([0.1, 0.4])
     weights = amounts(rng, flavour, elements)
-    discount = None
-    if discounted:
-        discount = np.sort(chances(rng, rng.choice(["plain", "ties"]), stages))[::-1] * 2
+    discount = _discount(rng, stages) if discounted else None
     given = sparse.csc_array(covers) if rng.random() < 0.5 else covers
     return Instance(
         objectives.Coverage(given, weights=weights, discount=discount),
         partial(naive.coverage, covers, weights, discount),
+    )
+
+
+def _relevance(rng, flavour, n, stages, repeats, *, discounted):
+    scores, discount = _signed(rng, flavour, n), _discount(rng, stages) if discounted else None
+    return Instance(
+        objectives.Relevance(scores, discount=discount), partial(naive.relevance, scores, discount)
+    )
+
+
+def _facility(rng, flavour, n, stages, repeats, *, discounted):
+    columns = rng.choice([1, 7, 21])
+    similarity = _signed(rng, flavour, n, columns) * (
+        rng.random((n, columns)) < rng.choice([0.5, 1])
+    )
+    weights = chances(rng, rng.choice(["plain", "ties"]), columns)
+    discount = _discount(rng, stages) if discounted else None
+    return Instance(
+        objectives.FacilityLocation(
+            _dense_or_sparse(rng, similarity), weights=weights, discount=discount
+        ),
+        partial(naive.facility_location, similarity, weights, discount),
+    )
+
+
+def _mmr(rng, flavour, n, stages, repeats):
+    scores = _signed(rng, _either(rng, flavour), n)
+    embeddings = _signed(rng, _either(rng, flavour), n, rng.choice([2, 5, 37]))
+    diversity = rng.choice([0, 0.2, 0.5, 1])
+    discount = _discount(rng, stages) if rng.random() < 0.5 else None
+    return Instance(
+        objectives.MMR(scores, embeddings, diversity=diversity, discount=discount),
+        partial(naive.mmr, scores, embeddings, diversity, discount),
+    )
+
+
+def _transitions(rng, flavour, n, stages, repeats):
+    weights = _signed(rng, flavour, n, n) * (rng.random((n, n)) < rng.choice([0.3, 1]))
+    return Instance(
+        objectives.Transitions(_dense_or_sparse(rng, weights)), partial(naive.transitions, weights)
+    )
+
+
+def _penalties(rng, flavour, n, stages, repeats):
+    weights = _signed(rng, flavour, n, n) * (rng.random((n, n)) < (0.7 if n < 100 else 0.02))
+    upper, loops = np.triu(weights, 1), np.diag(np.diag(weights))
+    weights = [weights, upper + loops, abs(upper) + loops, upper + upper.T + loops][rng.integers(4)]
+    return Instance(
+        objectives.Graph(weights),
+        lambda sequence: naive.edge_sum(weights, naive.induced(weights, sequence)),
+    )
+
+
+def _sum(rng, flavour, n, stages, repeats, *, of_sets):
+    """With terms that are `of_sets` but for the first, the best order may be known."""
+    others = [kind for kind in _MAKERS if not kind.startswith("sum")]
+    later = ["coverage", "relevance", "facility"] if of_sets else others
+    kinds = [rng.choice(others + later * 3), *rng.choice(later, rng.integers(1, 3))]
+    terms = [
+        (rng.choice([0.25, 1, 3]), _MAKERS[kind](rng, flavour, n, stages, repeats))
+        for kind in kinds
+    ]
+    return Instance(
+        sum(factor * term.objective for factor, term in terms),
+        lambda sequence: sum(factor * term.formula(sequence) for factor, term in terms),
     )
 
 
@@ -122,6 +200,16 @@ _MAKERS = {
     "cyclic_coverage": partial(_graph, combine="coverage", acyclic=False),
     "coverage": partial(_coverage, discounted=False),
     "coverage_discounted": partial(_coverage, discounted=True),
+    "gain_wide": partial(_information_gain, diagonal=False, wide=True),
+    "relevance": partial(_relevance, discounted=False),
+    "relevance_discounted": partial(_relevance, discounted=True),
+    "facility": partial(_facility, discounted=False),
+    "facility_discounted": partial(_facility, discounted=True),
+    "mmr": _mmr,
+    "transitions": _transitions,
+    "penalties": _penalties,
+    "sum_of_sets": partial(_sum, of_sets=True),
+    "sum": partial(_sum, of_sets=False),
 }
 KINDS = tuple(_MAKERS)
 

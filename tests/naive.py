@@ -51,6 +51,38 @@ def coverage(covers, weights, discount, sequence):
     return total
 
 
+def discounted(gains, discount):
+    return float(
+        sum(gain * (1 if discount is None else discount[j]) for j, gain in enumerate(gains))
+    )
+
+
+def relevance(scores, discount, sequence):
+    return discounted([scores[item] for item in sequence], discount)
+
+
+def cosines(embeddings):
+    vectors = np.array(embeddings, dtype=float)
+    units = np.array([vector / (math.hypot(*vector) or 1) for vector in vectors])
+    return units @ units.T
+
+
+def facility_location(similarity, weights, discount, sequence):
+    levels = np.maximum.accumulate([np.zeros(len(weights)), *similarity[list(sequence)]])
+    return discounted(np.diff(levels, axis=0) @ weights, discount)
+
+
+def mmr(scores, embeddings, diversity, discount, sequence):
+    between = cosines(embeddings)
+    nearest = [max(between[item, list(sequence[:j])], default=0) for j, item in enumerate(sequence)]
+    gains = (1 - diversity) * scores[list(sequence)] - diversity * np.array(nearest)
+    return discounted(gains, discount)
+
+
+def transitions(weights, sequence):
+    return float(sum(weights[pair] for pair in itertools.pairwise(sequence)))
+
+
 def allowed(n, k, repeats, prefix=(), exclude=()):
     """Every sequence that a solver may return."""
     items = [i for i in range(n) if i not in exclude and (repeats or i not in prefix)]

@@ -6,6 +6,7 @@ import typing as _typing
 from seqmax import _native, constraints, objectives
 from seqmax._check import CheckReport, check
 from seqmax._problem import InfeasibleError
+from seqmax._rerank import rerank
 from seqmax._result import Improvement, Result, StopReason
 from seqmax._solvers.exhaustive import exhaustive
 from seqmax._solvers.greedy import generalized_greedy, greedy
@@ -35,6 +36,7 @@ __all__ = [
     "omega",
     "paper_iterations",
     "plot",
+    "rerank",
     "sequence_greedy",
     "stats",
 ]

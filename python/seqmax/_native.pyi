@@ -15,6 +15,7 @@ __all__ = [
     "Outcome",
     "Scorer",
     "Solver",
+    "Vectors",
     "digest",
     "instruction_sets",
     "thinned",
@@ -23,6 +24,7 @@ __all__ = [
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Compressed: TypeAlias = tuple[NDArray[np.uintp], NDArray[np.uint32], _Floats]
+_Matrix: TypeAlias = NDArray[np.floating[Any]] | _Compressed
 _Order: TypeAlias = Literal["free", "known", "imposed"]
 _Reorder: TypeAlias = tuple[Callable[..., Any], Callable[[tuple[Any, ...], Any], Sequence[int]]]
 _Improvement: TypeAlias = tuple[float, int, int, float]
@@ -38,6 +40,11 @@ def thinned(lengths: Sequence[int]) -> list[int]: ...
 def digest(data: NDArray[np.uint8]) -> int: ...
 
 @final
+class Vectors:
+    def __new__(cls, table: NDArray[np.floating[Any]]) -> Self: ...
+    def table(self) -> NDArray[np.floating[Any]]: ...
+
+@final
 class Objective:
     @staticmethod
     def tasks(probability: _Floats, repeats: bool) -> Objective: ...
@@ -45,6 +52,28 @@ class Objective:
     def information_gain(
         matrices: _Floats, prior: _Floats, noise: _Floats, repeats: bool
     ) -> Objective: ...
+    @staticmethod
+    def direction_gain(
+        directions: Vectors, lengths: _Floats, noise: Sequence[float]
+    ) -> Objective: ...
+    @staticmethod
+    def relevance(scores: _Floats, discount: _Floats | None) -> Objective: ...
+    @staticmethod
+    def mmr(
+        scores: _Floats, vectors: Vectors, diversity: float, discount: _Floats | None
+    ) -> Objective: ...
+    @staticmethod
+    def facility_location(
+        similarity: _Matrix, weights: _Floats, discount: _Floats | None
+    ) -> Objective: ...
+    @staticmethod
+    def facility_location_of_cosines(
+        vectors: Vectors, neighbours: int | None, weights: _Floats, discount: _Floats | None
+    ) -> Objective: ...
+    @staticmethod
+    def transitions(weights: _Matrix, items: int) -> Objective: ...
+    @staticmethod
+    def sum(terms: Sequence[tuple[float, Objective]]) -> Objective: ...
     @staticmethod
     def cascade(
         reward: _Floats, probability: _Floats, weights: _Floats, repeats: bool
@@ -128,6 +157,7 @@ class FeasibleSet:
     def find_start(
         self, persistent: bool, seconds: float | None
     ) -> tuple[list[int] | None, bool]: ...
+    def reachable_length(self) -> int: ...
     def clash(self) -> tuple[list[int], tuple[bool, bool, bool], str | None]: ...
 
 @final

@@ -52,7 +52,7 @@ def as_objective(objective: ObjectiveLike, items: Items) -> Objective:
     return Callback(objective, items)
 
 
-def _as_constraints(constraints: Constraints) -> tuple[Constraint, ...]:
+def as_constraints(constraints: Constraints) -> tuple[Constraint, ...]:
     if isinstance(constraints, Constraint):
         return (constraints,)
     if not isinstance(constraints, Iterable | None) or isinstance(constraints, str):
@@ -110,7 +110,7 @@ class Problem:
             raise ValueError(f"prefix has {len(first)} items, which is more than k = {stated}")
         if both := left_out.intersection(first):
             raise ValueError(f"{objective.items[min(both)]!r} is in both prefix and exclude")
-        constraints = _as_constraints(constraints)
+        constraints = as_constraints(constraints)
         resolved = tuple(resolve(constraint, internals.labels) for constraint in constraints)
         limit = (stages or _ENDLESS) if stated is None else min(stated, _ENDLESS)
         feasible = _native.FeasibleSet(

@@ -34,7 +34,7 @@ def count(name: str, value: Any, *, low: int = 0) -> int:
     return integer(name, int(value) if is_whole else value, low=low)
 
 
-def number(name: str, value: Any, *, low: float = -math.inf) -> float:
+def number(name: str, value: Any, *, low: float = -math.inf, high: float = math.inf) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
     try:
@@ -43,8 +43,9 @@ def number(name: str, value: Any, *, low: float = -math.inf) -> float:
         raise ValueError(f"{name} is too large a number") from None
     if math.isnan(real):
         raise ValueError(f"{name} must not be NaN")
-    if real < low:
-        raise ValueError(f"{name} must be at least {low:g}, not {real:g}")
+    if not low <= real <= high:
+        limit = f"at least {low:g}" if real < low else f"at most {high:g}"
+        raise ValueError(f"{name} must be {limit}, not {real:g}")
     return real
 
 
@@ -75,6 +76,24 @@ def as_array(name: str, value: Any) -> NDArray[Any]:
         found = f"an array of {array.dtype}" if array.ndim else repr(value)
         raise TypeError(f"{name} must be an array of real numbers, not {found}")
     return array
+
+
+def as_table(name: str, value: Any) -> NDArray[Any]:
+    """As `as_array`, but an error names the row that does not fit the first."""
+    try:
+        return as_array(name, value)
+    except (TypeError, ValueError):
+        is_column = len(getattr(value, "shape", ())) == 1
+        if not (is_column or isinstance(value, list | tuple)):
+            raise
+    # A pandas column of vectors also comes here.
+    rows = [as_array(f"row {index} of {name}", row) for index, row in enumerate(value)]
+    for index, row in enumerate(rows):
+        if row.shape != rows[0].shape:
+            raise ValueError(
+                f"row {index} of {name} has shape {row.shape}, but row 0 has {rows[0].shape}"
+            )
+    return np.array(rows)
 
 
 def check_shape(name: str, shape: tuple[int, ...], *expected: str | int) -> None:
@@ -120,9 +139,13 @@ def probabilities(name: str, value: Any, *shape: str | int) -> Floats:
     return floats(name, value, *shape, low=0, high=1)
 
 
-def check_total(name: str, values: Floats, factor: float = 1) -> None:
+def check_magnitude(name: str, magnitude: float) -> float:
+    """Returns the `magnitude`, which no value of an objective passes, unless it is too large."""
+    if not magnitude <= MAX_TOTAL:
+        raise ValueError(f"{name} is so large that values would pass {MAX_TOTAL:g}: scale it down")
+    return magnitude
+
+
+def check_total(name: str, values: Floats, factor: float = 1) -> float:
     with np.errstate(over="ignore"):
-        if np.abs(values).sum() * factor > MAX_TOTAL:
-            raise ValueError(
-                f"{name} is so large that values would pass {MAX_TOTAL:g}: scale it down"
-            )
+        return check_magnitude(name, float(np.abs(values).sum()) * factor)

@@ -13,6 +13,7 @@ from seqmax._tables.pairs import read_pairs
 from seqmax._tables.table import File, tidy
 from seqmax._tables.titles import read_titles
 from seqmax.objectives import Coverage, Graph, Objective
+from seqmax.objectives._graph import weight_range
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ def _graph(file: File, args: argparse.Namespace) -> Problem:
         source=args.source,
         target=args.target,
         weight=args.weight,
-        probabilities=args.combine == "coverage",
+        limits=weight_range(args.combine),
         decimal=args.decimal,
         encoding=args.encoding,
     )

@@ -36,7 +36,7 @@ def _budget(problem: Problem, max_length: int | None) -> int:
     k, n = problem.k, len(problem.objective.items)
     # The bounds are the archive's size times the expected steps of one member.
     members = k + 1 if max_length == k or problem.constraints else 2 * k
-    on_dag = isinstance(problem.objective, Graph) and problem.objective.acyclic
+    on_dag = isinstance(problem.objective, Graph) and problem.internals.native().order != "free"
     steps = 2 * k * n * n if on_dag else k * (k + 1) * n
     return min(math.ceil(math.e * (members * steps)), _validation.MAX_COUNT)
 

@@ -58,6 +58,10 @@ def omega(
     if not graph.acyclic:
         cycle = " -> ".join(repr(graph.items[i]) for i in find_cycle(GraphInternals(graph).edges))
         raise ValueError(f"omega needs a graph without cycles, but objective has the cycle {cycle}")
+    if GraphInternals(graph).has_penalties:
+        raise ValueError(
+            "omega needs a graph whose best order is topological, but objective has negative edges"
+        )
     problem = Problem.of(graph, k, None, prefix, exclude, constraints)
     problem.refuse("omega", range(len(problem.constraints)))
     return Baseline("omega", problem, clock, progress).solve(_build)

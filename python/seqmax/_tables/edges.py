@@ -1,5 +1,6 @@
 """From a list of edges to the weights of a graph."""
 
+import math
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
@@ -26,7 +27,7 @@ def read_edges(
     target: Hashable | None = None,
     weight: Hashable | None = None,
     items: Iterable[Hashable] | None = None,
-    probabilities: bool = False,
+    limits: tuple[float, float] = (0, math.inf),
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> tuple["csr_array[np.float64]", list[Hashable]]:
@@ -42,13 +43,13 @@ def read_edges(
             f"to use {shown(table.unused[0])} or another, name it with `weight=`",
             stacklevel=3,
         )
-    weights, labels = _matrix(table, items, probabilities, decimal)
+    weights, labels = _matrix(table, items, limits, decimal)
     warn_of_slips(table, labels)
     return weights, labels
 
 
 def read_networkx(
-    graph: Any, weight: str | None, *, probabilities: bool
+    graph: Any, weight: str | None, *, limits: tuple[float, float]
 ) -> tuple["csr_array[np.float64]", list[Hashable]]:
     """The weights and the items. See `Graph.from_networkx`."""
     if not hasattr(graph, "is_directed") or not hasattr(graph, "nodes"):
@@ -61,7 +62,7 @@ def read_networkx(
         rows += [(v, u, value) for u, v, value in rows if u != v]
     table = load("graph", rows, _roles(None, None, None), None)
     table = replace(table, place=lambda row: f"edge {shown(rows[row][:2])}")
-    return _matrix(table, graph.nodes, probabilities, None)
+    return _matrix(table, graph.nodes, limits, None)
 
 
 def _roles(source: Hashable, target: Hashable, weight: Hashable) -> list[Role]:
@@ -73,7 +74,7 @@ def _roles(source: Hashable, target: Hashable, weight: Hashable) -> list[Role]:
 
 
 def _matrix(
-    table: Table, items: Iterable[Hashable] | None, probabilities: bool, decimal: str | None
+    table: Table, items: Iterable[Hashable] | None, limits: tuple[float, float], decimal: str | None
 ) -> tuple["csr_array[np.float64]", list[Hashable]]:
     labels = _by_first_appearance(table) if items is None else list(items)
     if not labels:
@@ -91,7 +92,7 @@ def _matrix(
         )
     weights = np.ones(len(sources))
     if "weight" in table.columns:
-        weights = read_weights(table, decimal, probabilities=probabilities)
+        weights = read_weights(table, decimal, limits=limits)
     return csr_array((weights, (sources, targets)), shape=(n, n)), labels
 
 

@@ -56,16 +56,16 @@ def read_numbers(table: Table, column: Column, decimal: str | None) -> NDArray[n
 
 
 def read_weights(
-    table: Table, decimal: str | None, *, probabilities: bool = False
+    table: Table, decimal: str | None, *, limits: tuple[float, float] = (0, math.inf)
 ) -> NDArray[np.float64]:
     """The weight column. Its range is checked here so that the message can name the line."""
     column = table.columns["weight"]
     weights = read_numbers(table, column, decimal)
-    if (weights < 0).any():
-        raise table.value_error(column, column.codes[np.argmax(weights < 0)], "is negative")
-    if probabilities and (weights > 1).any():
+    if (weights < limits[0]).any():
+        raise table.value_error(column, column.codes[np.argmax(weights < limits[0])], "is negative")
+    if (weights > limits[1]).any():
         problem = "is above 1, but `combine='coverage'` takes weights as probabilities"
-        raise table.value_error(column, column.codes[np.argmax(weights > 1)], problem)
+        raise table.value_error(column, column.codes[np.argmax(weights > limits[1])], problem)
     return weights
 
 

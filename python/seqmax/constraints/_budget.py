@@ -26,7 +26,8 @@ class Budget(Constraint):
         self._limit = _validation.number("Budget's limit", limit, low=0)
         self._keys, entries = split(_COSTS, costs)
         given = _validation.as_array(_COSTS, entries)
-        _validation.check_shape(_COSTS, given.shape, "n")
+        # No costs at all go with a re-ranking of no candidates.
+        _validation.check_shape(_COSTS, given.shape, 0 if given.shape == (0,) else "n")
         self._costs = np.array(given, dtype=np.float64)
         if found := _validation.first_outside(self._costs, 0, math.inf):
             at, complaint = found

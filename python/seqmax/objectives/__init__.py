@@ -4,18 +4,26 @@ from seqmax.objectives._base import Objective
 from seqmax.objectives._callback import Callback
 from seqmax.objectives._cascade import Cascade, Recommender, SearchTracking
 from seqmax.objectives._coverage import Coverage
+from seqmax.objectives._facility_location import FacilityLocation
 from seqmax.objectives._graph import Graph
 from seqmax.objectives._information_gain import InformationGain
+from seqmax.objectives._mmr import MMR
+from seqmax.objectives._relevance import Relevance
 from seqmax.objectives._tasks import Tasks
+from seqmax.objectives._transitions import Transitions
 
 __all__ = [
+    "MMR",
     "Callback",
     "Cascade",
     "Coverage",
+    "FacilityLocation",
     "Graph",
     "InformationGain",
     "Objective",
     "Recommender",
+    "Relevance",
     "SearchTracking",
     "Tasks",
+    "Transitions",
 ]

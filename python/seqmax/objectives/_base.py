@@ -1,8 +1,9 @@
-"""What all objectives share."""
+"""What all objectives share, and their sums."""
 
 # ruff: noqa: SLF001
 
 import abc
+import numbers
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -16,10 +17,17 @@ from seqmax._validation import Floats
 
 
 class Objective(abc.ABC):
-    """A function of sequences of labels. To write your own, use `Callback`, not a subclass."""
+    """A function of sequences of labels. To write your own, use `Callback`, not a subclass.
+
+    Objectives over the same items can be added, and multiplied by numbers that are not negative.
+    """
 
     # The argument whose length limits the stages, for error messages.
     _staged_by = ""
+    # No value is further from zero. This much covers chances and logarithms.
+    _magnitude = 1e12
+    # So that numpy leaves `np.float64(2) * objective` to `__rmul__`.
+    __array_ufunc__ = None
 
     def __init__(self, labels: LabelIndex, *, repeats: bool, stages: int | None = None) -> None:
         self._labels = labels
@@ -98,6 +106,26 @@ class Objective(abc.ABC):
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self.items):,} items>"
 
+    def __add__(self, other: "Objective") -> "Objective":
+        if not isinstance(other, Objective):
+            return NotImplemented
+        return _Sum([*self._terms(), *other._terms()])
+
+    def __radd__(self, other: int) -> "Objective":
+        """For the zero that `sum` starts with."""
+        return self if type(other) is int and other == 0 else NotImplemented
+
+    def __mul__(self, factor: float) -> "Objective":
+        if not isinstance(factor, numbers.Real):
+            return NotImplemented
+        factor = _validation.number("an objective's factor", factor, low=0)
+        return _Sum([(factor * own, term) for own, term in self._terms()])
+
+    __rmul__ = __mul__
+
+    def _terms(self) -> list[tuple[float, "Objective"]]:
+        return [(1.0, self)]
+
     def _indices(self, name: str, sequence: Iterable[Any]) -> tuple[int, ...]:
         indices = self._labels.indices(name, sequence, ordered=True)
         self._check_sequence(name, indices)
@@ -127,6 +155,55 @@ class Objective(abc.ABC):
             "items": f"{labels:032x}",
             "repeats": self.repeats,
         }
+
+
+class _Sum(Objective):
+    """Items may repeat only if every term allows it, and the fewest stages of any term count."""
+
+    def __init__(self, terms: list[tuple[float, Objective]]) -> None:
+        self._summed = terms
+        first, objectives = terms[0][1], [objective for _, objective in terms]
+        for other in objectives[1:]:
+            _check_same_items(first, other)
+        magnitude = sum(factor * objective._magnitude for factor, objective in terms)
+        _validation.check_magnitude("an objective's factor", magnitude)
+        shortest = min(objectives, key=lambda each: each.stages or _validation.MAX_COUNT)
+        self._staged_by = shortest._staged_by
+        repeats = all(objective.repeats for objective in objectives)
+        super().__init__(first._labels, repeats=repeats, stages=shortest.stages)
+
+    @property
+    def _runs_user_code(self) -> bool:
+        return any(objective._runs_user_code for _, objective in self._summed)
+
+    def _terms(self) -> list[tuple[float, Objective]]:
+        return self._summed
+
+    def _build(self) -> _native.Objective:
+        return _native.Objective.sum([(factor, term._native()) for factor, term in self._summed])
+
+    def _data(self) -> Iterable[NDArray[Any] | None]:
+        for factor, objective in self._summed:
+            yield np.array([factor])
+            yield np.frombuffer(type(objective).__name__.encode(), dtype=np.uint8)
+            yield from objective._data()
+
+    def __repr__(self) -> str:
+        terms = [f"{factor:g} * {type(term).__name__}" for factor, term in self._summed]
+        shown = " + ".join(term.removeprefix("1 * ") for term in terms)
+        return f"<{shown} of {len(self.items):,} items>"
+
+
+def _check_same_items(first: Objective, second: Objective) -> None:
+    if first.items == second.items:
+        return
+    if len(first.items) != len(second.items):
+        difference = f"{first!r} is added to {second!r}"
+    else:
+        pairs = enumerate(zip(first.items, second.items, strict=True))
+        at, (ours, theirs) = next(pair for pair in pairs if pair[1][0] != pair[1][1])
+        difference = f"items[{at}] is {ours!r} in {first!r} and {theirs!r} in {second!r}"
+    raise ValueError(f"the terms of a sum need the same items in the same order, but {difference}")
 
 
 class Internals:

@@ -8,6 +8,7 @@ from seqmax import _native, _validation
 from seqmax._labels import Items, LabelIndex
 from seqmax.objectives._alignment import axis, check_aligned
 from seqmax.objectives._base import Objective
+from seqmax.objectives._discount import checked_discount, most_factor, stages_of
 from seqmax.objectives._sparse import Entries
 
 if TYPE_CHECKING:
@@ -47,16 +48,11 @@ class Coverage(Objective):
         self._weights = _validation.floats(
             "weights", np.ones(elements) if weights is None else weights, elements, low=0
         )
-        self._discount = None
-        if discount is not None:
-            self._discount = _validation.floats("discount", discount, "positions", low=0)
-            if (rises := np.flatnonzero(np.diff(self._discount) > 0)).size:
-                raise ValueError(f"discount must not rise, but does at discount[{rises[0] + 1}]")
-        _validation.check_total(
-            "weights", self._weights, 1 if self._discount is None else max(1, self._discount[0])
+        self._discount = checked_discount(discount)
+        self._magnitude = _validation.check_total(
+            "weights", self._weights, most_factor(self._discount)
         )
-        stages = None if self._discount is None else len(self._discount)
-        super().__init__(LabelIndex(items, count), repeats=False, stages=stages)
+        super().__init__(LabelIndex(items, count), repeats=False, stages=stages_of(self._discount))
         check_aligned({"covers": axis(covers)}, self.items)
         check_aligned({"weights": axis(weights), "the columns of covers": axis(covers, 1)})
 

@@ -20,15 +20,20 @@ if TYPE_CHECKING:
 Combine: TypeAlias = Literal["sum", "coverage"] | Callable[[tuple[tuple[Any, Any], ...]], float]
 
 
+def weight_range(combine: Combine) -> tuple[float, float]:
+    return -math.inf if combine == "sum" else 0, 1 if combine == "coverage" else math.inf
+
+
 class Graph(Objective):
     """The worth of the edges that point forward in a sequence, self-loops included.
 
     On a graph without cycles the best order of any set of items is topological, and solvers use
-    that. With cycles, order is free.
+    that. With cycles, or a negative edge between two items, order is free.
 
     Args:
         weights: `weights[i, j]` is the weight of the edge from i to j, and zero means no edge. An
-            (n, n) array or scipy sparse matrix, not negative.
+            (n, n) array or scipy sparse matrix. Only a sum takes negative weights; to penalise a
+            pair in either order, give both directions.
         combine: `"sum"` adds the weights up. `"coverage"` adds up, over the chosen items, the
             chance that an edge into the item succeeds, so weights are at most one. A function gets
             the edges as a tuple of (from, to) label pairs; more edges must never be worth less.
@@ -41,14 +46,14 @@ class Graph(Objective):
         ):
             raise ValueError(f'combine must be "sum", "coverage" or a function, not {combine!r}')
         self._combine = combine
-        self._edges = Entries.of(
-            "weights", weights, "n", "n", high=1 if combine == "coverage" else math.inf
-        )
+        low, high = weight_range(combine)
+        self._edges = edges = Entries.of("weights", weights, "n", "n", low=low, high=high)
         count = self._edges.shape[0]
         _validation.check_shape("weights", self._edges.shape, count, count)
-        _validation.check_total("weights", self._edges.values)
+        self._magnitude = _validation.check_total("weights", self._edges.values)
         self._starts = self._edges.starts()
         self._rank = topological_rank(self._edges)
+        self._has_penalties = bool(np.any((edges.values < 0) & (edges.rows != edges.columns)))
         super().__init__(LabelIndex(items, count), repeats=False)
         sides = {"the rows of weights": axis(weights), "the columns of weights": axis(weights, 1)}
         check_aligned(sides, self.items)
@@ -85,7 +90,7 @@ class Graph(Objective):
             target=target,
             weight=weight,
             items=None if items is None else LabelIndex(items).items,
-            probabilities=combine == "coverage",
+            limits=weight_range(combine),
             decimal=decimal,
             encoding=encoding,
         )
@@ -101,7 +106,7 @@ class Graph(Objective):
         """
         from seqmax._tables.edges import read_networkx
 
-        weights, labels = read_networkx(graph, weight, probabilities=combine == "coverage")
+        weights, labels = read_networkx(graph, weight, limits=weight_range(combine))
         return cls(weights, combine=combine, items=labels)
 
     @classmethod
@@ -126,7 +131,8 @@ class Graph(Objective):
         """A graph learnt from a log. Only a user's first event for each item counts.
 
         If N_i users had item i, and N_ij had it before j, the edge from i to j weighs
-        N_ij / (N_i + smoothing), and the self-loop of i weighs N_i / (users + smoothing).
+        N_ij / (N_i + smoothing), and the self-loop of i weighs N_i / (users + smoothing). Its best
+        sequence does not predict what a user does next: to recommend, use `seqmax.rerank`.
 
         Args:
             table: A path, an open file, a DataFrame, or rows of (user, item, time). MovieLens's
@@ -204,7 +210,9 @@ class Graph(Objective):
                 declared=(False, False),
             )
         covers = self._combine == "coverage"
-        return _native.Objective.graph(self._edges.compressed(), covers, self._rank)
+        # An order that is not topological can dodge a penalty.
+        rank = None if self._has_penalties else self._rank
+        return _native.Objective.graph(self._edges.compressed(), covers, rank)
 
     def _data(self) -> Iterable[NDArray[Any]]:
         edges = self._edges
@@ -216,4 +224,5 @@ class GraphInternals:
 
     def __init__(self, graph: Graph) -> None:
         self.edges, self.combine = graph._edges, graph._combine
+        self.has_penalties = graph._has_penalties
         self.induced, self.worth = graph._induced, graph._worth

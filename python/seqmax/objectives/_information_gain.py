@@ -1,19 +1,22 @@
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from seqmax import _native, _validation
 from seqmax._labels import Items, LabelIndex
 from seqmax._validation import Floats
 from seqmax.objectives._base import Objective
+from seqmax.objectives._embeddings import Embeddings
 
 
 class InformationGain(Objective):
     """What a schedule of linear measurements tells about a Gaussian vector, in nats.
 
     The value is `(log det P0 - log det P) / 2`, where
-    `inv(P) = inv(P0) + sum_j A[s_j].T @ A[s_j] / noise[j]**2`.
+    `inv(P) = inv(P0) + sum_j A[s_j].T @ A[s_j] / noise[j]**2`. With many dimensions and few rows,
+    as for embeddings, it works in the space of the chosen rows.
 
     Args:
         matrices: Each item's measurement matrix A, as (n, rows, d).
@@ -54,3 +57,28 @@ class InformationGain(Objective):
 
     def _data(self) -> Iterable[Floats]:
         return [self._matrices, self._prior, self._noise]
+
+    def _fingerprint(self) -> dict[str, Any]:
+        # Stored checkpoints have "free" here, whichever space the core now works in.
+        known = super()._fingerprint()
+        known["objective"][0] = "free"
+        return known
+
+
+class DirectionGain(Objective):
+    """`InformationGain` without repeats, where the prior is the identity and each item measures its
+    embedding, scaled to a length. It spares `rerank` the copies and the d x d prior."""
+
+    _staged_by = "noise"
+
+    def __init__(
+        self, embeddings: Embeddings, lengths: Floats, noise: list[float], labels: LabelIndex
+    ) -> None:
+        self._embeddings, self._lengths, self._noise = embeddings, lengths, noise
+        super().__init__(labels, repeats=False, stages=len(noise))
+
+    def _build(self) -> _native.Objective:
+        return _native.Objective.direction_gain(self._embeddings.native, self._lengths, self._noise)
+
+    def _data(self) -> Iterable[NDArray[Any]]:
+        return [self._embeddings.data(), self._lengths, np.array(self._noise)]

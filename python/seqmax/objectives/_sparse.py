@@ -21,8 +21,8 @@ class Entries:
     values: Floats
 
     @classmethod
-    def of(cls, name: str, matrix: Any, *axes: str, high: float = math.inf) -> Self:
-        """A checked copy, with values from zero to `high`. A sparse matrix is never made dense."""
+    def of(cls, name: str, matrix: Any, *axes: str, low: float = 0, high: float = math.inf) -> Self:
+        """A checked copy, with values from `low` to `high`. A sparse matrix is never made dense."""
         sparse = _validation.is_sparse(matrix)
         matrix = matrix if sparse else _validation.as_array(name, matrix)
         _validation.check_shape(name, matrix.shape, *axes)
@@ -42,7 +42,7 @@ class Entries:
             rows, columns = np.nonzero(matrix != 0)
             values = matrix[rows, columns]
         values = np.ascontiguousarray(values, dtype=np.float64)
-        if found := _validation.first_outside(values, 0, high):
+        if found := _validation.first_outside(values, low, high):
             raise ValueError(f"{name}[{rows[found[0]]}, {columns[found[0]]}] {found[1]}")
         rows, columns = (np.ascontiguousarray(x, dtype=np.int32) for x in (rows, columns))
         return cls(matrix.shape, rows, columns, values)

@@ -118,6 +118,11 @@ impl FeasibleSet {
         })
     }
 
+    fn reachable_length(&self, py: Python) -> PyResult<usize> {
+        Ok(watched(py, None, |watch| self.inner.reachable_length(watch))?
+            .expect("there is no limit"))
+    }
+
     fn clash(&self, py: Python) -> PyResult<Clash> {
         let clash = watched(py, None, |watch| self.inner.clash(watch))?.expect("there is no limit");
         Ok((clash.constraints, (clash.k, clash.prefix, clash.exclude), clash.reason))

@@ -1,5 +1,6 @@
 //! `seqmax._native`: converts arrays, calls back into Python and listens for signals.
 
+mod arrays;
 mod callback;
 mod constraint;
 mod errors;
@@ -18,8 +19,8 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        constraint::Constraint, feasible::FeasibleSet, objective::Objective, scorer::Scorer,
-        solve::Outcome, solve::Solver,
+        arrays::Vectors, constraint::Constraint, feasible::FeasibleSet, objective::Objective,
+        scorer::Scorer, solve::Outcome, solve::Solver,
     };
 
     #[pymodule_export]

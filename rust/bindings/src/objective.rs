@@ -8,11 +8,13 @@ use numpy::{
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 use seqmax_core::objectives::{
-    BlackBox, Cascade, Combine, Coverage, Declared, Graph, InformationGain, Sparse, Tasks,
+    BlackBox, Cascade, Combine, Coverage, Declared, FacilityLocation, Graph, Mmr, Relevance,
+    RowSpaceGain, Sum, Tasks, Transitions, information_gain,
 };
 use seqmax_core::run::Watch;
 use seqmax_core::{Calls, Error, Halt, Item, Order, Shape, memory};
 
+use crate::arrays::{self, Compressed, Vectors, matrix, sparse};
 use crate::callback::{Callback, Compiled};
 use crate::errors::{guarded, to_python};
 use crate::observer::Listener;
@@ -24,19 +26,26 @@ pub struct Objective {
     needs_python: bool,
 }
 
-/// Row starts, columns and values.
-type Compressed<'py> = (Vector<'py, usize>, Vector<'py, Item>, Vector<'py, f64>);
-
-fn sparse((starts, columns, values): &Compressed, width: usize) -> PyResult<Sparse> {
-    Sparse::new(starts.as_slice()?, columns.as_slice()?, values.as_slice()?, width)
-        .map_err(to_python)
-}
-
 fn built<T: seqmax_core::Objective + 'static>(
     py: Python,
     build: impl FnOnce() -> Result<T, Error> + Send,
 ) -> PyResult<Objective> {
     Ok(Objective { inner: Arc::new(py.detach(|| guarded(build))?), needs_python: false })
+}
+
+/// For a set-up that takes less time than getting the GIL back would.
+fn at_once<T: seqmax_core::Objective>(
+    build: impl FnOnce() -> Result<T, Error>,
+) -> PyResult<Objective> {
+    Ok(Objective { inner: Arc::new(guarded(build)?), needs_python: false })
+}
+
+/// Runs a long set-up so that Ctrl-C can stop it.
+fn interruptible<T>(work: impl FnOnce(&mut Watch) -> Result<T, Halt>) -> Result<T, Error> {
+    work(&mut Watch::new(None, Some(&mut Listener::default()))).map_err(|halt| match halt {
+        Halt::Fail(error) => error,
+        Halt::Stop(_) => unreachable!("the watch has no limit"),
+    })
 }
 
 pub fn order_name(order: Order) -> &'static str {
@@ -85,16 +94,76 @@ impl Objective {
     ) -> PyResult<Self> {
         let shape = [0, 1, 2].map(|axis| matrices.shape()[axis]);
         let (matrices, prior, noise) = (matrices.as_slice()?, prior.as_slice()?, noise.as_slice()?);
-        built(py, || {
-            let mut listener = Listener::default();
-            let mut watch = Watch::new(None, Some(&mut listener));
-            InformationGain::new(matrices, shape, prior, noise, repeats, &mut watch).map_err(
-                |halt| match halt {
-                    Halt::Fail(error) => error,
-                    Halt::Stop(_) => unreachable!("the watch has no limit"),
-                },
-            )
-        })
+        let build =
+            |watch: &mut Watch| information_gain(matrices, shape, prior, noise, repeats, watch);
+        Ok(Self { inner: py.detach(|| guarded(|| interruptible(build)))?, needs_python: false })
+    }
+
+    /// The information gain of measuring each direction once, with the identity as the prior.
+    #[staticmethod]
+    fn direction_gain(
+        directions: &Vectors,
+        lengths: Vector<f64>,
+        noise: Vec<f64>,
+    ) -> PyResult<Self> {
+        let (directions, lengths) = (directions.inner.clone(), Some(lengths.as_slice()?));
+        at_once(|| RowSpaceGain::new(directions, lengths, 1, &noise, false))
+    }
+
+    #[staticmethod]
+    fn relevance(scores: Vector<f64>, discount: Option<Vector<f64>>) -> PyResult<Self> {
+        let (scores, discount) = (scores.as_slice()?, arrays::discount(discount)?);
+        at_once(|| Ok(Relevance::new(scores, discount)))
+    }
+
+    #[staticmethod]
+    fn mmr(
+        scores: Vector<f64>,
+        vectors: &Vectors,
+        diversity: f64,
+        discount: Option<Vector<f64>>,
+    ) -> PyResult<Self> {
+        let (scores, discount) = (scores.as_slice()?, arrays::discount(discount)?);
+        at_once(|| Ok(Mmr::new(scores, vectors.inner.clone(), diversity, discount)))
+    }
+
+    #[staticmethod]
+    fn facility_location(
+        similarity: &Bound<PyAny>,
+        weights: Vector<f64>,
+        discount: Option<Vector<f64>>,
+    ) -> PyResult<Self> {
+        let (weights, discount) = (weights.as_slice()?, arrays::discount(discount)?);
+        let by_item = matrix(similarity, weights.len())?;
+        built(similarity.py(), || FacilityLocation::new(by_item, weights, discount))
+    }
+
+    #[staticmethod]
+    fn facility_location_of_cosines(
+        py: Python,
+        vectors: &Vectors,
+        neighbours: Option<usize>,
+        weights: Vector<f64>,
+        discount: Option<Vector<f64>>,
+    ) -> PyResult<Self> {
+        let (weights, discount) = (weights.as_slice()?, arrays::discount(discount)?);
+        let build = |watch: &mut Watch| {
+            FacilityLocation::of_cosines(&vectors.inner, neighbours, weights, discount, watch)
+        };
+        built(py, || interruptible(build))
+    }
+
+    #[staticmethod]
+    fn transitions(weights: &Bound<PyAny>, items: usize) -> PyResult<Self> {
+        let out_of = matrix(weights, items)?;
+        built(weights.py(), || Transitions::new(out_of))
+    }
+
+    #[staticmethod]
+    fn sum(terms: Vec<(f64, PyRef<Self>)>) -> PyResult<Self> {
+        let needs_python = terms.iter().any(|term| term.1.needs_python);
+        let terms = terms.iter().map(|(factor, term)| (*factor, term.inner.clone())).collect();
+        Ok(Self { needs_python, ..at_once(|| Ok(Sum::new(terms)))? })
     }
 
     #[staticmethod]

@@ -1,6 +1,6 @@
 //! How long computations account for their work, and get stopped.
 
-use crate::{Halt, Item};
+use crate::{Halt, Item, StopReason};
 
 /// Counts work, in units of a nanosecond or two that come from sizes and never from the clock.
 ///
@@ -35,5 +35,28 @@ pub trait Evaluator: Meter {
         let mut values = Vec::with_capacity(1);
         self.evaluate(1, &|_, row| row.extend_from_slice(sequence), in_best_order, &mut values)?;
         Ok(values[0])
+    }
+}
+
+/// For a little work with a state that is not canonical, outside any run.
+pub(crate) struct Unmetered;
+
+impl Meter for Unmetered {
+    fn spend(&mut self, _work: u64) -> Result<(), Halt> {
+        Ok(())
+    }
+
+    fn poll(&mut self) -> Result<(), Halt> {
+        Ok(())
+    }
+
+    fn work(&self) -> u64 {
+        0
+    }
+}
+
+impl Evaluator for Unmetered {
+    fn evaluate(&mut self, _: usize, _: Build, _: bool, _: &mut Vec<f64>) -> Result<(), Halt> {
+        Err(StopReason::MaxEvaluations.into())
     }
 }

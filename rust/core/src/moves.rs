@@ -225,6 +225,11 @@ impl Positions {
         (position != Self::ABSENT).then_some(position as usize)
     }
 
+    /// Empties the sequence and follows that.
+    pub fn clear(&mut self, sequence: &mut Vec<Item>) {
+        sequence.drain(..).for_each(|item| self.0[item as usize] = Self::ABSENT);
+    }
+
     /// Makes a move on the sequence and follows it. Returns how many positions changed.
     #[inline]
     pub fn apply(&mut self, change: Move, sequence: &mut Vec<Item>) -> usize {

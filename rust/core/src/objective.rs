@@ -48,6 +48,8 @@ pub struct Node<'a> {
     pub sequence: &'a [Item],
     pub value: f64,
     pub open: usize,
+    /// Only extensions by at least this many items matter. It is at most `open`.
+    pub least: usize,
     pub candidates: &'a [Item],
     pub room: &'a dyn Room,
     /// A bound at or below this is good enough.
@@ -102,10 +104,16 @@ pub trait Objective: Any + Send + Sync {
         false
     }
 
+    /// Whether all orders of the same items have the same value, to the last bit. Any order of all
+    /// items is then a ranking, and the bounds must hold for each.
+    fn ignores_order(&self) -> bool {
+        false
+    }
+
     /// Sorts items by the objective's ranking, and says whether it has one: an order of all items
     /// such that putting two neighbours in that order never lowers the value.
-    fn rank(&self, _items: &mut [Item]) -> bool {
-        false
+    fn rank(&self, items: &mut [Item]) -> bool {
+        self.ignores_order().then(|| items.sort_unstable()).is_some()
     }
 
     /// Sorts items into their best order, unless the order is free.
@@ -172,6 +180,19 @@ pub trait Objective: Any + Send + Sync {
     fn root_bound(
         &self,
         _root: &Node,
+        _best: &[Item],
+        _allowance: u64,
+        _evaluator: &mut dyn Evaluator,
+    ) -> Result<f64, Halt> {
+        Ok(f64::INFINITY)
+    }
+
+    /// As [`root_bound`](Self::root_bound), where each candidate in an extension also gains its entry
+    /// of `extra`. This lets a sum bound a term and the rest together.
+    fn joint_bound(
+        &self,
+        _root: &Node,
+        _extra: &[f64],
         _best: &[Item],
         _allowance: u64,
         _evaluator: &mut dyn Evaluator,

@@ -39,6 +39,14 @@ pub(crate) fn dispatch<T>(work: impl FnOnce() -> T) -> T {
     AVAILABLE[CHOSEN.load(Ordering::Relaxed)].1.dispatch(work)
 }
 
+/// The size of all vector registers of the chosen instruction set.
+pub(crate) fn register_bytes() -> usize {
+    match AVAILABLE[CHOSEN.load(Ordering::Relaxed)].0 {
+        "avx512" => 32 * 64,
+        _ => 16 * 32,
+    }
+}
+
 /// Keeps the compiler from vectorising a loop over vectors a second time, across its iterations,
 /// which it does with gathers and at several times the cost.
 #[inline(always)]
@@ -54,7 +62,7 @@ macro_rules! vector {
     ($name:ident, $scalar:ty, $lanes:literal) => {
         /// One cache line of numbers.
         #[derive(Clone, Copy, Default)]
-        #[repr(align(64))]
+        #[repr(C, align(64))]
         pub(crate) struct $name(pub [$scalar; $lanes]);
 
         impl $name {
@@ -108,6 +116,13 @@ impl Doubles {
         let mut vector = Self::default();
         vector.0[..values.len()].copy_from_slice(values);
         vector
+    }
+
+    pub fn flattened(vectors: &mut [Self]) -> &mut [f64] {
+        // SAFETY: a vector is its eight numbers and nothing else, since they fill its alignment.
+        unsafe {
+            std::slice::from_raw_parts_mut(vectors.as_mut_ptr().cast(), Self::LANES * vectors.len())
+        }
     }
 
     #[inline(always)]

@@ -216,6 +216,8 @@ impl<'a> Walk<'a> {
             sequence: self.builder.sequence(),
             value,
             open,
+            least: open
+                .min(self.problem.min_length().saturating_sub(self.builder.sequence().len())),
             candidates,
             room,
             floor: floor(self.problem, best),

@@ -41,7 +41,7 @@ pub struct BlackBox<F> {
 }
 
 /// What appending each of the items adds to a sequence of this value.
-fn gains(
+pub(super) fn gains(
     sequence: &[Item],
     value: f64,
     items: &[Item],

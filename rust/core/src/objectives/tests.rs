@@ -1,5 +1,7 @@
 //! What the Python tests cannot reach: the price of each move against the canonical value.
 
+use std::sync::Arc;
+
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -10,6 +12,7 @@ use crate::run::Watch;
 use crate::{Evaluator, FeasibleSet, Item, Objective, Order, Problem, Run, State, Statement};
 
 const ITEMS: usize = 9;
+const DISCOUNT: &[f64] = &[1.0, 0.8, 0.8, 0.5, 0.1, 0.0];
 
 fn draw(random: &mut Random, count: usize) -> Vec<f64> {
     (0..count).map(|_| random.random()).collect()
@@ -28,22 +31,64 @@ fn sparse(random: &mut Random, width: usize, allowed: impl Fn(usize, usize) -> b
     Sparse::new(&starts, &columns, &weights, width).unwrap()
 }
 
-fn objectives(random: &mut Random) -> Vec<Box<dyn Objective>> {
+fn signed(random: &mut Random, count: usize) -> Vec<f64> {
+    draw(random, count).iter().map(|number| number - 0.3).collect()
+}
+
+/// A sparse one, and a dense one in each precision. The single ones have ties.
+fn matrices(random: &mut Random, width: usize) -> [Matrix; 3] {
+    let cells = signed(random, ITEMS * width);
+    let singles: Vec<f32> = cells.iter().map(|&cell| (4.0 * cell).round() as f32).collect();
+    let dense = [Dense::new(&cells, width), Dense::new(&singles, width)];
+    let [double, single] = dense.map(|dense| Matrix::Dense(dense.unwrap()));
+    [Matrix::Sparse(sparse(random, width, |_, _| true)), double, single]
+}
+
+/// Two items have the same rows, so that the quietest noise makes a factor lose its digits.
+fn row_space_gains(random: &mut Random) -> Vec<Arc<dyn Objective>> {
+    let noises = [draw(random, 6), vec![0.5; 6], vec![1e-5; 6]];
+    let gain = |(noise, (rows, dimension)): (&Vec<f64>, (usize, usize))| {
+        let mut cells = signed(random, ITEMS * rows * dimension);
+        cells.copy_within(..rows * dimension, rows * dimension);
+        let directions = Vectors::new(Dense::new(&cells, dimension).unwrap()).unwrap();
+        Arc::new(RowSpaceGain::new(Arc::new(directions), None, rows, noise, false).unwrap()) as _
+    };
+    let shapes = [(1, 40), (3, 11)];
+    noises.iter().flat_map(|noise| shapes.map(|shape| (noise, shape))).map(gain).collect()
+}
+
+fn for_reranking(random: &mut Random) -> Vec<Arc<dyn Objective>> {
+    let mut all = row_space_gains(random);
+    for factors in [None, Some(DISCOUNT)] {
+        let (discount, scores) = (|| Discount::new(factors), signed(random, ITEMS));
+        let vectors = Vectors::new(Dense::new(&signed(random, ITEMS * 3), 3).unwrap()).unwrap();
+        all.push(Arc::new(Relevance::new(&scores, discount())));
+        all.push(Arc::new(Mmr::new(&scores, Arc::new(vectors), 0.6, discount())));
+        for similarity in matrices(random, 19) {
+            let weights = draw(random, 19);
+            all.push(Arc::new(FacilityLocation::new(similarity, &weights, discount()).unwrap()));
+        }
+    }
+    all.extend(
+        matrices(random, ITEMS).map(|weights| Arc::new(Transitions::new(weights).unwrap()) as _),
+    );
+    all
+}
+
+fn objectives(random: &mut Random) -> Vec<Arc<dyn Objective>> {
     let (matrices, noise) = (draw(random, ITEMS * 4), draw(random, 6));
     let (prior, watch) = ([1.0, 0.3, 0.3, 2.0], &mut Watch::new(None, None));
     let rewards: Vec<f64> = draw(random, ITEMS).iter().map(|reward| reward - 0.2).collect();
-    let mut all: Vec<Box<dyn Objective>> = vec![
-        Box::new(Tasks::new(&draw(random, 6 * ITEMS * 70), ITEMS, 70, false).unwrap()),
-        Box::new(
-            InformationGain::new(&matrices, [ITEMS, 2, 2], &prior, &noise, false, watch).unwrap(),
-        ),
-        Box::new(
+    let mut all: Vec<Arc<dyn Objective>> = vec![
+        Arc::new(Tasks::new(&draw(random, 6 * ITEMS * 70), ITEMS, 70, false).unwrap()),
+        information_gain(&matrices, [ITEMS, 2, 2], &prior, &noise, false, watch).unwrap(),
+        Arc::new(
             Cascade::new(&rewards, &draw(random, ITEMS * 150), &draw(random, 150), false).unwrap(),
         ),
-        Box::new(Cascade::new(&rewards, &draw(random, ITEMS * 3), &draw(random, 3), true).unwrap()),
+        Arc::new(Cascade::new(&rewards, &draw(random, ITEMS * 3), &draw(random, 3), true).unwrap()),
     ];
-    for discount in [None, Some(&[1.0, 0.8, 0.8, 0.5, 0.1, 0.0][..])] {
-        all.push(Box::new(Coverage::new(
+    for discount in [None, Some(DISCOUNT)] {
+        all.push(Arc::new(Coverage::new(
             sparse(random, 20, |_, _| true),
             &draw(random, 20),
             discount,
@@ -56,17 +101,21 @@ fn objectives(random: &mut Random) -> Vec<Box<dyn Objective>> {
     {
         let edges =
             sparse(random, ITEMS, |tail, head| tail < head || (rank.is_none() && tail > head));
-        all.push(Box::new(Graph::new(edges, &draw(random, ITEMS), combine, rank).unwrap()));
+        all.push(Arc::new(Graph::new(edges, &draw(random, ITEMS), combine, rank).unwrap()));
     }
     let one_way = sparse(random, ITEMS, |tail, head| tail < head);
     let symmetric = one_way.maximum(&one_way.transposed()).unwrap();
-    all.push(Box::new(Graph::new(symmetric, &draw(random, ITEMS), Combine::Sum, None).unwrap()));
+    all.push(Arc::new(Graph::new(symmetric, &draw(random, ITEMS), Combine::Sum, None).unwrap()));
     let (shape, (calls, declared)) = (all[0].shape(), Default::default());
     let function = |sequence: &[Item]| {
         sequence.iter().fold(1.0, |value: f64, &i| (value + f64::from(i)).sin())
     };
-    all.push(Box::new(BlackBox { function, shape, calls, declared }));
-    all
+    all.push(Arc::new(BlackBox { function, shape, calls, declared }));
+    all.extend(for_reranking(random));
+    let mut term =
+        || (2.0 * random.random::<f64>(), all[random.random_range(0..all.len())].clone());
+    let sums: Vec<_> = (0..11).map(|_| Arc::new(Sum::new(vec![term(), term()])) as _).collect();
+    [all, sums].concat()
 }
 
 /// Walks a state through random moves. At each stop, `check` gets it with the moves that are open
@@ -75,16 +124,15 @@ fn walk(
     check: impl Fn(&mut dyn State, &[crate::Moves], &dyn Fn(&[Item]) -> f64, &mut dyn Evaluator),
 ) {
     let mut random = Random::seed_from_u64(5);
-    for (round, objective) in
-        (0..8).flat_map(|_| objectives(&mut random)).collect::<Vec<_>>().iter().enumerate()
-    {
+    for objective in &(0..8).flat_map(|_| objectives(&mut random)).collect::<Vec<_>>() {
         let (shape, mut items) = (objective.shape(), (0..ITEMS as Item).collect::<Vec<_>>());
         items.shuffle(&mut random);
         let prefix = items[..random.random_range(0..3)].to_vec();
         let statement = Statement { shape, k: 6, prefix, exclude: vec![], constraints: vec![] };
         let feasible = FeasibleSet::new(statement).unwrap();
         let problem = Problem { objective: &**objective, feasible: &feasible };
-        let (run, in_best_order) = (&mut Run::new(problem, Watch::new(None, None)), round % 2 == 0);
+        let (run, in_best_order) =
+            (&mut Run::new(problem, Watch::new(None, None)), random.random_bool(0.5));
         let canonical = |sequence: &[Item]| {
             let mut sequence = sequence.to_vec();
             if in_best_order && shape.order != Order::Free {

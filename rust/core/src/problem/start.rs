@@ -3,11 +3,13 @@
 //! Backtracking is complete and is good at chains of prerequisites. Min-conflicts is good where
 //! backtracking errs early, as with spacing. They take turns, with more work each time.
 
+use std::sync::Arc;
+
 use rand::{RngExt, SeedableRng};
 use rustc_hash::FxHashMap;
 
 use super::{Builder, FeasibleSet, Tracker};
-use crate::constraints::Quota;
+use crate::constraints::{MinLength, Quota};
 use crate::{Halt, Item, Meter, Random};
 
 /// The work of each method in the first turn, enough to settle a handful of items.
@@ -36,7 +38,27 @@ pub enum Start {
 impl FeasibleSet {
     /// Gives up after a while, unless it is `persistent`. The answer depends on the problem alone.
     pub fn find_start(&self, persistent: bool, meter: &mut dyn Meter) -> Result<Start, Halt> {
-        let (end, mut turn) = (meter.work() + MOST_WORK, FIRST_TURN);
+        self.start_within(if persistent { u64::MAX } else { MOST_WORK }, meter)
+    }
+
+    /// The highest `MinLength` under which a first turn finds a feasible sequence, or else zero.
+    pub fn reachable_length(&self, meter: &mut dyn Meter) -> Result<usize, Halt> {
+        let (mut reached, mut most, mut length) = (0, self.k, self.k);
+        while reached < most {
+            let mut statement = self.statement.clone();
+            statement.constraints.push(Arc::new(MinLength(length)));
+            match Self::new(statement)?.start_within(0, meter)? {
+                Start::Found(_) => reached = length,
+                _ => most = length - 1,
+            }
+            length = (reached + most).div_ceil(2);
+        }
+        Ok(reached)
+    }
+
+    /// No new turn begins after this much `work`.
+    fn start_within(&self, work: u64, meter: &mut dyn Meter) -> Result<Start, Halt> {
+        let (end, mut turn) = (meter.work().saturating_add(work), FIRST_TURN);
         let mut random = Random::seed_from_u64(0);
         loop {
             let longest = match self.backtrack(turn, meter)? {
@@ -46,7 +68,7 @@ impl FeasibleSet {
             };
             if let Some(sequence) = self.min_conflicts(&longest, turn, &mut random, meter)? {
                 return Ok(Start::Found(sequence));
-            } else if !persistent && meter.work() >= end {
+            } else if meter.work() >= end {
                 return Ok(Start::NotFound);
             }
             turn = turn.saturating_mul(2);

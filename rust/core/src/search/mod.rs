@@ -110,8 +110,7 @@ impl Search {
     fn go(&mut self, run: &mut Run, settings: &Settings) -> Result<Infallible, Halt> {
         let (traits, teams) = (Traits::of(run.problem)?, run.use_threads(settings.workers));
         if self.evaluations == 0 {
-            self.stages =
-                plan::opening(run.problem, traits, &settings.start, settings.initial.clone());
+            self.stages = plan::opening(run.problem, traits, settings);
             self.evaluations = run.scorer.evaluations();
         }
         loop {
@@ -123,7 +122,7 @@ impl Search {
             let before = run.work();
             let quota = (before / QUOTA_SHARE).clamp(*QUOTA.start(), *QUOTA.end());
             if !self.stages.is_empty() {
-                self.open(run, traits, quota, &mut random_for(settings.seed, run.iterations, 0))?;
+                self.open(run, traits, settings, quota)?;
             } else if let Some(allowance) =
                 self.bound_work.filter(|work| work * BOUND_RATIO <= before)
             {

@@ -4,7 +4,7 @@ use super::cursor::Cursor;
 use super::descent::Descent;
 use super::plan::{self, Construction, Stage, Traits};
 use super::tuning::*;
-use super::{Search, Tree};
+use super::{Search, Settings, Tree, random_for};
 use crate::greedy::Greedy;
 use crate::run::{Probe, Run};
 use crate::{Evaluator, Halt, Meter, Random};
@@ -14,10 +14,10 @@ impl Search {
         &mut self,
         run: &mut Run,
         traits: Traits,
+        settings: &Settings,
         quota: u64,
-        random: &mut Random,
     ) -> Result<(), Halt> {
-        let problem = run.problem;
+        let (problem, random) = (run.problem, &mut random_for(settings.seed, run.iterations, 0));
         match self.stages.pop().expect("the opening is not over") {
             Stage::Given(sequence) => drop(run.evaluate_one(&sequence, true)?),
             Stage::Build(mut construction) => {
@@ -30,6 +30,12 @@ impl Search {
                 self.tree = Some(Tree::new(problem, run.best().value, &mut Probe(run))?);
                 if problem.objective.has_bounds() {
                     self.opening_work = run.work();
+                    if settings.effort == 0.0 {
+                        // Only the first step of the root's own bound, and no shortlist for episodes.
+                        self.tighten(run, 0)?;
+                        self.bound_work = Some(BOUND_WORK);
+                        return Ok(());
+                    }
                     self.tighten(run, BOUND_WORK.min(BOUND_EXPANSIONS * (run.work() - before)))?;
                     self.memory
                         .shortlist

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Settings;
 use super::descent::Descent;
 use super::tuning::*;
 use crate::greedy::{TIE_WORK, Variant};
@@ -49,22 +50,23 @@ pub struct Construction {
 
 /// The stages before the open-ended search, last first. They do not depend on the run's limits, so
 /// a run with a higher limit passes through all that one with a lower limit does.
-pub fn opening(
-    problem: Problem,
-    traits: Traits,
-    start: &[Item],
-    initial: Vec<Vec<Item>>,
-) -> Vec<Stage> {
+pub fn opening(problem: Problem, traits: Traits, settings: &Settings) -> Vec<Stage> {
+    let start = &settings.start[..];
     let build = |variant: Variant, is_optional| {
         let sequence = if variant.anywhere { start.to_vec() } else { problem.prefix.clone() };
         Stage::Build(Construction { variant, sequence, tie_work: TIE_WORK, is_optional })
     };
-    let mut stages: Vec<Stage> = initial.into_iter().map(Stage::Given).collect();
+    let mut stages: Vec<Stage> = settings.initial.iter().cloned().map(Stage::Given).collect();
     let by_cost = Variant { per_cost: problem.budgets() > 0, ..Variant::default() };
     // Greedy appends to starts that are not feasible yet, and those have no value from a callback.
     if !traits.is_opaque || start == problem.prefix {
         // Small samples give a whole answer early, whatever the limits.
-        let most = if problem.objective.helped_by(0).is_some() { FIRST_SAMPLE } else { usize::MAX };
+        let is_quick = !traits.is_opaque && problem.k * problem.allowed.len() <= QUICK_GREEDY;
+        let most = match problem.objective.helped_by(0) {
+            _ if is_quick && settings.effort == 0.0 => 0,
+            Some(_) => FIRST_SAMPLE,
+            None => usize::MAX,
+        };
         let samples =
             std::iter::successors(Some(FIRST_SAMPLE), |count| Some(count * SAMPLE_GROWTH))
                 .take_while(|&count| {

@@ -39,6 +39,8 @@ pub const RECORDING_SHARE: u64 = 4;
 /// times more. All of them together then cost a small part of the full greedy.
 pub const FIRST_SAMPLE: usize = 2;
 pub const SAMPLE_GROWTH: usize = 8;
+/// Without any effort, a greedy with up to this many prices is over too soon to need those.
+pub const QUICK_GREEDY: usize = 100_000;
 /// A greedy start is dear to take up again, so its steps are this many times as long as others.
 pub const BUILD_QUOTAS: u64 = 4;
 /// What greedy may spend on the values of its shorter sequences, beyond that share.

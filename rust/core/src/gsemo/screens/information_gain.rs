@@ -36,10 +36,10 @@ impl Hadamard {
             }
             Plane { entries, sums: ShiftedSums::new() }
         };
-        let mut precision = Lookup::new(objective.precision.len() + 1, 0.0);
+        let mut precision = Lookup::new(objective.stages.precision.len() + 1, 0.0);
         precision
-            .slice_mut(0, objective.precision.len(), 0.0)
-            .copy_from_slice(&objective.precision);
+            .slice_mut(0, objective.stages.precision.len(), 0.0)
+            .copy_from_slice(&objective.stages.precision);
         Ok(Self {
             first: plane(0),
             others: (2..dimension).step_by(2).map(plane).collect(),

@@ -28,7 +28,7 @@ pub(super) fn sieve_for<'a>(
         Screened::boxed(information_gain::Hadamard::new(gain)?, &problem)
     } else if let Some(cascade) = objective.downcast_ref::<Cascade>() {
         Screened::boxed(cascade::Screens::new(cascade, fixed, meter)?, &problem)
-    } else if let Some(graph) = objective.downcast_ref::<Graph>() {
+    } else if let Some(graph) = objective.downcast_ref::<Graph>().filter(|g| !g.has_penalties) {
         Screened::boxed(graph::Screens::new(graph, fixed), &problem)
     } else {
         Screened::boxed(NoScreen, &problem)

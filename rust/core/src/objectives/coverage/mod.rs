@@ -4,12 +4,10 @@ mod bound;
 mod discounted;
 mod state;
 
-use std::collections::BinaryHeap;
-
 use discounted::Discounted;
 use state::Cover;
 
-use super::shared::{Sparse, are_whole};
+use super::shared::{Sparse, are_whole, largest_gain_first};
 use crate::marks::Marks;
 use crate::{Error, Evaluator, Halt, Item, Node, Objective, Order, Shape, State, Terms};
 
@@ -122,32 +120,19 @@ impl Objective for Coverage {
         self.is_integral
     }
 
-    /// Without a discount any order is best. One is fixed so that equal sets are equal sequences.
-    fn rank(&self, items: &mut [Item]) -> bool {
-        self.discount.is_none().then(|| items.sort_unstable()).is_some()
+    fn ignores_order(&self) -> bool {
+        self.discount.is_none()
     }
 
-    /// Largest gain first, so that the answer also reads as a ranking.
     fn present(&self, sequence: &mut [Item], fixed: usize) {
-        if self.discount.is_some() {
-            return;
+        if self.ignores_order() {
+            Marks::with(self.weights.len(), |first| {
+                self.cover_all(&sequence[..fixed], first);
+                let gain = |first: &mut Marks, item| self.uncovered(item, first);
+                let add = |first: &mut Marks, item| _ = self.cover(item, 0, first);
+                largest_gain_first(&mut sequence[fixed..], first, gain, add);
+            });
         }
-        Marks::with(self.weights.len(), |first| {
-            self.cover_all(&sequence[..fixed], first);
-            // Gains only fall, so an item that is still on top when looked at again is the best.
-            let entry = |item: Item, first: &Marks| (self.uncovered(item, first).to_bits(), !item);
-            let mut queue: BinaryHeap<_> =
-                sequence[fixed..].iter().map(|&item| entry(item, first)).collect();
-            while let Some(top) = queue.pop() {
-                let (item, position) = (!top.1, sequence.len() - 1 - queue.len());
-                if entry(item, first) == top {
-                    self.cover(item, position, first);
-                    sequence[position] = item;
-                } else {
-                    queue.push(entry(item, first));
-                }
-            }
-        });
     }
 
     fn state(&self, _terms: Terms) -> Result<Box<dyn State + '_>, Error> {
@@ -203,6 +188,20 @@ impl Objective for Coverage {
         allowance: u64,
         evaluator: &mut dyn Evaluator,
     ) -> Result<f64, Halt> {
-        bound::at_root(self, root, best, allowance, evaluator)
+        bound::lagrangian(self, root, None, evaluator)?.bound(best, allowance, evaluator)
+    }
+
+    fn joint_bound(
+        &self,
+        root: &Node,
+        extra: &[f64],
+        best: &[Item],
+        allowance: u64,
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<f64, Halt> {
+        if !self.ignores_order() {
+            return Ok(f64::INFINITY);
+        }
+        bound::lagrangian(self, root, Some(extra), evaluator)?.bound(best, allowance, evaluator)
     }
 }

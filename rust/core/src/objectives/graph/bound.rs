@@ -10,7 +10,7 @@ use crate::{Halt, Item, Meter, Node, memory};
 /// Beyond this many candidates times open slots, all slots are taken to be the last.
 const MOST_CELLS: usize = 1 << 22;
 
-/// By item, its edges from the heaviest on.
+/// By item, its positive edges from the heaviest on.
 struct Sorted {
     starts: Vec<usize>,
     edges: Vec<(Item, f64)>,
@@ -28,7 +28,7 @@ impl Sorted {
             if item.is_multiple_of(64) {
                 meter.poll()?;
             }
-            edges.extend(row(item as Item));
+            edges.extend(row(item as Item).filter(|edge| edge.1 > 0.0));
             edges[starts[item]..].sort_unstable_by(|a: &(Item, f64), b| b.1.total_cmp(&a.1));
             starts.push(edges.len());
         }

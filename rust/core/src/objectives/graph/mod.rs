@@ -53,7 +53,9 @@ pub struct Graph {
     dense: Vec<f64>,
     /// Each item's place in a topological order, if there is one.
     pub(crate) rank: Option<Vec<u32>>,
+    /// The sum of the positive weights, and whether there are negative ones.
     pub(crate) total_weight: f64,
+    pub(crate) has_penalties: bool,
     /// The mean number of edges into an item, rounded up.
     degree: u64,
     is_integral: bool,
@@ -64,7 +66,8 @@ pub struct Graph {
 }
 
 impl Graph {
-    /// `edges` has no self-loops and no zeros.
+    /// `edges` has no self-loops and no zeros. Only a sum has negative weights, and it has a `rank`
+    /// only if those are all loops.
     pub fn new(
         edges: Sparse,
         loops: &[f64],
@@ -80,7 +83,9 @@ impl Graph {
                 into.row(head).for_each(|(tail, weight)| row[tail as usize] = weight);
             }
         }
-        let total_weight = edges.values().iter().chain(loops).sum();
+        let weights = || edges.values().iter().chain(loops);
+        let total_weight = weights().map(|weight| weight.max(0.0)).sum();
+        let has_penalties = weights().any(|&weight| weight < 0.0);
         Ok(Self {
             combine,
             degree: into.mean_row(),
@@ -91,6 +96,7 @@ impl Graph {
             dense,
             rank: rank.map(<[u32]>::to_vec),
             total_weight,
+            has_penalties,
             heaviest: OnceLock::new(),
             pairs: OnceLock::new(),
             leads: OnceLock::new(),

@@ -239,9 +239,7 @@ impl State for GraphState<'_> {
     }
 
     fn clear(&mut self) -> u64 {
-        for position in (0..self.sequence.len()).rev() {
-            self.positions.apply(Move::Remove { position }, &mut self.sequence);
-        }
+        self.positions.clear(&mut self.sequence);
         (self.value, self.senders, self.pairs) = (0.0, usize::MAX, None);
         20
     }

@@ -17,7 +17,7 @@ const STEP: f64 = 0.5;
 /// A bound that a hundred sweeps lower by less than this share of the gap has settled.
 const SETTLED: f64 = 1e-3;
 
-/// Weights are not negative, so ordering all candidates is worth at least as much as any of them.
+/// Without negative weights, ordering all candidates is worth at least as much as any of them.
 pub fn bound(
     graph: &Graph,
     root: &Node,
@@ -26,7 +26,10 @@ pub fn bound(
 ) -> Result<f64, Halt> {
     let (items, n) = (root.candidates, root.candidates.len());
     // With many left out, the bounds of the nodes are the lower ones.
-    if !(3..=MOST_ITEMS).contains(&n) || 10 * root.open < 9 * n {
+    if !(3..=MOST_ITEMS).contains(&n)
+        || 10 * root.open < 9 * n
+        || graph.has_penalties && root.least < n
+    {
         return Ok(f64::INFINITY);
     }
     let triangles = n * (n - 1) * (n - 2) / 6;
@@ -53,7 +56,7 @@ pub fn bound(
     for sweep in 1..=sweeps {
         let gained = relaxation.sweep(meter)?;
         // Each reduced lead is a sum of n terms.
-        let rounding = 4.0 * f64::EPSILON * n as f64 * (size + constant);
+        let rounding = 4.0 * f64::EPSILON * n as f64 * (size + constant.abs() + graph.total_weight);
         lowest = lowest.min(constant + unit * gained + rounding);
         let is_due = sweep.is_multiple_of(100);
         if lowest <= root.floor || is_due && earlier - lowest < SETTLED * (lowest - root.floor) {

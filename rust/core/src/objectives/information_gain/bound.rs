@@ -29,7 +29,7 @@ impl Relaxation for InformationGain {
     }
 
     fn add(&self, position: usize, item: Item, share: f64, point: &mut [f64]) {
-        let precision = share * self.precision[position];
+        let precision = share * self.stages.precision[position];
         point.iter_mut().zip(self.of(item)).for_each(|(total, entry)| *total += precision * entry);
     }
 
@@ -60,7 +60,7 @@ impl Relaxation for InformationGain {
         // The most precise positions take the best items.
         let next = node.sequence.len();
         let mut positions: Vec<usize> = (next + 1..next + node.open).collect();
-        positions.sort_by(|&a, &b| self.precision[b].total_cmp(&self.precision[a]));
+        positions.sort_by(|&a, &b| self.stages.precision[b].total_cmp(&self.stages.precision[a]));
         let mut ranked: Vec<usize> = (0..first.len()).collect();
         let different = if self.repeats { 1 } else { node.open };
         let falling = |&a: &usize, &b: &usize| first[b].total_cmp(&first[a]).then(a.cmp(&b));
@@ -69,7 +69,7 @@ impl Relaxation for InformationGain {
         for (&position, &candidate) in positions.iter().zip(ranked[..different].iter().cycle()) {
             self.accumulate(position, node.candidates[candidate], rest);
         }
-        first.iter_mut().for_each(|score| *score *= self.precision[next]);
+        first.iter_mut().for_each(|score| *score *= self.stages.precision[next]);
         Ok(())
     }
 
@@ -80,10 +80,11 @@ impl Relaxation for InformationGain {
         meter: &mut dyn Meter,
     ) -> Result<(Vec<f64>, Vec<usize>), Halt> {
         let (next, mut scores) = (node.sequence.len(), vec![0.0; node.candidates.len()]);
-        let by_precision = |a: &usize, b: &usize| self.precision[*a].total_cmp(&self.precision[*b]);
+        let by_precision =
+            |a: &usize, b: &usize| self.stages.precision[*a].total_cmp(&self.stages.precision[*b]);
         let position = (next..next + node.open).max_by(by_precision).unwrap_or(next);
         self.score(node, slope, &mut scores, meter)?;
-        scores.iter_mut().for_each(|score| *score *= self.precision[position]);
+        scores.iter_mut().for_each(|score| *score *= self.stages.precision[position]);
         Ok((scores, vec![position; node.candidates.len()]))
     }
 }

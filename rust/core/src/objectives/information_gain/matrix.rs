@@ -77,9 +77,11 @@ pub fn gradient(factors: &[f64], dimension: usize, slope: &mut [f64]) {
 pub fn cholesky(matrix: &[f64], dimension: usize) -> Option<Vec<f64>> {
     let mut lower = vec![0.0; dimension * dimension];
     for row in 0..dimension {
-        for column in 0..=row {
+        // The factor has the same leading zeros as the matrix.
+        let start = leading_zeros(&matrix[row * dimension..][..row]);
+        for column in start..=row {
             let products =
-                (0..column).map(|i| lower[row * dimension + i] * lower[column * dimension + i]);
+                (start..column).map(|i| lower[row * dimension + i] * lower[column * dimension + i]);
             let entry = matrix[row * dimension + column] - products.sum::<f64>();
             lower[row * dimension + column] = match column < row {
                 true => entry / lower[column * dimension + column],
@@ -88,4 +90,8 @@ pub fn cholesky(matrix: &[f64], dimension: usize) -> Option<Vec<f64>> {
         }
     }
     Some(lower)
+}
+
+pub fn leading_zeros(row: &[f64]) -> usize {
+    row.iter().take_while(|&&entry| entry == 0.0).count()
 }

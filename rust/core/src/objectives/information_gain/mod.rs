@@ -5,69 +5,138 @@
 mod bound;
 mod fold;
 mod matrix;
+mod row_space;
 
-use super::shared::{Folded, bound_by_tangents, bound_in_room, worths_by_tangent};
+use std::sync::Arc;
+
+pub use row_space::RowSpaceGain;
+
+use super::shared::{Dense, Folded, Vectors, bound_by_tangents, bound_in_room, worths_by_tangent};
 use crate::{
     Error, Evaluator, Halt, Item, Meter, Node, Objective, Order, Shape, State, Terms, memory,
 };
 
+/// Up to this many dimensions, d x d matrices are cheap, and have the tighter bounds and a screen.
+const FEW_DIMENSIONS: usize = 24;
+/// Above this many, the space of the rows is the quicker one even with more rows than dimensions.
+const MANY_DIMENSIONS: usize = 64;
+
+/// The objective, in whichever space suits its sizes. `matrices` is laid out as (items, rows,
+/// dimension).
+pub fn information_gain(
+    matrices: &[f64],
+    shape @ [_, rows, dimension]: [usize; 3],
+    prior: &[f64],
+    noise: &[f64],
+    repeats: bool,
+    meter: &mut dyn Meter,
+) -> Result<Arc<dyn Objective>, Halt> {
+    let whitened = whitened(matrices, prior, dimension, meter)?;
+    let has_few_rows =
+        rows * noise.len() <= 2 * dimension || dimension > MANY_DIMENSIONS && 4 * rows < dimension;
+    if dimension <= FEW_DIMENSIONS || !has_few_rows {
+        return Ok(Arc::new(InformationGain::new(&whitened, shape, noise, repeats, meter)?));
+    }
+    let directions = Arc::new(Vectors::new(Dense::owning(whitened, dimension))?);
+    Ok(Arc::new(RowSpaceGain::new(directions, None, rows, noise, repeats)?))
+}
+
+fn too_large() -> Error {
+    Error::Invalid("matrices and prior are too large, or noise too small".into())
+}
+
+/// Each row of `matrices`, times L.
+fn whitened(
+    matrices: &[f64],
+    prior: &[f64],
+    dimension: usize,
+    meter: &mut dyn Meter,
+) -> Result<Vec<f64>, Halt> {
+    memory::ensure(8 * (matrices.len() + prior.len()), "the objective")?;
+    let lower = matrix::cholesky(prior, dimension)
+        .ok_or_else(|| Error::Invalid("prior must be positive definite".into()))?;
+    // Only from its first entry that is not zero, so that a diagonal prior takes no d x d work.
+    let starts: Vec<usize> = lower.chunks(dimension).map(matrix::leading_zeros).collect();
+    let cost: usize = starts.iter().enumerate().map(|(row, start)| 4 + row - start).sum();
+    let mut whitened = vec![0.0; matrices.len()];
+    for (sums, row) in whitened.chunks_mut(dimension).zip(matrices.chunks(dimension)) {
+        meter.spend(cost as u64)?;
+        for (j, (lower, &start)) in lower.chunks(dimension).zip(&starts).enumerate() {
+            let sums = sums[start..=j].iter_mut();
+            sums.zip(&lower[start..]).for_each(|(sum, entry)| *sum += row[j] * entry);
+        }
+    }
+    if whitened.iter().all(|entry| entry.is_finite()) {
+        Ok(whitened)
+    } else {
+        Err(too_large().into())
+    }
+}
+
+pub(crate) struct Stages {
+    /// 1 / sigma^2 by position.
+    pub precision: Vec<f64>,
+    /// Whether no position is more precise than the one before, so that gains only fall.
+    is_fading: bool,
+}
+
+impl Stages {
+    fn new(noise: &[f64]) -> Self {
+        let precision: Vec<f64> = noise.iter().map(|sigma| 1.0 / (sigma * sigma)).collect();
+        Self { is_fading: precision.is_sorted_by(|earlier, later| earlier >= later), precision }
+    }
+
+    /// Whether this much information at every stage could add up to more than a float holds.
+    fn would_overflow(&self, information: f64) -> bool {
+        information.max(1.0) * self.precision.iter().sum::<f64>() > 1e305
+    }
+}
+
+/// The objective as a sum of d x d matrices.
 pub struct InformationGain {
     /// Each item's (A L)'(A L), in `size` entries: only the diagonal if all are diagonal.
     pub(crate) information: Vec<f64>,
     pub(crate) size: usize,
     pub(crate) dimension: usize,
-    /// 1 / sigma^2 by position.
-    pub(crate) precision: Vec<f64>,
+    pub(crate) stages: Stages,
     /// The largest diagonal entry of any item.
     largest: f64,
-    /// Whether no position is more precise than the one before, so that gains only fall.
-    is_fading: bool,
     repeats: bool,
 }
 
 impl InformationGain {
-    /// `matrices` is laid out as (items, rows, dimension).
-    pub fn new(
-        matrices: &[f64],
+    fn new(
+        whitened: &[f64],
         [items, rows, dimension]: [usize; 3],
-        prior: &[f64],
         noise: &[f64],
         repeats: bool,
         meter: &mut dyn Meter,
     ) -> Result<Self, Halt> {
         let mut size = matrix::full_size(dimension);
         memory::ensure((items + 4).saturating_mul(12 * size), "the objective")?;
-        let lower = matrix::cholesky(prior, dimension)
-            .ok_or_else(|| Error::Invalid("prior must be positive definite".into()))?;
-        let (mut information, mut whitened) = (vec![0.0; items * size], vec![0.0; dimension]);
+        let mut information = vec![0.0; items * size];
         for (sum, measurement) in
-            information.chunks_mut(size).zip(matrices.chunks(rows * dimension))
+            information.chunks_mut(size).zip(whitened.chunks(rows * dimension))
         {
             for row in measurement.chunks(dimension) {
-                meter.spend(4 * size as u64)?;
+                meter.spend(2 * size as u64)?;
                 for i in 0..dimension {
-                    whitened[i] = (i..dimension).map(|j| row[j] * lower[j * dimension + i]).sum();
-                    sum[i] += whitened[i] * whitened[i];
-                    (0..i).for_each(|j| {
-                        sum[matrix::below(dimension, i, j)] += whitened[i] * whitened[j]
-                    });
+                    sum[i] += row[i] * row[i];
+                    (0..i).for_each(|j| sum[matrix::below(dimension, i, j)] += row[i] * row[j]);
                 }
             }
         }
         let diagonals = || information.chunks(size).flat_map(|item| &item[..dimension]).copied();
         let largest = diagonals().fold(0.0, f64::max);
-        let precision: Vec<f64> = noise.iter().map(|sigma| 1.0 / (sigma * sigma)).collect();
-        let most = largest.max(1.0) * precision.iter().sum::<f64>();
-        if most > 1e305 || information.iter().any(|entry| !entry.is_finite()) {
-            let problem = "matrices and prior are too large, or noise too small";
-            return Err(Error::Invalid(problem.into()).into());
+        let stages = Stages::new(noise);
+        if stages.would_overflow(largest) || information.iter().any(|entry| !entry.is_finite()) {
+            return Err(too_large().into());
         }
         if information.chunks(size).all(|item| item[dimension..].iter().all(|&entry| entry == 0.0))
         {
             (information, size) = (diagonals().collect(), dimension);
         }
-        let is_fading = precision.is_sorted_by(|earlier, later| earlier >= later);
-        Ok(Self { information, size, dimension, precision, largest, is_fading, repeats })
+        Ok(Self { information, size, dimension, stages, largest, repeats })
     }
 
     #[inline(always)]
@@ -77,7 +146,7 @@ impl InformationGain {
 
     #[inline(always)]
     fn accumulate(&self, position: usize, item: Item, total: &mut [f64]) {
-        let precision = self.precision[position];
+        let precision = self.stages.precision[position];
         total.iter_mut().zip(self.of(item)).for_each(|(total, entry)| *total += precision * entry);
     }
 
@@ -88,7 +157,8 @@ impl InformationGain {
 
 impl Objective for InformationGain {
     fn shape(&self) -> Shape {
-        let (items, stages) = (self.information.len() / self.size, Some(self.precision.len()));
+        let (items, stages) =
+            (self.information.len() / self.size, Some(self.stages.precision.len()));
         Shape { items, width: self.size, repeats: self.repeats, stages, order: Order::Free }
     }
 
@@ -103,7 +173,7 @@ impl Objective for InformationGain {
             let items = self.information.as_chunks::<2>().0;
             let terms = sequence
                 .iter()
-                .zip(&self.precision)
+                .zip(&self.stages.precision)
                 .map(|(&i, p)| items[i as usize].map(|x| p * x));
             total.copy_from_slice(
                 &terms.fold([0.0; 2], |sum, term| [sum[0] + term[0], sum[1] + term[1]]),
@@ -125,7 +195,7 @@ impl Objective for InformationGain {
     }
 
     fn helped_by(&self, _item: Item) -> Option<&[Item]> {
-        self.is_fading.then_some(&[])
+        self.stages.is_fading.then_some(&[])
     }
 
     fn has_bounds(&self) -> bool {
@@ -133,7 +203,7 @@ impl Objective for InformationGain {
     }
 
     fn trivial_bound(&self, k: usize) -> f64 {
-        let precision: f64 = self.precision.iter().take(k).sum();
+        let precision: f64 = self.stages.precision.iter().take(k).sum();
         0.5 * self.dimension as f64 * libm::log1p(self.largest * precision)
     }
 

@@ -75,7 +75,7 @@ impl Sparse {
         found.map_or(0.0, |index| self.values[self.starts[row as usize] + index])
     }
 
-    /// The larger of two matrices' entries, which are not negative, at each place.
+    /// The larger of two matrices' entries at each place.
     pub(crate) fn maximum(&self, other: &Self) -> Result<Self, Error> {
         let most = self.values.len() + other.values.len();
         memory::ensure(12 * most + 8 * self.starts.len(), "the search")?;
@@ -88,8 +88,8 @@ impl Sparse {
             {
                 let entries = [left.next_if(|e| e.0 == column), right.next_if(|e| e.0 == column)];
                 columns.push(column);
-                values
-                    .push(entries.into_iter().flatten().fold(0.0, |most, entry| entry.1.max(most)));
+                let [left, right] = entries.map(|entry| entry.map_or(0.0, |entry| entry.1));
+                values.push(left.max(right));
             }
         }
         starts.push(columns.len());

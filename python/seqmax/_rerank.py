@@ -1,0 +1,129 @@
+"""Re-ranking in one line."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seqmax import _validation
+from seqmax._labels import Items, LabelIndex, listed
+from seqmax._problem import Constraints, Problem, as_constraints
+from seqmax._result import Result, StopReason
+from seqmax._solvers.maximize import maximize
+from seqmax._validation import Floats
+from seqmax.constraints import MinLength
+from seqmax.objectives import MMR, FacilityLocation, Objective, Relevance
+from seqmax.objectives._alignment import axis, check_aligned
+from seqmax.objectives._embeddings import Embeddings
+from seqmax.objectives._information_gain import DirectionGain
+
+# So little noise that the information gain is, but for a constant, the DPP's log determinant.
+_DPP_NOISE = 0.01
+# A longer vector than e to this power would make its duplicate's rounding error look like news.
+_MOST_LOG_LENGTH = 18.0
+
+
+def _cover(vectors: Embeddings, scores: Floats, k: int, share: float, items: Items) -> Objective:
+    # With these weights, both terms are k times a mean: of the scores, and of the cosines.
+    weights = np.full(vectors.count, k / vectors.count)
+    cover = FacilityLocation.from_embeddings(vectors, weights=weights, items=items)
+    return (1 - share) * Relevance(scores, items=items) + share * cover
+
+
+def _mmr(vectors: Embeddings, scores: Floats, _: int, share: float, items: Items) -> Objective:
+    return MMR(scores, vectors, diversity=share, items=items)
+
+
+def _dpp(vectors: Embeddings, scores: Floats, k: int, share: float, items: Items) -> Objective:
+    """The lengths are the qualities of Chen, Zhang and Zhou (2018), from standard scores."""
+    ordered = np.sort(scores)
+    lowest, kth, highest = ordered[0], ordered[-k], ordered[-1]
+    lengths = np.ones(len(scores))
+    if highest > lowest:
+        # Divided by the range first, so that no square overflows or vanishes.
+        leads = (scores - kth) / (highest - lowest)
+        centred = leads - leads.sum() / len(leads)
+        spread = math.sqrt(np.square(centred).sum() / len(leads))
+        most = _MOST_LOG_LENGTH / max(float((highest - kth) / (highest - lowest)), 1e-9)
+        lengths = np.exp(min((1 - share) / (2 * share) / spread, most) * leads)
+    return DirectionGain(vectors, lengths, [_DPP_NOISE] * k, LabelIndex(items, vectors.count))
+
+
+_METHODS: dict[str, Callable[[Embeddings, Floats, int, float, Items], Objective]] = {
+    "cover": _cover,
+    "mmr": _mmr,
+    "dpp": _dpp,
+}
+
+
+def _nothing() -> Result:
+    return Result(
+        sequence=(),
+        indices=(),
+        value=0.0,
+        front=(((), 0.0),),
+        history=(),
+        upper_bound=0.0,
+        evaluations=0,
+        iterations=0,
+        seconds=0.0,
+        seed=0,
+        stop_reason=StopReason.OPTIMAL,
+    )
+
+
+def rerank(
+    embeddings: Any,
+    scores: ArrayLike,
+    k: int,
+    *,
+    method: Literal["cover", "mmr", "dpp"] = "cover",
+    diversity: float = 0.5,
+    constraints: Constraints = (),
+    items: Items = None,
+    effort: float = 0,
+) -> Result:
+    """Choose and order k candidates that are relevant and not redundant.
+
+    The result has k items, unless the candidates or the constraints allow fewer. The same input
+    always gives the same answer.
+
+    Args:
+        embeddings: A vector for each candidate, as (n, dimensions), of any length.
+        scores: Each candidate's relevance. For `"cover"` and `"mmr"` they are weighed against
+            cosines, and so should be on about that scale.
+        k: The number of items wanted.
+        method: `"cover"` favours items that stand for all candidates (`FacilityLocation`), `"mmr"`
+            those unlike any earlier one (`MMR`), and `"dpp"` those that point in new directions
+            (`InformationGain`).
+        diversity: From 0, by the scores alone, to 1, without them.
+        constraints: A list of `seqmax.constraints`.
+        items: Labels; 0..n-1 by default.
+        effort: As for `maximize`. At 0 the search stops at its first local optimum.
+    """
+    if not isinstance(method, str) or method not in _METHODS:
+        raise ValueError(f'method must be "cover", "mmr" or "dpp", not {method!r}')
+    k = _validation.integer("k", k)
+    share = _validation.number("diversity", diversity, low=0, high=1)
+    constraints = as_constraints(constraints)
+    if items is not None and not isinstance(items, int | np.integer):
+        items = listed("items", items, ordered=True)
+    given = _validation.as_array("scores", scores)
+    if given.shape == (0,) and _validation.as_table("embeddings", embeddings).shape[:1] == (0,):
+        return _nothing()
+    vectors = Embeddings(embeddings)
+    relevance = _validation.floats("scores", given, vectors.count)
+    _validation.check_total("scores", relevance)
+    k = min(k, vectors.count)
+    if share == 0 or k == 0:
+        objective: Objective = Relevance(relevance, items=items)
+    else:
+        objective = _METHODS[method](vectors, relevance, k, share, items)
+    check_aligned({"scores": axis(scores), "embeddings": vectors.index}, objective.items)
+    length = k
+    if constraints:
+        length = Problem.of(objective, k, None, None, None, constraints).feasible.reachable_length()
+    constraints += (MinLength(length),) if length else ()
+    return maximize(objective, k, constraints=constraints, effort=effort, seed=0, progress=False)

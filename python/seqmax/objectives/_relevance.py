@@ -1,0 +1,41 @@
+from collections.abc import Iterable
+
+from numpy.typing import ArrayLike
+
+from seqmax import _native, _validation
+from seqmax._labels import Items, LabelIndex
+from seqmax._validation import Floats
+from seqmax.objectives._alignment import axis, check_aligned
+from seqmax.objectives._base import Objective
+from seqmax.objectives._discount import checked_discount, most_factor, stages_of
+
+
+class Relevance(Objective):
+    """The sum of the items' own scores, each times the discount of its position.
+
+    Args:
+        scores: Each item's score, of any sign.
+        discount: A factor for each position, not negative and never rising. There must be at least
+            k. By default every position counts in full.
+        items: Labels; 0..n-1 by default.
+    """
+
+    _staged_by = "discount"
+
+    def __init__(
+        self, scores: ArrayLike, *, discount: ArrayLike | None = None, items: Items = None
+    ) -> None:
+        self._scores = _validation.floats("scores", scores, "n")
+        self._discount = checked_discount(discount)
+        self._magnitude = _validation.check_total(
+            "scores", self._scores, most_factor(self._discount)
+        )
+        labels = LabelIndex(items, len(self._scores))
+        super().__init__(labels, repeats=False, stages=stages_of(self._discount))
+        check_aligned({"scores": axis(scores)}, self.items)
+
+    def _build(self) -> _native.Objective:
+        return _native.Objective.relevance(self._scores, self._discount)
+
+    def _data(self) -> Iterable[Floats | None]:
+        return [self._scores, self._discount]

@@ -1,0 +1,35 @@
+from collections.abc import Iterable
+from typing import Any
+
+from numpy.typing import NDArray
+
+from seqmax import _native, _validation
+from seqmax._labels import Items, LabelIndex
+from seqmax.objectives._alignment import axis, check_aligned
+from seqmax.objectives._base import Objective
+from seqmax.objectives._matrix import Matrix
+
+
+class Transitions(Objective):
+    """The sum of the weights from each item to the next.
+
+    Args:
+        weights: `weights[a, b]` counts where b comes straight after a. An (n, n) array or scipy
+            sparse matrix, of any sign. The diagonal is never used.
+        items: Labels; 0..n-1 by default.
+    """
+
+    def __init__(self, weights: Any, *, items: Items = None) -> None:
+        self._weights = Matrix("weights", weights, "n", "n")
+        count = self._weights.shape[0]
+        _validation.check_shape("weights", self._weights.shape, count, count)
+        self._magnitude = _validation.check_magnitude("weights", self._weights.largest * count)
+        super().__init__(LabelIndex(items, count), repeats=False)
+        sides = {"the rows of weights": axis(weights), "the columns of weights": axis(weights, 1)}
+        check_aligned(sides, self.items)
+
+    def _build(self) -> _native.Objective:
+        return _native.Objective.transitions(self._weights.native(), len(self.items))
+
+    def _data(self) -> Iterable[NDArray[Any]]:
+        return self._weights.data()

@@ -1,0 +1,90 @@
+use crate::{Error, memory};
+
+/// A number as it is stored. Arithmetic on it is in double precision.
+pub trait Cell: Copy + Default + Into<f64> {
+    fn rounded(number: f64) -> Self;
+
+    /// `self * factor + sum` with one rounding, and so the same on every instruction set.
+    fn fused(self, factor: Self, sum: Self) -> Self;
+
+    fn wrap(cells: Vec<Self>) -> Cells;
+}
+
+macro_rules! cell {
+    ($scalar:ty, $variant:ident) => {
+        impl Cell for $scalar {
+            #[inline(always)]
+            fn rounded(number: f64) -> Self {
+                number as Self
+            }
+
+            #[inline(always)]
+            fn fused(self, factor: Self, sum: Self) -> Self {
+                self.mul_add(factor, sum)
+            }
+
+            fn wrap(cells: Vec<Self>) -> Cells {
+                Cells::$variant(cells)
+            }
+        }
+    };
+}
+
+cell!(f32, Single);
+cell!(f64, Double);
+
+/// Single precision stays so, which halves the time of a pass over a large table.
+pub enum Cells {
+    Single(Vec<f32>),
+    Double(Vec<f64>),
+}
+
+/// A matrix, row after row.
+pub struct Dense {
+    pub cells: Cells,
+    pub height: usize,
+    pub width: usize,
+}
+
+/// Runs the same code for either precision, with `$cells` bound to the list of cells.
+macro_rules! with_cells {
+    ($dense:expr, $cells:ident => $body:expr) => {
+        match &$dense.cells {
+            $crate::objectives::Cells::Single($cells) => $body,
+            $crate::objectives::Cells::Double($cells) => $body,
+        }
+    };
+}
+pub(crate) use with_cells;
+
+/// The side of the squares that are transposed together, so that both fit the fastest cache.
+const SQUARE: usize = 32;
+
+impl Dense {
+    pub fn new<T: Cell>(cells: &[T], width: usize) -> Result<Self, Error> {
+        memory::ensure(size_of_val(cells), "the objective")?;
+        Ok(Self::owning(cells.to_vec(), width))
+    }
+
+    pub(crate) fn owning<T: Cell>(cells: Vec<T>, width: usize) -> Self {
+        Self { height: cells.len() / width, cells: T::wrap(cells), width }
+    }
+
+    pub(crate) fn transposed(&self) -> Result<Self, Error> {
+        with_cells!(self, cells => self.transposed_cells(cells))
+    }
+
+    fn transposed_cells<T: Cell>(&self, cells: &[T]) -> Result<Self, Error> {
+        let Self { height, width, .. } = *self;
+        memory::ensure(size_of_val(cells), "the objective")?;
+        let mut turned = vec![T::default(); cells.len()];
+        for top in (0..height).step_by(SQUARE) {
+            for column in 0..width {
+                for row in top..height.min(top + SQUARE) {
+                    turned[column * height + row] = cells[row * width + column];
+                }
+            }
+        }
+        Ok(Self::owning(turned, height))
+    }
+}

@@ -1,0 +1,222 @@
+//! Embeddings, and the cosines between them.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::dense::{Cell, Cells, Dense, with_cells};
+use super::matrix::{slice, widened};
+use crate::simd::{self, Doubles};
+use crate::{Error, Halt, Item, Meter, memory};
+
+/// The bytes of cosines that are kept: all there are for 4,000 vectors.
+const KEPT_BYTES: usize = 128 << 20;
+/// A vector whose squared length is outside this range is scaled, so that products keep their digits.
+const SAFE_SQUARES: std::ops::RangeInclusive<f64> = 1e-200..=1e200;
+/// The cosines between two looks at the clock.
+const POLLED_COSINES: usize = 8192;
+
+/// A zero vector has the cosine zero with every vector, itself included.
+pub struct Vectors {
+    dense: Dense,
+    /// By vector: its length as it was given, and what makes the stored one a unit vector.
+    lengths: Vec<f64>,
+    scales: Vec<f64>,
+    /// Spares later states the rows that earlier ones worked out.
+    kept: Mutex<FxHashMap<Item, Arc<[f64]>>>,
+}
+
+/// Four sums side by side, so that an addition need not wait for the one before.
+#[inline(always)]
+fn dot(left: &[impl Cell], right: &[impl Cell]) -> f64 {
+    const LANES: usize = Doubles::LANES;
+    let ((lefts, left_rest), (rights, right_rest)) =
+        (left.as_chunks::<{ 4 * LANES }>(), right.as_chunks::<{ 4 * LANES }>());
+    let mut sums = [Doubles::default(); 4];
+    for (left, right) in lefts.iter().zip(rights) {
+        for (part, sum) in sums.iter_mut().enumerate() {
+            let product = |at| widened(left[part * LANES + at]) * widened(right[part * LANES + at]);
+            *sum = *sum + Doubles(std::array::from_fn(product));
+        }
+    }
+    let total = ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum();
+    left_rest.iter().zip(right_rest).fold(total, |sum, (&a, &b)| sum + widened(a) * widened(b))
+}
+
+/// A vector's length, and its scale once it has been brought into the safe range.
+fn measure<T: Cell>(vector: &mut [T], row: usize) -> Result<(f64, f64), Error> {
+    let square = |vector: &[T]| {
+        simd::dispatch(
+            #[inline(always)]
+            || dot(vector, vector),
+        )
+    };
+    let plain = square(vector);
+    if SAFE_SQUARES.contains(&plain) {
+        return Ok((plain.sqrt(), plain.sqrt().recip()));
+    }
+    if let Some(column) = vector.iter().position(|&cell| !widened(cell).is_finite()) {
+        let found = widened(vector[column]);
+        return Err(Error::Invalid(format!(
+            "row {row} of embeddings must be finite, but embeddings[{row}, {column}] is {found}"
+        )));
+    }
+    let largest = vector.iter().fold(0.0, |largest, &cell| widened(cell).abs().max(largest));
+    if largest == 0.0 {
+        return Ok((0.0, 0.0));
+    }
+    vector.iter_mut().for_each(|cell| *cell = T::rounded(widened(*cell) / largest));
+    let length = square(vector).sqrt();
+    Ok((largest * length, length.recip()))
+}
+
+fn measure_all<T: Cell>(cells: &mut [T], width: usize) -> Result<(Vec<f64>, Vec<f64>), Error> {
+    cells.chunks_mut(width).enumerate().map(|(row, vector)| measure(vector, row)).collect()
+}
+
+impl Vectors {
+    pub fn new(mut dense: Dense) -> Result<Self, Error> {
+        memory::ensure(96 * dense.height, "the objective")?;
+        let (lengths, scales) = match &mut dense.cells {
+            Cells::Single(cells) => measure_all(cells, dense.width)?,
+            Cells::Double(cells) => measure_all(cells, dense.width)?,
+        };
+        Ok(Self { dense, lengths, scales, kept: Mutex::default() })
+    }
+
+    /// Vectors with the same cosines.
+    pub fn stored(&self) -> &Dense {
+        &self.dense
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.dense.height
+    }
+
+    pub(crate) fn lengths(&self) -> &[f64] {
+        &self.lengths
+    }
+
+    /// Visits the coordinates of a vector, scaled to this length.
+    #[inline(always)]
+    pub(crate) fn each_coordinate(
+        &self,
+        index: Item,
+        length: f64,
+        mut visit: impl FnMut(usize, f64),
+    ) {
+        let scale = self.scales[index as usize];
+        with_cells!(self.dense, cells => {
+            let coordinates = slice(cells, &self.dense, index).iter().enumerate();
+            coordinates.for_each(|(axis, &cell)| visit(axis, widened(cell) * scale * length));
+        });
+    }
+
+    /// The work of one cosine.
+    pub(crate) fn cosine_cost(&self) -> u64 {
+        15 + self.dense.width as u64 / 5
+    }
+
+    #[inline(always)]
+    fn scaled(&self, product: f64, first: Item, second: Item) -> f64 {
+        (product * (self.scales[first as usize] * self.scales[second as usize])).clamp(-1.0, 1.0)
+    }
+
+    pub(crate) fn cosine(&self, first: Item, second: Item) -> f64 {
+        let dense = &self.dense;
+        let product = with_cells!(dense, cells => simd::dispatch(
+            #[inline(always)]
+            || dot(slice(cells, dense, first), slice(cells, dense, second)),
+        ));
+        self.scaled(product, first, second)
+    }
+
+    fn most_rows(&self) -> usize {
+        (KEPT_BYTES / (8 * self.count())).max(1)
+    }
+
+    /// A vector's cosines with all, to the same bits as [`cosine`](Self::cosine).
+    fn row(&self, index: Item, meter: &mut dyn Meter) -> Result<Arc<[f64]>, Halt> {
+        let kept = || self.kept.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(row) = kept().get(&index) {
+            return Ok(row.clone());
+        }
+        let (dense, count) = (&self.dense, self.count());
+        if count > POLLED_COSINES {
+            memory::ensure(16 * count, "the cosines")?;
+        }
+        let own: Vec<f64> = with_cells!(dense, cells => {
+            slice(cells, dense, index).iter().map(|&cell| widened(cell)).collect()
+        });
+        let mut row = vec![0.0; count];
+        for (part, first) in row.chunks_mut(POLLED_COSINES).zip((0..).step_by(POLLED_COSINES)) {
+            if first > 0 {
+                meter.poll()?;
+            }
+            with_cells!(dense, cells => simd::dispatch(
+                #[inline(always)]
+                || {
+                    for (cosine, other) in part.iter_mut().zip(first..) {
+                        *cosine = self.scaled(dot(&own, slice(cells, dense, other)), index, other);
+                    }
+                },
+            ));
+        }
+        let (row, mut kept) = (Arc::<[f64]>::from(row), kept());
+        if kept.len() >= self.most_rows() {
+            kept.clear();
+        }
+        kept.insert(index, row.clone());
+        Ok(row)
+    }
+}
+
+/// One state's view of the cosines. It counts a row's work the first time that it asks for it,
+/// whoever worked it out, so that an objective's first run does not differ from its second.
+pub(crate) struct Cosines<'a> {
+    vectors: &'a Vectors,
+    /// By vector; empty until a row is asked for.
+    rows: Vec<Option<Arc<[f64]>>>,
+    held: usize,
+    /// The work of the single cosines since it was last taken.
+    work: u64,
+}
+
+impl<'a> Cosines<'a> {
+    pub fn new(vectors: &'a Vectors) -> Self {
+        Self { vectors, rows: Vec::new(), held: 0, work: 0 }
+    }
+
+    /// Whether whole rows are the quicker way to the cosines of this many vectors. A row is
+    /// dearer, but serves again.
+    pub fn prefers_rows(&self, vectors: usize) -> bool {
+        vectors > 1 && 8 * vectors >= self.vectors.count()
+    }
+
+    pub fn row(&mut self, index: Item, meter: &mut dyn Meter) -> Result<&[f64], Halt> {
+        let vectors = self.vectors;
+        self.rows.resize(vectors.count(), None);
+        if self.rows[index as usize].is_none() {
+            meter.spend(vectors.count() as u64 * vectors.cosine_cost())?;
+            if self.held == vectors.most_rows() {
+                self.rows.fill(None);
+                self.held = 0;
+            }
+            self.rows[index as usize] = Some(vectors.row(index, meter)?);
+            self.held += 1;
+        }
+        Ok(self.rows[index as usize].as_deref().expect("it is held now"))
+    }
+
+    #[inline]
+    pub fn between(&mut self, first: Item, second: Item) -> f64 {
+        let held = |a: Item, b: Item| Some(self.rows.get(a as usize)?.as_ref()?[b as usize]);
+        let known = held(first, second).or_else(|| held(second, first));
+        self.work += if known.is_some() { 4 } else { self.vectors.cosine_cost() };
+        known.unwrap_or_else(|| self.vectors.cosine(first, second))
+    }
+
+    pub fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.work)
+    }
+}
