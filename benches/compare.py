@@ -19,6 +19,7 @@ SECTIONS = (
     "black_box",
     "public",
     "playlists",
+    "rerank",
     "black_box_orders",
     "long",
     "workers",

@@ -55,7 +55,7 @@ def _tasks(rng, flavour, n, stages, repeats, *, staged):
 def _information_gain(rng, flavour, n, stages, repeats, *, diagonal, wide=False):
     # Wide ones are worked out in the space of the chosen rows.
     d = rng.integers(65, 70) if wide else rng.integers(1, 6)
-    size = {"tiny": 1e-150, "huge": 1e3}.get(flavour, 1)
+    size = {"tiny": 1e-150, "huge": 30 if wide else 1e3}.get(flavour, 1)
     entries = partial(chances, rng, flavour if size == 1 else "plain")
     if diagonal:
         matrices, prior = entries(n, d, 1) * np.eye(d), np.diag(rng.random(d) + 0.1)

@@ -1,77 +1,61 @@
-"""Made-up playlists with constraints and a plain Python function, against HiGHS's optimum."""
+"""Made-up playlists with constraints, against HiGHS's optimum and against CP-SAT."""
 
 import numpy as np
-from scipy import optimize, sparse
 
+import playlist
 import seqmax
 from measure import timed
-from seqmax.constraints import At, Before, Budget, Include, Quota
-from tables import Table, at_most
+from seqmax.constraints import MinLength
+from seqmax.objectives import Relevance, Transitions
+from tables import Table, at_most, no_lower
 
-# The tracks that the order rules name.
-FIRST, SECOND, LAST = 0, 1, 2
-
-
-def optimum(liking, seconds, artist, discount, limit):
-    """By a model with a variable for each track at each position."""
-    k = len(discount)
-    # A track that k other artists beat on both liking and length is never needed.
-    beaten = (liking[3:] > liking[:, None]) & (seconds[3:] <= seconds[:, None])
-    kept = [i for i, row in enumerate(beaten) if i <= LAST or len(set(artist[3:][row])) < k]
-    n, eye, positions = len(kept), np.eye(len(kept)), np.eye(k)
-
-    def rows(by_track, by_position, low, high):
-        return optimize.LinearConstraint(sparse.kron(by_track, by_position), low, high)
-
-    everywhere, everyone, steps = np.ones((1, k)), np.ones((1, n)), np.arange(k)[None]
-    by_artist = (artist[kept] == np.unique(artist[kept])[:, None]).astype(float)
-    following = sparse.kron(everyone, np.eye(k, k=1))
-    constraints = [
-        rows(eye, everywhere, np.arange(n) <= LAST, 1),
-        rows(everyone, positions, 0, 1),
-        rows(everyone, positions[:-1] - positions[1:], 0, 1),
-        rows(seconds[kept][None], everywhere, 0, limit),
-        rows(by_artist, everywhere, 0, 2),
-        rows(eye[[SECOND]] - eye[[FIRST]], steps, 1, k),
-        optimize.LinearConstraint(sparse.kron(eye[[LAST]], positions) + following, 0, 1),
-    ]
-    gains = np.outer(liking[kept], discount).ravel()
-    solved = optimize.milp(
-        -gains, integrality=1, bounds=(0, 1), constraints=constraints, options={"mip_rel_gap": 0}
-    )
-    assert solved.status == 0
-    return -solved.fun
+# What a change of one beat a minute costs, where liking is from zero to one or three.
+TEMPO_PENALTY = 0.005
 
 
-def row(seed, n, k):
-    rng = np.random.default_rng(seed)
-    seconds, artist = rng.integers(120, 421, n), rng.integers(n // 20, size=n)
-    # Every other playlist is harder: its listener likes long tracks, and some artists throughout.
-    leaning = seed % 2 * (seconds / 420 + rng.random(n // 20)[artist])
-    liking, limit = rng.random(n) + leaning, k * [200, 240, 170][seed % 3]
-    discount = [0.9, 0.97, 1][seed // 2 % 3] ** np.arange(k)
-    likes, factors = liking.tolist(), discount.tolist()
-    constraints = [
-        Budget(seconds, limit),
-        Quota(artist, at_most=2),
-        Include([FIRST, SECOND]),
-        Before(FIRST, SECOND),
-        At(LAST, -1),
-    ]
-    result = seqmax.maximize(
-        lambda tracks: sum(likes[track] * by for track, by in zip(tracks, factors, strict=False)),
-        k,
-        items=n,
-        constraints=constraints,
-        seed=0,
-        progress=False,
-    )
-    best, spent = timed(optimum, liking, seconds, artist, discount, limit)
-    shortfall = at_most(max(1 - result.value / best, 0), 0.01, "{:.3%}")
-    return [seed, shortfall, f"{result.evaluations:,}", f"{result.seconds:.2f} s", f"{spent:.2f} s"]
+def by_liking(seed, n, k):
+    tracks = playlist.make(seed, n, k)
+    likes, factors = tracks.liking.tolist(), tracks.discount.tolist()
+
+    def function(chosen):
+        return sum(likes[track] * by for track, by in zip(chosen, factors, strict=False))
+
+    options = {"constraints": tracks.constraints, "seed": 0, "progress": False}
+    called = seqmax.maximize(function, k, items=n, **options)
+    native = seqmax.maximize(Relevance(tracks.liking, discount=tracks.discount), k, **options)
+    (best, spent), row = timed(playlist.optimum, tracks), [seed]
+    for result, target in ((called, 0.01), (native, 0.001)):
+        row += [
+            at_most(max(1 - result.value / best, 0), target, "{:.3%}"),
+            f"{result.seconds:.2f} s",
+        ]
+    return [*row, f"{native.gap:.2%}", f"{spent:.2f} s"]
+
+
+def with_transitions(seed, n, k):
+    tracks = playlist.make(seed, n, k)
+    jumps = -np.abs(tracks.tempo[:, None] - tracks.tempo)
+
+    def solve():
+        liking = Relevance(tracks.liking, discount=tracks.discount)
+        objective, rules = liking + TEMPO_PENALTY * Transitions(jumps), tracks.constraints
+        return seqmax.maximize(
+            objective, k, constraints=[*rules, MinLength(k)], seed=0, progress=False
+        )
+
+    result, seconds = timed(solve)
+    row = [f"{seed}, {n:,} tracks", f"{result.value:.4f}", f"{result.gap:.1%}", f"{seconds:.2f} s"]
+    for multiple in (10, 100):
+        theirs = playlist.by_cp_sat(tracks, TEMPO_PENALTY, multiple * seconds)
+        row.append("it found nothing" if theirs is None else no_lower(result.value, theirs, 1e-9))
+    return row
 
 
 def run(quick):
     n, k, count = (100, 6, 2) if quick else (2000, 15, 12)
-    header = ["Playlist", "Below the optimum", "Calls", "Time", "HiGHS's time"]
-    yield Table(f"{k} of {n:,} tracks, by default", header, [row(s, n, k) for s in range(count)])
+    header = ["Playlist", "A Python function", "Time", "Relevance", "Time", "Gap", "HiGHS's time"]
+    rows = [by_liking(seed, n, k) for seed in range(count)]
+    yield Table(f"{k} of {n:,} tracks, by default: below the optimum", header, rows)
+    header = ["Playlist", "Value", "Gap", "Time", "Lead on CP-SAT at 10x the time", "At 100x"]
+    rows = [with_transitions(seed, size, k) for size in {n, 200} for seed in range(count // 6 + 1)]
+    yield Table("With Transitions added", header, rows)

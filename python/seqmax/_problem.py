@@ -53,11 +53,13 @@ def as_objective(objective: ObjectiveLike, items: Items) -> Objective:
 
 
 def as_constraints(constraints: Constraints) -> tuple[Constraint, ...]:
-    if isinstance(constraints, Constraint):
-        return (constraints,)
-    if not isinstance(constraints, Iterable | None) or isinstance(constraints, str):
-        raise TypeError(f"constraints must be a list of seqmax.constraints, not {constraints!r}")
-    listed = () if constraints is None else tuple(constraints)
+    if not isinstance(constraints, (tuple, Iterable)) or isinstance(constraints, str):
+        if constraints is not None and not isinstance(constraints, Constraint):
+            raise TypeError(
+                f"constraints must be a list of seqmax.constraints, not {constraints!r}"
+            )
+        return () if constraints is None else (constraints,)
+    listed = tuple(constraints)
     for index, constraint in enumerate(listed):
         if not isinstance(constraint, Constraint):
             raise TypeError(
@@ -84,6 +86,7 @@ class Problem:
     """An objective and the rules for an answer, by index."""
 
     objective: Objective
+    internals: Internals
     stated_k: int | None
     prefix: tuple[int, ...]
     exclude: tuple[int, ...]
@@ -105,16 +108,17 @@ class Problem:
         internals, stages = Internals(objective), objective.stages
         stated = None if k is None else _validation.integer("k", k, high=math.inf)
         first = internals.indices("prefix", () if prefix is None else prefix)
-        left_out = set(internals.labels.indices("exclude", () if exclude is None else exclude))
+        unwanted = set(internals.labels.indices("exclude", () if exclude is None else exclude))
+        left_out = tuple(sorted(unwanted))
         if stated is not None and len(first) > stated:
             raise ValueError(f"prefix has {len(first)} items, which is more than k = {stated}")
-        if both := left_out.intersection(first):
+        if both := unwanted.intersection(first):
             raise ValueError(f"{objective.items[min(both)]!r} is in both prefix and exclude")
         constraints = as_constraints(constraints)
         resolved = tuple(resolve(constraint, internals.labels) for constraint in constraints)
         limit = (stages or _ENDLESS) if stated is None else min(stated, _ENDLESS)
         feasible = _native.FeasibleSet(
-            internals.native(), limit, first, sorted(left_out), [each.native for each in resolved]
+            internals.native(), limit, first, left_out, [each.native for each in resolved]
         )
         if stages is not None and feasible.k > stages:
             raise ValueError(
@@ -128,7 +132,7 @@ class Problem:
                 else f"k must be at most {_validation.MAX_K:,}, not {stated:,}"
             )
         problem = cls(
-            objective, stated, first, tuple(sorted(left_out)), constraints, resolved, feasible
+            objective, internals, stated, first, left_out, constraints, resolved, feasible
         )
         if feasible.is_plainly_empty:
             raise problem._clash()
@@ -138,10 +142,6 @@ class Problem:
     def k(self) -> int:
         """No feasible sequence is longer."""
         return self.feasible.k
-
-    @property
-    def internals(self) -> Internals:
-        return Internals(self.objective)
 
     def insertable(self, sequence: Sequence[int]) -> NDArray[np.int32]:
         """The items that may join `sequence`, in rising order."""

@@ -38,15 +38,16 @@ def _mmr(vectors: Embeddings, scores: Floats, _: int, share: float, items: Items
 
 def _dpp(vectors: Embeddings, scores: Floats, k: int, share: float, items: Items) -> Objective:
     """The lengths are the qualities of Chen, Zhang and Zhou (2018), from standard scores."""
+    _validation.check_total("scores", scores)
     ordered = np.sort(scores)
-    lowest, kth, highest = ordered[0], ordered[-k], ordered[-1]
+    lowest, kth, highest = ordered.item(0), ordered.item(-k), ordered.item(-1)
     lengths = np.ones(len(scores))
     if highest > lowest:
         # Divided by the range first, so that no square overflows or vanishes.
         leads = (scores - kth) / (highest - lowest)
         centred = leads - leads.sum() / len(leads)
-        spread = math.sqrt(np.square(centred).sum() / len(leads))
-        most = _MOST_LOG_LENGTH / max(float((highest - kth) / (highest - lowest)), 1e-9)
+        spread = math.sqrt((centred * centred).sum() / len(leads))
+        most = _MOST_LOG_LENGTH / max((highest - kth) / (highest - lowest), 1e-9)
         lengths = np.exp(min((1 - share) / (2 * share) / spread, most) * leads)
     return DirectionGain(vectors, lengths, [_DPP_NOISE] * k, LabelIndex(items, vectors.count))
 
@@ -115,7 +116,6 @@ def rerank(
         return _nothing()
     vectors = Embeddings(embeddings)
     relevance = _validation.floats("scores", given, vectors.count)
-    _validation.check_total("scores", relevance)
     k = min(k, vectors.count)
     if share == 0 or k == 0:
         objective: Objective = Relevance(relevance, items=items)

@@ -16,10 +16,13 @@ MAX_K = 10_000
 MAX_COUNT = 2**63 - 1
 # Sums of values, and the bounds made from them, must not overflow.
 MAX_TOTAL = 1e307
+# The usual types come first, since a test against an abstract class takes several times as long.
+_INTEGERS = (int, numbers.Integral)
+_REALS = (float, int, numbers.Real)
 
 
 def integer(name: str, value: Any, *, low: int = 0, high: float = MAX_COUNT) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+    if isinstance(value, bool) or not isinstance(value, _INTEGERS):
         raise TypeError(f"{name} must be an integer, not {value!r}")
     whole = operator.index(value)
     if not low <= whole <= high:
@@ -35,7 +38,7 @@ def count(name: str, value: Any, *, low: int = 0) -> int:
 
 
 def number(name: str, value: Any, *, low: float = -math.inf, high: float = math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if isinstance(value, bool) or not isinstance(value, _REALS):
         raise TypeError(f"{name} must be a number, not {value!r}")
     try:
         real = float(value)
@@ -62,6 +65,8 @@ def is_sparse(value: object) -> bool:
 
 def as_array(name: str, value: Any) -> NDArray[Any]:
     """`value` as an array of real numbers, not copied if it is one."""
+    if type(value) is np.ndarray and value.dtype.kind == "f":
+        return value
     if isinstance(value, np.ma.MaskedArray) and np.any(value.mask):
         raise ValueError(f"{name} has masked entries")
     try:
@@ -111,7 +116,9 @@ def check_shape(name: str, shape: tuple[int, ...], *expected: str | int) -> None
 def first_outside(values: Floats, low: float, high: float) -> tuple[int, str] | None:
     """The flat index of the first value that is not finite or out of range, and the complaint."""
     low, high = max(low, -sys.float_info.max), min(high, sys.float_info.max)
-    if values.size == 0 or (low <= values.min() and values.max() <= high):
+    flat = values.reshape(-1)
+    # These find a NaN too, and take a fraction of the time of min and max on a short list.
+    if flat.size == 0 or (low <= flat[flat.argmin()] and flat[flat.argmax()] <= high):
         return None
     index = int(np.argmin((low <= values) & (values <= high)))
     value = float(values.flat[index])
@@ -147,5 +154,6 @@ def check_magnitude(name: str, magnitude: float) -> float:
 
 
 def check_total(name: str, values: Floats, factor: float = 1) -> float:
-    with np.errstate(over="ignore"):
-        return check_magnitude(name, float(np.abs(values).sum()) * factor)
+    # Scaled down exactly for the sum, which would otherwise overflow with a warning.
+    total = float(np.add.reduce(np.abs(values) * 2.0**-64, axis=None)) * 2.0**64
+    return check_magnitude(name, total * factor)

@@ -24,6 +24,11 @@ ARGUMENTS = {
     o.SearchTracking: {"covers": TABLE, "detection": ROW, "times": 1 - ROW},
     o.Graph: {"weights": TABLE},
     o.Coverage: {"covers": TABLE, "weights": ROW, "discount": ROW},
+    o.Relevance: {"scores": ROW, "discount": ROW},
+    o.FacilityLocation: {"similarity": TABLE, "weights": ROW, "discount": ROW},
+    o.FacilityLocation.from_embeddings: {"embeddings": np.eye(3)[[0, 1, 0]], "weights": ROW},
+    o.MMR: {"scores": ROW, "embeddings": TABLE, "discount": ROW},
+    o.Transitions: {"weights": TABLE},
 }
 ROWS = [[0, 1, 2], [2, 1, 0], [1, 2, -1], [0, -1, -1], [-1, -1, -1]]
 each_class = pytest.mark.parametrize("build", ARGUMENTS, ids=lambda build: build.__name__)
@@ -125,7 +130,7 @@ def test_a_wrong_shape_or_type_is_refused_by_name(build, name):
         (o.SearchTracking, {"times": ROW[:2]}, "times"),
         (o.SearchTracking, {"penalty": np.inf}, "penalty"),
         (o.Graph, {"weights": TABLE[:2]}, "weights"),
-        (o.Graph, {"weights": sparse.csr_array(-TABLE)}, r"weights\[0, 0\]"),
+        (o.Graph, {"weights": sparse.csr_array(-TABLE), "combine": "coverage"}, r"weights\[0, 0\]"),
         (o.Graph, {"weights": TABLE * 1e308}, "weights"),
         (o.Graph, {"weights": TABLE * 2, "combine": "coverage"}, "weights"),
         (o.Graph, {"combine": "product"}, "combine"),
@@ -133,6 +138,16 @@ def test_a_wrong_shape_or_type_is_refused_by_name(build, name):
         (o.Coverage, {"weights": -ROW}, "weights"),
         (o.Coverage, {"discount": [1, 0.5, 0.6]}, r"discount\[2\]"),
         (o.Coverage, {"weights": ROW * 1e200, "discount": [1e200]}, "weights"),
+        (o.Relevance, {"scores": ROW * 1e308}, "scores"),
+        (o.Relevance, {"discount": [1, 2]}, r"discount\[1\]"),
+        (o.FacilityLocation, {"weights": ROW[:2]}, "weights"),
+        (o.FacilityLocation, {"weights": -ROW}, r"weights\[0\]"),
+        (o.FacilityLocation, {"similarity": TABLE * 1e308}, "similarity"),
+        (o.FacilityLocation.from_embeddings, {"neighbours": 0}, "neighbours"),
+        (o.MMR, {"scores": ROW[:2]}, "scores"),
+        (o.MMR, {"diversity": 1.5}, "diversity must be at most 1"),
+        (o.MMR, {"embeddings": [[1, 0], [0, 1], [1]]}, "row 2 of embeddings"),
+        (o.Transitions, {"weights": TABLE[:2]}, "weights"),
     ],
 )
 def test_data_that_break_a_rule_are_refused_by_name(build, changes, message):

@@ -52,7 +52,7 @@ def test_combine_reaches_the_graph():
         ([("a", "b", 1), ("b", "c")], {}, "row 1: 2 values, but row 0 has 3"),
         ([(["a"], "b")], {}, "source cannot be used"),
         ({"a": ["b"]}, {}, "mapping must be"),
-        ([("a", "b", 1), ("b", "c", -1)], {}, "row 1: -1 .* negative"),
+        ([("a", "b", 1), ("b", "c", -1)], {"combine": "coverage"}, "row 1: -1 .* negative"),
         ([("a", "b", 2)], {"combine": "coverage"}, "row 0: 2 .* above 1"),
         ([("a", "b", 10**400)], {}, "row 0: .* not a finite number"),
         ([("a", "b")], {"items": ["a"]}, "row 0: 'b' .* not one of `items=`"),

@@ -17,6 +17,8 @@ def axis(table: object, number: int = 0) -> Any:
 def check_aligned(axes: Mapping[str, Any], items: Sequence[Any] = ()) -> None:
     """No two of the named `axes` and the `items` may hold the same labels in different orders."""
     known = {name: index for name, index in axes.items() if index is not None}
+    if not known:
+        return
     listed = {name: index.tolist() for name, index in known.items()}
     pairs = list(itertools.combinations(known, 2))
     # An index of integers may only number the rows, whatever `items` calls them.

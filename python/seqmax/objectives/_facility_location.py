@@ -76,10 +76,8 @@ class FacilityLocation(Objective):
             self._similarity = Matrix("similarity", similarity, "n", "columns")
             source, rows, columns = "similarity", axis(similarity), axis(similarity, 1)
         count, width = self._similarity.shape
-        self._weights = (
-            np.ones(width)
-            if weights is None
-            else _validation.floats("weights", weights, width, low=0)
+        self._weights = _validation.floats(
+            "weights", np.ones(width) if weights is None else weights, width, low=0
         )
         self._discount = checked_discount(discount)
         total = _validation.check_total("weights", self._weights, most_factor(self._discount))

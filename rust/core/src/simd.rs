@@ -7,7 +7,7 @@ use std::ops::{Add, Mul, Sub};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use pulp::Arch;
+use pulp::{Arch, WithSimd};
 
 /// What this processor offers, best first.
 static AVAILABLE: LazyLock<Vec<(&str, Arch)>> = LazyLock::new(|| {
@@ -39,12 +39,9 @@ pub(crate) fn dispatch<T>(work: impl FnOnce() -> T) -> T {
     AVAILABLE[CHOSEN.load(Ordering::Relaxed)].1.dispatch(work)
 }
 
-/// The size of all vector registers of the chosen instruction set.
-pub(crate) fn register_bytes() -> usize {
-    match AVAILABLE[CHOSEN.load(Ordering::Relaxed)].0 {
-        "avx512" => 32 * 64,
-        _ => 16 * 32,
-    }
+/// Runs work that names its vector operations, for a loop that the compiler would not vectorise well.
+pub(crate) fn dispatch_explicit<W: WithSimd>(work: W) -> W::Output {
+    AVAILABLE[CHOSEN.load(Ordering::Relaxed)].1.dispatch(work)
 }
 
 /// Keeps the compiler from vectorising a loop over vectors a second time, across its iterations,

@@ -6,6 +6,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use pulp::{Simd, WithSimd};
+
 use crate::objectives::shared::{Cell, Cells, Dense, Sparse, Vectors, widened};
 use crate::{Error, Halt, Item, Meter, memory, simd};
 
@@ -14,12 +16,66 @@ const PANEL: usize = 32;
 /// This many panels of 384 coordinates stay in the second-level cache while all others pass.
 const BLOCK: usize = 8;
 
+/// One coordinate of a panel. It is aligned for any vector register.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Line<T>([T; PANEL]);
+
 /// The cosines between two panels.
-type Tile<T> = [[T; PANEL]; PANEL];
+type Tile<T> = [Line<T>; PANEL];
+
+/// Fills the first `rows` of a tile.
+struct Product<'a, T> {
+    left: &'a [Line<T>],
+    right: &'a [Line<T>],
+    rows: usize,
+    tile: &'a mut Tile<T>,
+}
+
+impl<T: Cell> WithSimd for Product<'_, T> {
+    type Output = ();
+
+    /// The sums may fill half of the registers.
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        if S::REGISTER_COUNT >= 32 { self.by::<S, 8>(simd) } else { self.by::<S, 4>(simd) }
+    }
+}
+
+impl<T: Cell> Product<'_, T> {
+    /// Works out two registers of cosines at a time for each of `ROWS` vectors.
+    #[inline(always)]
+    fn by<S: Simd, const ROWS: usize>(self, simd: S) {
+        let pairs = size_of::<Line<T>>() / size_of::<[T::Vector<S>; 2]>();
+        for (part, lines) in self.tile.chunks_mut(ROWS).take(self.rows.div_ceil(ROWS)).enumerate() {
+            for pair in 0..pairs {
+                let mut sums = [[T::default().splat(simd); 2]; ROWS];
+                for (left, right) in self.left.iter().zip(self.right) {
+                    let right: [T::Vector<S>; 2] = bytemuck::cast_slice(&right.0)[pair];
+                    let factors = &left.0.as_chunks::<ROWS>().0[part];
+                    for row in 0..ROWS {
+                        let factor = factors[row].splat(simd);
+                        sums[row][0] = T::fused(simd, [factor, right[0], sums[row][0]]);
+                        sums[row][1] = T::fused(simd, [factor, right[1], sums[row][1]]);
+                    }
+                }
+                for row in 0..ROWS {
+                    bytemuck::cast_slice_mut(&mut lines[row].0)[pair] = sums[row];
+                }
+            }
+            // Rounding must not take a cosine above a vector's own.
+            for line in lines {
+                for cell in &mut line.0 {
+                    *cell = if *cell > T::rounded(1.0) { T::rounded(1.0) } else { *cell };
+                }
+            }
+        }
+    }
+}
 
 struct Panels<T> {
-    /// Unit vectors, padded with zero vectors to whole panels.
-    cells: Vec<[T; PANEL]>,
+    /// Unit vectors. What fills up the last panel is never read back.
+    cells: Vec<Line<T>>,
     width: usize,
     is_zero: Vec<bool>,
 }
@@ -28,38 +84,21 @@ impl<T: Cell> Panels<T> {
     fn new(vectors: &Vectors) -> Result<Self, Error> {
         let (count, width) = (vectors.count(), vectors.stored().width);
         let lines = count.div_ceil(PANEL) * width;
-        memory::ensure(lines * size_of::<[T; PANEL]>(), "the cosines")?;
-        let mut cells = vec![[T::default(); PANEL]; lines];
-        for index in 0..count {
-            let (panel, lane) = (&mut cells[index / PANEL * width..][..width], index % PANEL);
-            vectors
-                .each_coordinate(index as Item, 1.0, |axis, x| panel[axis][lane] = T::rounded(x));
+        memory::ensure(lines * size_of::<Line<T>>(), "the cosines")?;
+        let (mut cells, mut units) = (Vec::with_capacity(lines), vec![T::default(); PANEL * width]);
+        for first in (0..count).step_by(PANEL) {
+            for (unit, index) in units.chunks_mut(width).zip(first..count) {
+                vectors.write_scaled(index as Item, 1.0, unit);
+            }
+            let units: [&[T]; PANEL] = std::array::from_fn(|lane| &units[lane * width..][..width]);
+            for axis in 0..width {
+                let mut line = Line::default();
+                line.0.iter_mut().zip(units).for_each(|(cell, unit)| *cell = unit[axis]);
+                cells.push(line);
+            }
         }
         let is_zero = vectors.lengths().iter().map(|&length| length == 0.0).collect();
         Ok(Self { cells, width, is_zero })
-    }
-
-    /// Works on `ROWS` vectors of the left panel at a time, whose sums then stay in registers.
-    #[inline(always)]
-    fn multiply<const ROWS: usize>(&self, left: usize, right: usize, tile: &mut Tile<T>) {
-        let panel = |index: usize| &self.cells[index * self.width..][..self.width];
-        let filled = PANEL.min(self.is_zero.len() - left * PANEL).div_ceil(ROWS);
-        for (part, rows) in tile.as_chunks_mut::<ROWS>().0.iter_mut().enumerate().take(filled) {
-            let mut sums = [[T::default(); PANEL]; ROWS];
-            for (lefts, rights) in panel(left).iter().zip(panel(right)) {
-                simd::one_at_a_time();
-                let factors = &lefts.as_chunks::<ROWS>().0[part];
-                for row in 0..ROWS {
-                    sums[row] =
-                        std::array::from_fn(|at| factors[row].fused(rights[at], sums[row][at]));
-                }
-            }
-            *rows = sums;
-        }
-        // Rounding must not take a cosine above a vector's own.
-        for cell in tile.as_flattened_mut() {
-            *cell = if widened(*cell) > 1.0 { T::rounded(1.0) } else { *cell };
-        }
     }
 
     /// Visits the tiles on and below the diagonal, with their first row and column.
@@ -68,31 +107,25 @@ impl<T: Cell> Panels<T> {
         meter: &mut dyn Meter,
         mut visit: impl FnMut(usize, usize, &Tile<T>),
     ) -> Result<(), Halt> {
-        let (panels, mut tile) = (self.cells.len() / self.width, [[T::default(); PANEL]; PANEL]);
-        // The sums may fill half of the registers.
-        let rows = simd::register_bytes() / 2 / size_of::<[T; PANEL]>();
+        let (panels, mut tile) = (self.cells.len() / self.width, Tile::default());
+        let panel = |index: usize| &self.cells[index * self.width..][..self.width];
         for block in (0..panels).step_by(BLOCK) {
             let end = panels.min(block + BLOCK);
             let pairs = (0..end).flat_map(|right| (block.max(right)..end).map(move |l| (l, right)));
             for (left, right) in pairs {
                 meter.spend((PANEL * self.width) as u64)?;
-                simd::dispatch(
-                    #[inline(always)]
-                    || match rows {
-                        8.. => self.multiply::<8>(left, right, &mut tile),
-                        4.. => self.multiply::<4>(left, right, &mut tile),
-                        2.. => self.multiply::<2>(left, right, &mut tile),
-                        _ => self.multiply::<1>(left, right, &mut tile),
-                    },
-                );
-                if left == right {
-                    for (lane, &is_zero) in
-                        self.is_zero[left * PANEL..].iter().take(PANEL).enumerate()
-                    {
-                        tile[lane][lane] = T::rounded(f64::from(!is_zero));
-                    }
+                let is_zero = &self.is_zero[left * PANEL..];
+                let (rows, tile) = (is_zero.len().min(PANEL), &mut tile);
+                simd::dispatch_explicit(Product {
+                    left: panel(left),
+                    right: panel(right),
+                    rows,
+                    tile,
+                });
+                for lane in (0..rows).filter(|_| left == right) {
+                    tile[lane].0[lane] = T::rounded(f64::from(!is_zero[lane]));
                 }
-                visit(left * PANEL, right * PANEL, &tile);
+                visit(left * PANEL, right * PANEL, tile);
             }
         }
         Ok(())
@@ -105,11 +138,11 @@ impl<T: Cell> Panels<T> {
         self.each_tile(meter, |top, left, tile| {
             let (height, width) = (PANEL.min(count - top), PANEL.min(count - left));
             for (row, cosines) in tile[..height].iter().enumerate() {
-                cells[(top + row) * count + left..][..width].copy_from_slice(&cosines[..width]);
+                cells[(top + row) * count + left..][..width].copy_from_slice(&cosines.0[..width]);
             }
             for column in (0..width).filter(|_| top != left) {
                 let mirrored = &mut cells[(left + column) * count + top..][..height];
-                mirrored.iter_mut().zip(tile).for_each(|(cell, row)| *cell = row[column]);
+                mirrored.iter_mut().zip(tile).for_each(|(cell, row)| *cell = row.0[column]);
             }
         })?;
         Ok(Dense::owning(cells, count))
@@ -135,7 +168,7 @@ impl<T: Cell> Panels<T> {
         };
         self.each_tile(meter, |top, left, tile| {
             for (row, cosines) in (top..count).zip(tile) {
-                for (column, &cosine) in (left..count).zip(cosines) {
+                for (column, &cosine) in (left..count).zip(&cosines.0) {
                     offer(row, column, widened(cosine));
                     if top != left {
                         offer(column, row, widened(cosine));

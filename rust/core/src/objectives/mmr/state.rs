@@ -66,6 +66,24 @@ impl<'a> Nearest<'a> {
         self.nearest.remove(gone);
     }
 
+    /// Only the positions from `low` to `high` have other items before them afterwards.
+    fn price_swap(&mut self, low: usize, high: usize) -> f64 {
+        let (delayed, advanced) = (self.sequence[low], self.sequence[high]);
+        let mut nearest_of = |item: Item, among: Range<usize>| {
+            let others = self.sequence[among].iter();
+            others.fold(NONE, |most, &other| higher(most, self.cosines.between(other, item)))
+        };
+        let first = nearest_of(advanced, 0..low);
+        let last = higher(self.nearest[low], nearest_of(delayed, low + 1..high + 1));
+        let mut price = self.value + self.gain(high, low, first) + self.gain(low, high, last);
+        for at in low + 1..high {
+            let to_advanced = self.cosines.between(advanced, self.sequence[at]);
+            let nearest = higher(self.nearest_without(at, low), to_advanced);
+            price += self.gain(at, at, nearest);
+        }
+        (low..=high).fold(price, |price, at| price - self.gain(at, at, self.nearest[at]))
+    }
+
     /// Running sums of the gains before each slot and after it.
     fn price_placements(&mut self, item: Item, slots: Range<usize>, mut report: impl FnMut(f64)) {
         let (length, mut scratch) = (self.sequence.len(), std::mem::take(&mut self.scratch));
@@ -176,6 +194,9 @@ impl State for Nearest<'_> {
                     let nearest = self.nearest_without(position, gone);
                     price += self.gain(position, position - 1, nearest);
                 }
+            }
+            Move::Swap { first, second } if first != second => {
+                price = self.price_swap(first.min(second), first.max(second));
             }
             _ => return price_by_steps(self, change, evaluator),
         }

@@ -1,26 +1,39 @@
+use pulp::Simd;
+
 use crate::{Error, memory};
 
-/// A number as it is stored. Arithmetic on it is in double precision.
-pub trait Cell: Copy + Default + Into<f64> {
+/// A number as it is stored.
+pub trait Cell: bytemuck::Pod + Default + PartialOrd + Into<f64> {
+    type Vector<S: Simd>: bytemuck::Pod;
+
     fn rounded(number: f64) -> Self;
 
-    /// `self * factor + sum` with one rounding, and so the same on every instruction set.
-    fn fused(self, factor: Self, sum: Self) -> Self;
+    fn splat<S: Simd>(self, simd: S) -> Self::Vector<S>;
+
+    /// `a * b + sum` with one rounding, and so the same on every instruction set.
+    fn fused<S: Simd>(simd: S, a_b_sum: [Self::Vector<S>; 3]) -> Self::Vector<S>;
 
     fn wrap(cells: Vec<Self>) -> Cells;
 }
 
 macro_rules! cell {
-    ($scalar:ty, $variant:ident) => {
+    ($scalar:ty, $variant:ident, $vector:ident, $splat:ident, $fused:ident) => {
         impl Cell for $scalar {
+            type Vector<S: Simd> = S::$vector;
+
             #[inline(always)]
             fn rounded(number: f64) -> Self {
                 number as Self
             }
 
             #[inline(always)]
-            fn fused(self, factor: Self, sum: Self) -> Self {
-                self.mul_add(factor, sum)
+            fn splat<S: Simd>(self, simd: S) -> S::$vector {
+                simd.$splat(self)
+            }
+
+            #[inline(always)]
+            fn fused<S: Simd>(simd: S, [a, b, sum]: [S::$vector; 3]) -> S::$vector {
+                simd.$fused(a, b, sum)
             }
 
             fn wrap(cells: Vec<Self>) -> Cells {
@@ -30,8 +43,8 @@ macro_rules! cell {
     };
 }
 
-cell!(f32, Single);
-cell!(f64, Double);
+cell!(f32, Single, f32s, splat_f32s, mul_add_f32s);
+cell!(f64, Double, f64s, splat_f64s, mul_add_f64s);
 
 /// Single precision stays so, which halves the time of a pass over a large table.
 pub enum Cells {

@@ -144,7 +144,11 @@ fn dense_excess<T: Cell>(row: &[T], levels: &[f64], weights: &[f64]) -> f64 {
     let mut total = Doubles::default();
     let columns = levels.as_chunks::<LANES>().0.iter().zip(weights.as_chunks::<LANES>().0);
     for (cells, (levels, weights)) in rows.iter().zip(columns) {
-        total = total + Doubles(std::array::from_fn(|at| term(cells[at], levels[at], weights[at])));
+        let mut terms = Doubles::default();
+        for at in 0..LANES {
+            terms.0[at] = term(cells[at], levels[at], weights[at]);
+        }
+        total = total + terms;
     }
     let columns = row.len() - rest.len()..row.len();
     columns.fold(total.sum(), |total, at| total + term(row[at], levels[at], weights[at]))

@@ -35,8 +35,11 @@ fn dot(left: &[impl Cell], right: &[impl Cell]) -> f64 {
     let mut sums = [Doubles::default(); 4];
     for (left, right) in lefts.iter().zip(rights) {
         for (part, sum) in sums.iter_mut().enumerate() {
-            let product = |at| widened(left[part * LANES + at]) * widened(right[part * LANES + at]);
-            *sum = *sum + Doubles(std::array::from_fn(product));
+            let mut products = Doubles::default();
+            for (at, product) in (part * LANES..).zip(&mut products.0) {
+                *product = widened(left[at]) * widened(right[at]);
+            }
+            *sum = *sum + products;
         }
     }
     let total = ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum();
@@ -97,19 +100,17 @@ impl Vectors {
         &self.lengths
     }
 
-    /// Visits the coordinates of a vector, scaled to this length.
-    #[inline(always)]
-    pub(crate) fn each_coordinate(
-        &self,
-        index: Item,
-        length: f64,
-        mut visit: impl FnMut(usize, f64),
-    ) {
+    /// Writes a vector, scaled to this length.
+    pub(crate) fn write_scaled<T: Cell>(&self, index: Item, length: f64, coordinates: &mut [T]) {
         let scale = self.scales[index as usize];
-        with_cells!(self.dense, cells => {
-            let coordinates = slice(cells, &self.dense, index).iter().enumerate();
-            coordinates.for_each(|(axis, &cell)| visit(axis, widened(cell) * scale * length));
-        });
+        with_cells!(self.dense, cells => simd::dispatch(
+            #[inline(always)]
+            || {
+                for (coordinate, &cell) in coordinates.iter_mut().zip(slice(cells, &self.dense, index)) {
+                    *coordinate = T::rounded(widened(cell) * scale * length);
+                }
+            },
+        ));
     }
 
     /// The work of one cosine.

@@ -121,11 +121,15 @@ impl Objective for RowSpaceGain {
         let measured = items.iter().enumerate().flat_map(|(at, &item)| self.measured(at, item));
         for (index, (row, length)) in measured.enumerate() {
             if rows <= dimension {
-                let own = &mut numbers[index * width..][..dimension];
-                self.directions.each_coordinate(row, length, |axis, x| own[axis] = x);
+                self.directions.write_scaled(row, length, &mut numbers[index * width..]);
             } else {
-                self.directions
-                    .each_coordinate(row, length, |axis, x| numbers[axis * width + index] = x);
+                let mut column = vec![0.0; dimension];
+                self.directions.write_scaled(row, length, &mut column);
+                numbers[index..]
+                    .iter_mut()
+                    .step_by(width)
+                    .zip(column)
+                    .for_each(|(x, new)| *x = new);
             }
         }
         Ok(simd::dispatch(
