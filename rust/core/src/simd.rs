@@ -115,6 +115,13 @@ impl Doubles {
         vector
     }
 
+    /// [`sum`](Self::sum) for the end of a long loop. If the compiler sees the halving, it does the
+    /// whole loop in vectors of two.
+    #[inline(always)]
+    pub fn sum_after_loop(self) -> f64 {
+        std::hint::black_box(self).sum()
+    }
+
     pub fn flattened(vectors: &mut [Self]) -> &mut [f64] {
         // SAFETY: a vector is its eight numbers and nothing else, since they fill its alignment.
         unsafe {
@@ -171,9 +178,15 @@ pub(crate) fn highest(numbers: &[f64]) -> f64 {
 
 #[inline(always)]
 pub(crate) fn dot(left: &[Doubles], right: &[Doubles]) -> f64 {
+    products(left, right).sum()
+}
+
+/// A dot product, still in its lanes.
+#[inline(always)]
+pub(crate) fn products(left: &[Doubles], right: &[Doubles]) -> Doubles {
     let mut total = Doubles::default();
     for (&a, &b) in left.iter().zip(right) {
         total = total + a * b;
     }
-    total.sum()
+    total
 }

@@ -151,5 +151,5 @@ fn dense_excess<T: Cell>(row: &[T], levels: &[f64], weights: &[f64]) -> f64 {
         total = total + terms;
     }
     let columns = row.len() - rest.len()..row.len();
-    columns.fold(total.sum(), |total, at| total + term(row[at], levels[at], weights[at]))
+    columns.fold(total.sum_after_loop(), |total, at| total + term(row[at], levels[at], weights[at]))
 }

@@ -42,7 +42,7 @@ fn dot(left: &[impl Cell], right: &[impl Cell]) -> f64 {
             *sum = *sum + products;
         }
     }
-    let total = ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum();
+    let total = ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum_after_loop();
     left_rest.iter().zip(right_rest).fold(total, |sum, (&a, &b)| sum + widened(a) * widened(b))
 }
 

@@ -73,6 +73,11 @@ impl RowSpaceGain {
     }
 }
 
+#[inline(always)]
+fn dot(left: &[Doubles], right: &[Doubles]) -> f64 {
+    simd::products(left, right).sum_after_loop()
+}
+
 /// Half of log det(I + MM'), for rows of M that are padded by one zero for each row.
 ///
 /// This is modified Gram-Schmidt on the rows of [M I]. It never forms MM', in which a row that
@@ -84,11 +89,11 @@ fn half_log_det(cells: &mut [Doubles], stride: usize, columns: usize) -> f64 {
         let (done, rest) = cells.split_at_mut(index * stride);
         let row = &mut rest[..stride];
         for (other, excess) in done.chunks(stride).zip(&excesses) {
-            let share = Doubles::splat(simd::dot(row, other) / (1.0 + excess));
+            let share = Doubles::splat(dot(row, other) / (1.0 + excess));
             row.iter_mut().zip(other).for_each(|(cell, &other)| *cell = *cell - share * other);
         }
         // The row's own one comes last, so that a tiny excess is not rounded away.
-        excesses.push(simd::dot(row, row));
+        excesses.push(dot(row, row));
         total += libm::log1p(excesses[index]);
         row[(columns + index) / Doubles::LANES].0[(columns + index) % Doubles::LANES] = 1.0;
     }
