@@ -66,6 +66,8 @@ struct Search {
     episode_work: u64,
     /// The allowance for the next try of the root's own bound, while that promises anything.
     bound_work: Option<u64>,
+    /// Whether that is its first full try, which even the shortest default run ends with.
+    owes_bound: bool,
     /// The evaluations by the end of the last step, and the work at which they last rose.
     evaluations: u64,
     last_evaluation: u64,
@@ -115,17 +117,17 @@ impl Search {
         }
         loop {
             run.set_bookmark(self)?;
-            self.check_limits(run, settings, traits)?;
+            let is_closing = self.check_limits(run, settings, traits)?;
             if run.is_save_due() {
                 run.save()?;
             }
             let before = run.work();
             let quota = (before / QUOTA_SHARE).clamp(*QUOTA.start(), *QUOTA.end());
-            if !self.stages.is_empty() {
+            if !self.stages.is_empty() && !is_closing {
                 self.open(run, traits, settings, quota)?;
-            } else if let Some(allowance) =
-                self.bound_work.filter(|work| work * BOUND_RATIO <= before)
-            {
+            } else if let Some(allowance) = self.bound_work.filter(|work| {
+                work * BOUND_RATIO <= before || is_closing || settings.exact && self.owes_bound
+            }) {
                 self.tighten(run, allowance)?;
             } else if self.is_tree_due(run.problem, settings.exact)
                 && let Some(tree) = &mut self.tree
@@ -148,7 +150,13 @@ impl Search {
         }
     }
 
-    fn check_limits(&self, run: &mut Run, settings: &Settings, traits: Traits) -> Result<(), Halt> {
+    /// Stops the run if it is over, and says whether all that is left to do is a bound.
+    fn check_limits(
+        &self,
+        run: &mut Run,
+        settings: &Settings,
+        traits: Traits,
+    ) -> Result<bool, Halt> {
         let (problem, best, work) = (run.problem, run.best().value, run.work());
         if problem.objective.trivial_bound(problem.k) <= best
             || self.tree.as_ref().is_some_and(|tree| tree.is_closed(problem, best))
@@ -157,23 +165,24 @@ impl Search {
             return Err(if proves { StopReason::Optimal } else { StopReason::Exhausted }.into());
         }
         let budget = self.budget(run, settings, traits);
-        // The greedy starts and the bound are never cut short. Without any effort, nor is the descent.
+        // The greedy starts and the bound are never cut short, nor is any but a very long descent.
         let is_opening = self.stages.last().is_some_and(|stage| match stage {
             Stage::Descend(_) => {
-                settings.effort == 0.0
-                    && (work as f64) < DESCENT_MULTIPLE * plan::most_work(problem, traits)
+                let multiple = if settings.effort == 0.0 { DESCENT_MULTIPLE } else { 1.0 };
+                (work as f64) < multiple * plan::most_work(problem, traits)
             }
             Stage::Build(construction) => !construction.variant.anywhere,
             Stage::Given(_) | Stage::Bound => true,
         });
-        if work as f64 >= budget && !is_opening {
+        let is_spent = work as f64 >= budget && !is_opening;
+        if is_spent && !self.owes_bound {
             return Err(StopReason::WorkLimit.into());
         }
         if work.saturating_sub(self.last_evaluation) > IDLE_WORK && self.tree.is_none() {
             return Err(StopReason::Exhausted.into());
         }
         run.watch.set_fraction(run.spent_fraction().max(work as f64 / budget));
-        Ok(())
+        Ok(is_spent)
     }
 
     /// The work at which the search stops by itself.
@@ -201,7 +210,11 @@ impl Search {
         if exact {
             return self.tree_work / EXACT_RATIO <= self.episode_work;
         }
-        let head_start = if problem.objective.has_bounds() { TREE_HEAD_START } else { 0 };
+        let head_start = match problem.objective.has_bounds() {
+            true if problem.is_constrained() => CONSTRAINED_HEAD_START,
+            true => TREE_HEAD_START,
+            false => 0,
+        };
         let ratio = TREE_RATIO * (self.tree_work / TREE_PATIENCE).max(1);
         problem.k * problem.allowed.len() <= MAX_TREE
             && self.tree_work < head_start + self.episode_work / ratio
@@ -210,7 +223,7 @@ impl Search {
     /// Tries the root's own bound, and plans a longer try if this one used its work well.
     fn tighten(&mut self, run: &mut Run, allowance: u64) -> Result<(), Halt> {
         let (problem, best, before) = (run.problem, run.best().clone(), run.work());
-        self.bound_work = None;
+        (self.bound_work, self.owes_bound) = (None, false);
         let Some(tree) = &mut self.tree else { return Ok(()) };
         let earlier = tree.highest_open();
         tree.tighten(problem, &best, allowance, &mut Probe(run))?;

@@ -30,13 +30,16 @@ impl Search {
                 self.tree = Some(Tree::new(problem, run.best().value, &mut Probe(run))?);
                 if problem.objective.has_bounds() {
                     self.opening_work = run.work();
+                    let full = BOUND_WORK.min(BOUND_EXPANSIONS * (run.work() - before));
                     if settings.effort == 0.0 {
-                        // Only the first step of the root's own bound, and no shortlist for episodes.
+                        // Only the bound's first step, and no shortlist, which is for episodes.
                         self.tighten(run, 0)?;
-                        self.bound_work = Some(BOUND_WORK);
+                        self.bound_work = Some(full);
                         return Ok(());
                     }
-                    self.tighten(run, BOUND_WORK.min(BOUND_EXPANSIONS * (run.work() - before)))?;
+                    self.tighten(run, full / BOUND_PREVIEW)?;
+                    self.bound_work = self.bound_work.and(Some(full));
+                    self.owes_bound = self.bound_work.is_some();
                     self.memory
                         .shortlist
                         .start_with(Tree::root_worths(problem, &mut Probe(run))?, problem);

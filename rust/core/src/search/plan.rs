@@ -115,8 +115,8 @@ pub fn default_work(problem: Problem, traits: Traits) -> f64 {
     let cells = items * slots * slots * choices;
     if !traits.is_opaque {
         let multiple = if traits.order_matters && slots == items { ORDERING_MULTIPLE } else { 1.0 };
-        return multiple
-            * (WORK_PER_CELL * cells).clamp(*DEFAULT_WORK.start(), *DEFAULT_WORK.end());
+        let least = if problem.is_constrained() { CONSTRAINED_WORK } else { *DEFAULT_WORK.start() };
+        return multiple * (WORK_PER_CELL * cells).clamp(least, *DEFAULT_WORK.end());
     }
     let calls = (CALLS_PER_CELL * cells).clamp(*DEFAULT_CALLS.start(), *DEFAULT_CALLS.end());
     calls.max(GREEDY_RUNS * items * slots) * problem.objective.cost(problem.k) as f64

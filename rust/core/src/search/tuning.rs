@@ -8,6 +8,8 @@ use std::ops::RangeInclusive;
 pub const WORK_PER_CELL: f64 = 18.0;
 /// Some milliseconds at least, and about half a second at most.
 pub const DEFAULT_WORK: RangeInclusive<f64> = 8e6..=1.6e8;
+/// The least under constraints, whose local optima are further from the best.
+pub const CONSTRAINED_WORK: f64 = 1.2e7;
 /// An order of all items has the longest way to go, and gets this many times as much.
 pub const ORDERING_MULTIPLE: f64 = 1.6;
 /// So does a cover that is nearly full, since urgencies take long to learn.
@@ -20,7 +22,8 @@ pub const GREEDY_RUNS: f64 = 2.5;
 /// A large problem gets this many times the work of its greedy starts and its bound, up to that many
 /// times the most.
 pub const OPENING_MULTIPLE: f64 = 2.0;
-/// Without any effort, the descent to the first local optimum may take this many times the most.
+/// The descent to the first local optimum may take the most work, or this many times that if it is
+/// all that was asked for.
 pub const DESCENT_MULTIPLE: f64 = 4.0;
 /// A search that meets only sequences it knows for this much work has nothing left to try.
 pub const IDLE_WORK: u64 = 100_000_000;
@@ -54,6 +57,8 @@ pub const ROUNDING: f64 = 1e-13;
 
 /// The tree has this much work to itself, which settles most small problems.
 pub const TREE_HEAD_START: u64 = 4_000_000;
+/// Under constraints it gets less: its bounds are weaker, and the strategies have further to go.
+pub const CONSTRAINED_HEAD_START: u64 = 1_000_000;
 /// After that `maximize` gives it one part for this many of the strategies, and `exact` the reverse.
 pub const TREE_RATIO: u64 = 6;
 pub const EXACT_RATIO: u64 = 8;
@@ -71,6 +76,8 @@ pub const BOUND_GROWTH: u64 = 4;
 pub const BOUND_RATIO: u64 = 3;
 /// On a small problem the first allowance is only the work of expanding the root this many times.
 pub const BOUND_EXPANSIONS: u64 = 200;
+/// The opening grants only one part in this many of it, so that good answers need not wait.
+pub const BOUND_PREVIEW: u64 = 16;
 /// A bound that closes less than this share of the gap is not tried again.
 pub const BOUND_PROGRESS: f64 = 0.03;
 /// For a bound after a run that stopped without one: well inside the 0.1 s that a limit may overrun.

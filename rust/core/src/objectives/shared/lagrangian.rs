@@ -17,6 +17,10 @@ const SHRINKING: f64 = 0.6;
 const GROWTH: f64 = 1.1;
 /// A smaller step, as a share of Polyak's, no longer moves the bound.
 const LEAST_STEP: f64 = 1e-6;
+/// Under a discount each number of items needs prices of its own. Up to this many of them get a whole
+/// allowance each, while that stays within about a tenth of a second.
+const ALLOWED_SIZES: usize = 6;
+const MOST_EXTENDED: u64 = 120_000_000;
 
 /// An objective's columns, as the root leaves them.
 pub(crate) trait Columns {
@@ -65,6 +69,8 @@ impl<C: Columns> Lagrangian<'_, C> {
         // By m, a bound on the weight that `m + 1` items cover.
         let mut most = vec![total; root.open];
         let sizes: Vec<_> = (1..=root.open).rev().filter(|m| self.falls[m - 1] > 0.0).collect();
+        let extended = allowance.saturating_mul(sizes.len().min(ALLOWED_SIZES) as u64);
+        let allowance = allowance.max(extended.min(MOST_EXTENDED));
         let added = &best[root.sequence.len()..];
         for (done, &size) in sizes.iter().enumerate() {
             if meter.work() - started > allowance {
