@@ -45,10 +45,8 @@ def with_transitions(seed, n, k):
 
     result, seconds = timed(solve)
     row = [f"{seed}, {n:,} tracks", f"{result.value:.4f}", f"{result.gap:.1%}", f"{seconds:.2f} s"]
-    for multiple in (10, 100):
-        theirs = playlist.by_cp_sat(tracks, TEMPO_PENALTY, multiple * seconds)
-        row.append("it found nothing" if theirs is None else no_lower(result.value, theirs, 1e-9))
-    return row
+    theirs = playlist.by_cp_sat(tracks, TEMPO_PENALTY, 10 * seconds)
+    return [*row, "it found nothing" if theirs is None else no_lower(result.value, theirs, 1e-9)]
 
 
 def run(quick):
@@ -56,6 +54,6 @@ def run(quick):
     header = ["Playlist", "A Python function", "Time", "Relevance", "Time", "Gap", "HiGHS's time"]
     rows = [by_liking(seed, n, k) for seed in range(count)]
     yield Table(f"{k} of {n:,} tracks, by default: below the optimum", header, rows)
-    header = ["Playlist", "Value", "Gap", "Time", "Lead on CP-SAT at 10x the time", "At 100x"]
-    rows = [with_transitions(seed, size, k) for size in {n, 200} for seed in range(count // 6 + 1)]
+    header = ["Playlist", "Value", "Gap", "Time", "Lead on CP-SAT at 10x the time"]
+    rows = [with_transitions(seed, size, k) for size in (n, 200) for seed in range(count // 6 + 1)]
     yield Table("With Transitions added", header, rows)

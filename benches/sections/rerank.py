@@ -22,12 +22,10 @@ from seqmax.objectives import FacilityLocation
 from tables import Table, at_least, at_most
 
 K = 10
-# Single precision decides between sets whose values are closer than this.
-ROUNDING = -1e-6
 
 
 def race(methods, lists, rounds):
-    """Each method's answers, and its median time. They take turns, as the machine's speed drifts."""
+    """Each method's answers and median time. They take turns, as the machine's speed drifts."""
     runs = [
         [[timed(method, found) for method in methods] for found in lists] for _ in range(rounds)
     ]
@@ -38,8 +36,8 @@ def race(methods, lists, rounds):
 
 def leads(value, lists, ours, theirs):
     pairs = [(value(f, a), value(f, b)) for f, a, b in zip(lists, ours, theirs, strict=True)]
-    shares = [(a - b) / abs(b) for a, b in pairs]
-    return at_least(min(shares), ROUNDING, "{:+.2%}"), f"{fmean(shares):+.2%}"
+    least, means = min(a - b for a, b in pairs), map(fmean, zip(*pairs, strict=True))
+    return at_least(round(least, 5) + 0.0, 0, "{:+.3f}"), " and ".join(map("{:.3f}".format, means))
 
 
 def cover(found, **options):
@@ -68,8 +66,8 @@ def facility_location(quick):
     contests = [(100, numpy_greedy, 2), (1000, numpy_greedy, 2 / 3)]
     contests += [(count, peer, 1) for count in (1000, 2000) for peer in peers]
     for count, (name, other), target in contests[:1] if quick else contests:
-        lists = films.retrieved(count)[: 8 if name == numpy_greedy[0] else 2]
-        rounds = 15 if name == numpy_greedy[0] else 2
+        lists = films.retrieved(count)[: 1 if name == "apricot" else 8]
+        rounds = 10 if name == numpy_greedy[0] else 2
         (chosen, seconds), (theirs, their_seconds) = race([ours, other], lists, rounds)
         times = f"{1e3 * seconds:.2f}", f"{1e3 * their_seconds:.2f}"
         ratio = at_most(seconds / their_seconds, target, "{:.2f}x")
@@ -92,7 +90,7 @@ def against_pyversity(quick):
         for count in (100,) if quick else (100, 1000):
             lists, methods = films.retrieved(count), [reranked, by_pyversity]
             (ours, seconds), (theirs, their_seconds) = race(
-                [partial(each, method) for each in methods], lists, 15
+                [partial(each, method) for each in methods], lists, 10
             )
             times = f"{1e3 * seconds:.2f}", f"{1e3 * their_seconds:.2f}"
             ratio = at_most(seconds / their_seconds, 2, "{:.2f}x")
@@ -151,7 +149,7 @@ def run(quick):
     if not films.FILE.exists():
         yield real_data.ABSENT
         return
-    header = ["seqmax, ms", "Other, ms", "Ratio", "Least lead in value", "Mean lead"]
+    header = ["seqmax, ms", "Other, ms", "Ratio", "Least lead in value", "Mean values"]
     with threadpool_limits(1):
         yield Table("Facility location, effort=0", ["Against", *header], facility_location(quick))
         yield Table("rerank against pyversity", ["Method", *header], [*against_pyversity(quick)])

@@ -78,6 +78,8 @@ impl Objective for Relevance {
             scores: Vec::new(),
             delays: Vec::new(),
             value: 0.0,
+            estimates: Vec::new(),
+            longest: terms.longest,
         }))
     }
 
@@ -140,6 +142,9 @@ struct Scores<'a> {
     /// The [`delays`](Discount::delays) of those; empty until they are needed.
     delays: Vec<f64>,
     value: f64,
+    /// By item, its score times the mean discount of the `longest` sequence; empty until needed.
+    estimates: Vec<f64>,
+    longest: usize,
 }
 
 impl Scores<'_> {
@@ -258,7 +263,17 @@ impl State for Scores<'_> {
         !self.relevance.ignores_order() && self.sorted_from == usize::MAX
     }
 
-    fn gains(&mut self, _: &mut dyn Evaluator) -> Result<Option<&[f64]>, Halt> {
-        Ok(self.relevance.ignores_order().then_some(&self.relevance.scores))
+    fn gains(&mut self, evaluator: &mut dyn Evaluator) -> Result<Option<&[f64]>, Halt> {
+        let scores = &self.relevance.scores;
+        if !self.order_matters() {
+            return Ok(self.relevance.ignores_order().then_some(scores));
+        }
+        if self.estimates.is_empty() {
+            evaluator.spend(scores.len() as u64)?;
+            let factors = (0..self.longest).map(|position| self.relevance.discount.at(position));
+            let mean = factors.sum::<f64>() / self.longest.max(1) as f64;
+            self.estimates = scores.iter().map(|score| mean * score).collect();
+        }
+        Ok(Some(&self.estimates))
     }
 }

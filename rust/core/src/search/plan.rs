@@ -114,7 +114,11 @@ pub fn default_work(problem: Problem, traits: Traits) -> f64 {
     let choices = if problem.shape.order == Order::Imposed { items } else { slots + 1.0 };
     let cells = items * slots * slots * choices;
     if !traits.is_opaque {
-        let multiple = if traits.order_matters && slots == items { ORDERING_MULTIPLE } else { 1.0 };
+        let multiple = match traits.order_matters && slots == items {
+            _ if problem.has_rules() => RULES_MULTIPLE,
+            true => ORDERING_MULTIPLE,
+            false => 1.0,
+        };
         let least = if problem.is_constrained() { CONSTRAINED_WORK } else { *DEFAULT_WORK.start() };
         return multiple * (WORK_PER_CELL * cells).clamp(least, *DEFAULT_WORK.end());
     }

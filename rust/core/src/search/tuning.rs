@@ -14,6 +14,8 @@ pub const CONSTRAINED_WORK: f64 = 1.2e7;
 pub const ORDERING_MULTIPLE: f64 = 1.6;
 /// So does a cover that is nearly full, since urgencies take long to learn.
 pub const WEIGHTING_MULTIPLE: f64 = 2.0;
+/// Rules on the order turn down most moves, so it takes this many times as much to get as far.
+pub const RULES_MULTIPLE: f64 = 3.0;
 /// For an objective whose every price is a call: calls for each of n k³, and their limits.
 pub const CALLS_PER_CELL: f64 = 0.5;
 pub const DEFAULT_CALLS: RangeInclusive<f64> = 4e3..=1.6e5;
