@@ -26,6 +26,7 @@ SECTIONS = (
     "optima",
     "scale",
     "applications",
+    "prediction",
     "peers",
 )
 

@@ -36,3 +36,14 @@ def test_the_viewing_order_continues_in_the_best_way(capsys):
     best = max(graph([*seen, *rest]) for rest in permutations(others, 3))
     assert course.value == pytest.approx(best)
     assert program["titles"][course.sequence[-1]] in capsys.readouterr().out.splitlines()[1]
+
+
+def test_each_reranking_method_spreads_over_more_topics_than_the_scores_alone():
+    program = runpy.run_path(EXAMPLES / "rerank.py")
+    plain, *diverse = (set(program["topics"][[*r.indices]]) for r in program["choices"].values())
+    assert min(map(len, diverse)) > len(plain)
+
+
+def test_dask_gives_each_user_the_list_that_one_process_does():
+    program = runpy.run_path(EXAMPLES / "many_users.py", run_name="__main__")
+    assert program["lists"] == program["shelves"](program["users"], program["films"])

@@ -90,6 +90,42 @@ def information_gain(rng, n, k):
     return objective, lambda item: math.log1p(rows[item].dot(covariance).dot(rows[item])), take
 
 
+def relevance(rng, n, k):
+    scores = rng.random(n)
+    objective = objectives.Relevance(scores, discount=0.9999 ** np.arange(k))
+    return objective, scores.tolist().__getitem__, lambda _: ()
+
+
+def entries_by_row(matrix):
+    parts = (np.split(part, matrix.indptr[1:-1]) for part in (matrix.indices, matrix.data))
+    return [dict(zip(at.tolist(), x.tolist(), strict=True)) for at, x in zip(*parts, strict=True)]
+
+
+def facility_location(rng, n, k):
+    similarity = random_rows(rng, n, n)
+    rows, levels = entries_by_row(similarity), [0.0] * n
+
+    def gain(item):
+        return sum(max(0, entry - levels[column]) for column, entry in rows[item].items())
+
+    def take(item):
+        for column, entry in rows[item].items():
+            levels[column] = max(levels[column], entry)
+
+    return objectives.FacilityLocation(similarity), gain, take
+
+
+def transitions(rng, n, k):
+    weights = random_rows(rng, n, n)
+    rows, latest = entries_by_row(weights), [{}]
+
+    def take(item):
+        latest[0] = rows[item]
+        return rows[item]
+
+    return objectives.Transitions(weights), lambda item: latest[0].get(item, 0), take
+
+
 def row(make, n, k):
     objective, gain, take = make(np.random.default_rng(0), n, k)
     chosen, python = timed(lazy_greedy, n, k, gain, take)
@@ -113,6 +149,7 @@ def row(make, n, k):
 def run(quick):
     n, lengths = (500, [50]) if quick else (20_000, [25, 1000, 10_000])
     makers = (coverage, discounted_coverage, graph, dag, cascade, information_gain)
+    makers += (relevance, facility_location, transitions)
     header = ["Objective", "Python", "greedy, against that", "maximize to its value", "Gap then"]
     header += ["Default", "Its lead on greedy", "Its gap"]
     yield Table(f"{n:,} items", header, [row(make, n, k) for make in makers for k in lengths])

@@ -123,26 +123,39 @@ def constrained(quick):
     for query, found in enumerate(films.retrieved(30 if quick else 100)[: 1 if quick else 8]):
         limit = 0.75 * K * found.tokens.mean()
         rules = [Budget(found.tokens, limit), Quota(found.genres, at_most=2)]
-        (best, theirs), row = timed(optimum, found, limit), []
-        for effort in (1, 0):
-            result, seconds = timed(cover, found, constraints=rules, effort=effort)
-            row.append((max(1 - result.value / best, 0), seconds / theirs, result.gap))
-        (below, ratio, gap), quickly = row
-        judged = at_most(below, 0.001, "{:.3%}"), at_most(ratio, 0.01, "{:.4f}x")
-        yield [query, f"{theirs:.2f} s", *judged, f"{gap:.2%}", f"{quickly[0]:.3%}"]
+        best, theirs = timed(optimum, found, limit)
+        quickly, default = (cover(found, constraints=rules, effort=effort) for effort in (0, 1))
+        reached, seconds = timed(cover, found, constraints=rules, target=0.999 * best)
+        below = [max(1 - result.value / best, 0) for result in (quickly, default)]
+        ratio = seconds / theirs if reached.stop_reason == "target" else float("inf")
+        row = [query, f"{theirs:.2f} s", at_most(ratio, 0.01, "{:.4f}x"), f"{below[0]:.3%}"]
+        yield [
+            *row,
+            at_most(below[1], 0.001, "{:.3%}"),
+            f"{1e3 * default.seconds:.0f} ms",
+            f"{default.gap:.2%}",
+        ]
+
+
+def seconds_on(workers, method, jobs):
+    def work(first):
+        return [reranked(method, found) for found in jobs[first::workers]]
+
+    with ThreadPoolExecutor(workers) as pool:
+        return timed(lambda: list(pool.map(work, range(workers))))[1]
 
 
 def threads(quick):
     for method in ("cover", "mmr", "dpp"):
         for count in (100,) if quick else (100, 1000):
             jobs = films.retrieved(count) * (2 if quick else 125)
-            times = []
-            for workers in (1, 2):
-                with ThreadPoolExecutor(workers) as pool:
-                    work = partial(pool.map, partial(reranked, method), jobs)
-                    times.append(timed(lambda work=work: list(work()))[1])
-            gained = at_least(times[0] / times[1], 1.7, "{:.2f}x")
-            yield [f"{method}, {count:,}", f"{len(jobs) / times[0]:,.0f}", gained]
+            turns = [[seconds_on(workers, method, jobs) for workers in (1, 2)] for _ in range(3)]
+            one, two = np.min(turns, axis=0)
+            yield [
+                f"{method}, {count:,}",
+                f"{len(jobs) / one:,.0f}",
+                at_least(one / two, 1.7, "{:.2f}x"),
+            ]
 
 
 def run(quick):
@@ -153,14 +166,8 @@ def run(quick):
     with threadpool_limits(1):
         yield Table("Facility location, effort=0", ["Against", *header], facility_location(quick))
         yield Table("rerank against pyversity", ["Method", *header], [*against_pyversity(quick)])
-        header = [
-            "Query",
-            "HiGHS",
-            "Default, below it",
-            "Its time",
-            "Its gap",
-            "effort=0, below it",
-        ]
+        header = ["Query", "HiGHS", "Time to 0.1% of it", "effort=0, below it", "Default"]
+        header += ["Its time", "Its gap"]
         yield Table("A token budget and a quota by genre", header, [*constrained(quick)])
         header = ["Method", "Lists a second on one thread", "Two threads"]
         yield Table("A thousand re-rankings", header, [*threads(quick)])

@@ -6,7 +6,7 @@ from scipy import sparse
 
 import seqmax
 from measure import in_child, peak_megabytes, timed
-from seqmax.objectives import Cascade, Graph
+from seqmax.objectives import Cascade, FacilityLocation, Graph
 from tables import Table, at_most, no_lower, percent
 
 
@@ -22,6 +22,13 @@ def cyclic_graph(n):
 
 def acyclic_graph(n):
     return Graph(random_edges(n, acyclic=True))
+
+
+def neighbour_graph(n):
+    """Fifty neighbours for each item."""
+    rng = np.random.default_rng(0)
+    rows = (rng.random(50 * n), rng.integers(n, size=50 * n), np.arange(0, 50 * n + 1, 50))
+    return FacilityLocation(sparse.csr_array(rows, shape=(n, n)))
 
 
 def random_edges(n, acyclic):
@@ -72,6 +79,7 @@ def run(quick):
         ["maximize, Cascade of 50 topics", *in_child(run_maximize, cascade, n, k)],
         [f"maximize, DAG of {edges}", *in_child(run_maximize, acyclic_graph, n, k)],
         [f"maximize, {edges} with cycles", *in_child(run_maximize, cyclic_graph, n, k)],
+        ["maximize, 50 neighbours each", *in_child(run_maximize, neighbour_graph, n, k)],
     ]
     header = ["Run", "Time", "Peak memory", "Relative lead on greedy", "Gap"]
     yield Table(f"{n:,} items, k={k}", header, rows)

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use numpy::{
-    PyArray1, PyArrayMethods, PyReadonlyArray1 as Vector, PyReadonlyArray2, PyUntypedArrayMethods,
+    Element, PyArray1, PyArrayMethods, PyReadonlyArray1 as Vector, PyReadonlyArray2,
+    PyUntypedArrayMethods,
 };
 use pyo3::prelude::*;
-use seqmax_core::objectives::{self, Cells, Dense, Discount, Matrix, Sparse};
+use seqmax_core::objectives::{self, Cell, Cells, Dense, Discount, Matrix, Sparse};
 use seqmax_core::{Error, Item};
 
 use crate::errors::{guarded, to_python};
@@ -23,19 +24,27 @@ pub fn discount(factors: Option<Vector<f64>>) -> PyResult<Discount> {
     Ok(Discount::new(factors.as_ref().map(|factors| factors.as_slice()).transpose()?))
 }
 
-/// Copies a contiguous table of either precision without the GIL, and hands it to `then`.
+/// Fewer cells than this are copied sooner than the GIL would come back from another thread.
+const FEW_CELLS: usize = 1 << 16;
+
+/// Copies a contiguous table of either precision, and hands it to `then`.
 fn with_dense<T: Send>(
     table: &Bound<PyAny>,
     then: impl FnOnce(Dense) -> Result<T, Error> + Send,
 ) -> PyResult<T> {
-    let py = table.py();
-    if let Ok(table) = table.extract::<PyReadonlyArray2<f32>>() {
-        let (cells, width) = (table.as_slice()?, table.shape()[1]);
-        return py.detach(|| guarded(|| then(Dense::new(cells, width)?)));
+    match table.extract::<PyReadonlyArray2<f32>>() {
+        Ok(table) => with_cells(table, then),
+        Err(_) => with_cells(table.extract::<PyReadonlyArray2<f64>>()?, then),
     }
-    let table = table.extract::<PyReadonlyArray2<f64>>()?;
+}
+
+fn with_cells<C: Cell + Element, T: Send>(
+    table: PyReadonlyArray2<C>,
+    then: impl FnOnce(Dense) -> Result<T, Error> + Send,
+) -> PyResult<T> {
     let (cells, width) = (table.as_slice()?, table.shape()[1]);
-    py.detach(|| guarded(|| then(Dense::new(cells, width)?)))
+    let copy = || guarded(|| then(Dense::new(cells, width)?));
+    if cells.len() < FEW_CELLS { copy() } else { table.py().detach(copy) }
 }
 
 /// From compressed rows, or from a table.

@@ -111,6 +111,10 @@ impl FeasibleSet {
         persistent: bool,
         seconds: Option<f64>,
     ) -> PyResult<(Option<Vec<Item>>, bool)> {
+        // Most starts are found sooner than the GIL would come back from another thread.
+        if let Some(sequence) = guarded(|| Ok(self.inner.obvious_start()))? {
+            return Ok((Some(sequence), false));
+        }
         Ok(match watched(py, seconds, |watch| self.inner.find_start(persistent, watch))? {
             Some(Start::Found(sequence)) => (Some(sequence), false),
             Some(Start::Impossible) => (None, true),

@@ -38,7 +38,7 @@ pub trait Evaluator: Meter {
     }
 }
 
-/// For a little work with a state that is not canonical, outside any run.
+/// For a little work outside any run. It gives no canonical values.
 pub(crate) struct Unmetered;
 
 impl Meter for Unmetered {

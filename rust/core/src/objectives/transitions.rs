@@ -16,6 +16,7 @@ pub struct Transitions {
     /// By item, its highest weight from any other; and the highest of those, or zero.
     best_into: Vec<f64>,
     highest: f64,
+    has_penalties: bool,
     /// The work of looking up a weight.
     lookup_cost: u64,
 }
@@ -24,11 +25,13 @@ impl Transitions {
     /// The matrix is square. Its diagonal is never used.
     pub fn new(weights: Matrix) -> Result<Self, Error> {
         let (items, into) = (weights.height(), weights.transposed()?);
+        let mut has_penalties = false;
         let best = |item: usize| {
             let (mut best, mut others) = (f64::NEG_INFINITY, 0);
             into.each_in_row(item as Item, |other, weight| {
                 if other != item {
                     (best, others) = (higher(best, weight), others + 1);
+                    has_penalties |= weight < 0.0;
                 }
             });
             if others < (items - 1).max(1) { higher(best, 0.0) } else { best }
@@ -36,7 +39,7 @@ impl Transitions {
         let best_into: Vec<f64> = (0..items).map(best).collect();
         let highest = best_into.iter().copied().fold(0.0, higher);
         let lookup_cost = if weights.is_dense() { 3 } else { 15 };
-        Ok(Self { out_of: weights, into, best_into, highest, lookup_cost })
+        Ok(Self { out_of: weights, into, best_into, highest, has_penalties, lookup_cost })
     }
 
     /// Zero at either end of the sequence.
@@ -83,6 +86,14 @@ impl Objective for Transitions {
 
     fn state(&self, _terms: Terms) -> Result<Box<dyn State + '_>, Error> {
         Ok(Box::new(Path { transitions: self, sequence: Vec::new(), value: 0.0, row: Vec::new() }))
+    }
+
+    /// A negative weight would also help its item, as soon as another comes between.
+    fn helped_by(&self, item: Item) -> Option<&[Item]> {
+        match &self.out_of {
+            Matrix::Sparse(weights) if !self.has_penalties => Some(weights.columns(item)),
+            _ => None,
+        }
     }
 
     fn has_bounds(&self) -> bool {

@@ -10,12 +10,15 @@ use rustc_hash::FxHashMap;
 
 use super::{Builder, FeasibleSet, Tracker};
 use crate::constraints::{MinLength, Quota};
+use crate::meter::Unmetered;
 use crate::{Halt, Item, Meter, Random};
 
 /// The work of each method in the first turn, enough to settle a handful of items.
 pub(super) const FIRST_TURN: u64 = 2_000_000;
 /// No new turn begins after this much work, so the search gives up within a second or two.
 const MOST_WORK: u64 = 600_000_000;
+/// With up to this many items, a way without dead ends is found at once.
+const FEW_ITEMS: usize = 256;
 /// The moves that min-conflicts compares in a step.
 const TRIES: usize = 24;
 /// The share of its steps in which min-conflicts takes a move that makes things worse.
@@ -39,6 +42,15 @@ impl FeasibleSet {
     /// Gives up after a while, unless it is `persistent`. The answer depends on the problem alone.
     pub fn find_start(&self, persistent: bool, meter: &mut dyn Meter) -> Result<Start, Halt> {
         self.start_within(if persistent { u64::MAX } else { MOST_WORK }, meter)
+    }
+
+    /// What [`find_start`](Self::find_start) gives, if that takes some microseconds.
+    pub fn obvious_start(&self) -> Option<Vec<Item>> {
+        let is_small = self.allowed.len() * (1 + self.facts.rules.len()) <= FEW_ITEMS;
+        match is_small.then(|| self.backtrack(0, &mut Unmetered))? {
+            Ok(Backtracked::Found(sequence)) => Some(sequence),
+            _ => None,
+        }
     }
 
     /// The highest `MinLength` under which a first turn finds a feasible sequence, or else zero.
@@ -105,7 +117,7 @@ impl FeasibleSet {
                 longest = builder.sequence().to_vec();
             }
             // Only a dead end can end the turn, so a way without any is always followed through.
-            if meter.work() > end {
+            if meter.work() >= end {
                 return Ok(Backtracked::OutOfWork(longest));
             }
             next.pop();

@@ -146,8 +146,11 @@ impl Vectors {
         if count > POLLED_COSINES {
             memory::ensure(16 * count, "the cosines")?;
         }
-        let own: Vec<f64> = with_cells!(dense, cells => {
-            slice(cells, dense, index).iter().map(|&cell| widened(cell)).collect()
+        // Widened once, and aligned, since it is read again for every cosine.
+        let mut aligned = vec![Doubles::default(); dense.width.div_ceil(Doubles::LANES)];
+        let own = &mut Doubles::flattened(&mut aligned)[..dense.width];
+        with_cells!(dense, cells => {
+            own.iter_mut().zip(slice(cells, dense, index)).for_each(|(x, &cell)| *x = widened(cell));
         });
         let mut row = vec![0.0; count];
         for (part, first) in row.chunks_mut(POLLED_COSINES).zip((0..).step_by(POLLED_COSINES)) {
@@ -158,7 +161,7 @@ impl Vectors {
                 #[inline(always)]
                 || {
                     for (cosine, other) in part.iter_mut().zip(first..) {
-                        *cosine = self.scaled(dot(&own, slice(cells, dense, other)), index, other);
+                        *cosine = self.scaled(dot(own, slice(cells, dense, other)), index, other);
                     }
                 },
             ));
