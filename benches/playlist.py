@@ -92,6 +92,9 @@ def by_cp_sat(tracks, penalty, seconds):
     gains = np.outer(tracks.liking, tracks.discount).ravel()
     model.maximize(total(placed.flat, gains) - penalty * sum(jumps))
     solver = cp_model.CpSolver()
+    # With its presolve, or with fewer subsolvers, it finds no playlist in the first seconds.
+    solver.parameters.cp_model_presolve, solver.parameters.num_workers = False, 8
+    solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
     solver.parameters.max_time_in_seconds = seconds
     found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return solver.objective_value if found else None

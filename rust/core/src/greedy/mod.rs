@@ -19,6 +19,9 @@ const ROUNDING: f64 = 1e-13;
 /// The work that one run of greedy may spend on canonical values to settle such near ties. That
 /// covers small problems in full; on a large one the prices then decide.
 pub(crate) const TIE_WORK: u64 = 5_000_000;
+/// The work that a baseline may spend on the values of its shorter sequences, spread over its steps.
+/// Only long sequences with dear values reach it, and their front is then thinner.
+const FRONT_WORK: u64 = 400_000_000;
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Variant {
@@ -341,6 +344,7 @@ pub fn solve(run: Run, anywhere: bool) -> Outcome {
 
 fn grow(greedy: &mut Greedy, run: &mut Run, last: &mut Option<Scored>) -> Result<(), Halt> {
     let mut unused = <Random as rand::SeedableRng>::seed_from_u64(0);
+    let mut front_work = 0;
     run.poll()?;
     loop {
         let before = greedy.value;
@@ -349,9 +353,16 @@ fn grow(greedy: &mut Greedy, run: &mut Run, last: &mut Option<Scored>) -> Result
         }
         greedy.leaders.clear();
         run.iterations += 1;
-        run.watch.set_fraction(greedy.sequence().len() as f64 / run.problem.k as f64);
-        if greedy.is_on_the_front() || greedy.variant.per_cost && greedy.value > before {
-            run.spend(run.problem.objective.cost(greedy.sequence().len()))?;
+        let (length, k) = (greedy.sequence().len(), run.problem.k);
+        run.watch.set_fraction(length as f64 / k as f64);
+        let cost = run.problem.objective.cost(length);
+        let is_affordable =
+            greedy.is_canonical() || front_work + cost <= FRONT_WORK / k as u64 * length as u64;
+        if greedy.is_on_the_front() && is_affordable
+            || greedy.variant.per_cost && greedy.value > before
+        {
+            front_work += cost;
+            run.spend(cost)?;
             hold(greedy, run, last)?;
         }
         run.commit();

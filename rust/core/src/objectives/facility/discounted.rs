@@ -16,6 +16,8 @@ pub struct Staircases<'a> {
     positions: Positions,
     /// By column, in the order of the sequence.
     stairs: Vec<Vec<Step>>,
+    /// By column, the level of its last step.
+    levels: Vec<f64>,
     /// By position, its gain before the discount.
     gains: Vec<f64>,
     /// The [`delays`](crate::objectives::Discount::delays) of those; empty until they are needed.
@@ -31,6 +33,7 @@ impl<'a> Staircases<'a> {
             sequence: Vec::new(),
             positions: Positions::new(facility.item_values.len()),
             stairs: vec![Vec::new(); facility.weights.len()],
+            levels: facility.levels(&[]),
             gains: Vec::new(),
             delays: Vec::new(),
             value: 0.0,
@@ -71,7 +74,7 @@ impl<'a> Staircases<'a> {
         Ok(self.value + self.delays[slot])
     }
 
-    /// Adds a column's steps to their positions' gains, times `sign`.
+    /// Adds a column's steps to their positions' gains, times `sign`, and notes its level.
     fn credit(&mut self, column: usize, sign: f64) {
         let (weight, mut low) = (sign * self.facility.weights[column], 0.0);
         for index in 0..self.stairs[column].len() {
@@ -80,6 +83,7 @@ impl<'a> Staircases<'a> {
             self.gains[position] += weight * (high - low);
             low = high;
         }
+        self.levels[column] = low;
     }
 
     fn insert(&mut self, slot: usize, item: Item) -> u64 {
@@ -153,6 +157,7 @@ impl State for Staircases<'_> {
 
     fn clear(&mut self) -> u64 {
         self.stairs.iter_mut().for_each(Vec::clear);
+        self.levels.fill(0.0);
         self.positions.clear(&mut self.sequence);
         (self.gains, self.delays, self.value) = (Vec::new(), Vec::new(), 0.0);
         20 + self.stairs.len() as u64
@@ -163,8 +168,12 @@ impl State for Staircases<'_> {
     }
 
     fn price(&mut self, change: Move, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
-        let by_item = &self.facility.by_item;
+        let FacilityLocation { by_item, weights, discount, .. } = self.facility;
         match change {
+            Move::Insert { slot, item } if slot == self.sequence.len() => {
+                evaluator.spend(by_item.row_cost())?;
+                Ok(self.value + discount.at(slot) * by_item.excess(item, &self.levels, weights))
+            }
             Move::Insert { slot, item } => {
                 evaluator.spend(20 + 8 * by_item.row_length(item))?;
                 let mut gain = 0.0;

@@ -44,6 +44,12 @@ impl<'a> Factor<'a> {
         self.cosines.prefers_rows(items * self.gain.rows)
     }
 
+    /// Whether the factor is so long that solving with it for a few items is dearer than one more
+    /// column, which serves all.
+    pub fn is_long(&self) -> bool {
+        8 * self.rows.len().pow(2) > self.gain.lengths.len()
+    }
+
     pub fn value(&self) -> Option<f64> {
         self.rows.last().map_or(Some(0.0), |row| row.value)
     }
@@ -116,7 +122,7 @@ impl<'a> Factor<'a> {
             );
             self.columns.push(column);
         }
-        meter.spend((count * (self.columns.len() - self.squared + 1) / 3) as u64)?;
+        meter.spend((count * (self.columns.len() - self.squared) / 3) as u64)?;
         if self.squared == 0 {
             self.explained = vec![0.0; count];
         }

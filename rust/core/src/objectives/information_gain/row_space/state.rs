@@ -80,14 +80,14 @@ impl State for Measurements<'_> {
         evaluator: &mut dyn Evaluator,
     ) -> Result<(), Halt> {
         let (position, items) = match *moves {
-            Moves::Insertions { slot: position, items }
-            | Moves::Replacements { position, items }
-                if self.factor.prefers_rows(items.len()) =>
-            {
-                (position, items)
-            }
-            _ => return price_one_by_one(self, moves, prices, evaluator),
+            Moves::Insertions { slot, items } => (slot, items),
+            Moves::Replacements { position, items } => (position, items),
+            _ => (0, &[][..]),
         };
+        let grows = position == self.sequence.len() && !items.is_empty() && self.factor.is_long();
+        if !grows && !self.factor.prefers_rows(items.len()) {
+            return price_one_by_one(self, moves, prices, evaluator);
+        }
         self.measure(moves.get(0), None, evaluator)?;
         let gains = self.factor.gains(items, self.gain.stages.precision[position], evaluator)?;
         let others = self.factor.value();
