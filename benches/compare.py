@@ -20,6 +20,7 @@ SECTIONS = (
     "public",
     "playlists",
     "rerank",
+    "suites",
     "black_box_orders",
     "long",
     "workers",

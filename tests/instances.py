@@ -122,6 +122,16 @@ def _coverage(rng, flavour, n, stages, repeats, *, discounted):
     )
 
 
+def _timed(rng, flavour, n, stages, repeats):
+    covers = rng.random((n, rng.choice([1, 7, 20, 70]))) < rng.choice([0.1, 0.4])
+    weights = amounts(rng, flavour, covers.shape[1])
+    durations, horizon = chances(rng, _either(rng, flavour), n), rng.choice([0.5, 1, 2, 50])
+    return Instance(
+        objectives.Coverage(covers, weights=weights, durations=durations, horizon=horizon),
+        partial(naive.timed_coverage, covers, weights, durations, horizon),
+    )
+
+
 def _relevance(rng, flavour, n, stages, repeats, *, discounted):
     scores, discount = _signed(rng, flavour, n), _discount(rng, stages) if discounted else None
     return Instance(
@@ -210,6 +220,7 @@ _MAKERS = {
     "penalties": _penalties,
     "sum_of_sets": partial(_sum, of_sets=True),
     "sum": partial(_sum, of_sets=False),
+    "timed": _timed,
 }
 KINDS = tuple(_MAKERS)
 

@@ -51,6 +51,11 @@ def coverage(covers, weights, discount, sequence):
     return total
 
 
+def timed_coverage(covers, weights, durations, horizon, sequence):
+    ends = np.cumsum([durations[item] for item in sequence])
+    return coverage(covers, weights, np.maximum(0, 1 - ends / horizon), sequence)
+
+
 def discounted(gains, discount):
     return float(
         sum(gain * (1 if discount is None else discount[j]) for j, gain in enumerate(gains))

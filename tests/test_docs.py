@@ -20,7 +20,11 @@ def blocks(page, language):
 
 def commands(page):
     lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
-    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("seqmax ")]
+    return [
+        shlex.split(line, comments=True)
+        for line in lines
+        if line.startswith(("seqmax ", "pytest "))
+    ]
 
 
 def run_python(folder, *arguments):
@@ -39,9 +43,9 @@ def run_python(folder, *arguments):
 def test_every_example_runs(page, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     (tmp_path / "page.py").write_text("\n".join(blocks(page, "python")))
+    for command in commands(page):
+        run_python(tmp_path, "-m", *command)
     run_python(tmp_path, "page.py")
-    for arguments in commands(page):
-        run_python(tmp_path, "-m", "seqmax", *arguments)
 
 
 def test_the_readme_shows_what_its_example_prints(tmp_path):

@@ -1,10 +1,12 @@
 //! Micro-benchmarks: one canonical evaluation, the prices of all insertions, and GSEMO with and without its shortcuts.
 
+use std::sync::Arc;
+
 use divan::counter::ItemsCount;
 use divan::{Bencher, black_box};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use seqmax_core::objectives::{Cascade, Combine, Graph, InformationGain, Sparse, Tasks};
+use seqmax_core::objectives::{Cascade, Combine, Graph, Sparse, Tasks, information_gain};
 use seqmax_core::run::Watch;
 use seqmax_core::{FeasibleSet, Item, Moves, Objective, Problem, Run, Statement, Terms, gsemo};
 
@@ -16,30 +18,21 @@ fn main() {
     divan::main();
 }
 
-fn objective(name: &str) -> Box<dyn Objective> {
+fn objective(name: &str) -> Arc<dyn Objective> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let mut draw = |count: usize, scale: f64| {
         (0..count).map(|_| scale * random.random::<f64>()).collect::<Vec<_>>()
     };
     match name {
-        "tasks" => Box::new(Tasks::new(&draw(2 * K * ITEMS * 50, 0.2), ITEMS, 50, true).unwrap()),
+        "tasks" => Arc::new(Tasks::new(&draw(2 * K * ITEMS * 50, 0.2), ITEMS, 50, true).unwrap()),
         "information_gain" => {
             let diagonal = |share: &f64| [share.sqrt(), 0.0, 0.0, (1.0 - share).sqrt()];
             let matrices: Vec<f64> = draw(ITEMS, 1.0).iter().flat_map(diagonal).collect();
             let noise: Vec<f64> = (1..=2 * K).map(|stage| stage as f64).collect();
-            Box::new(
-                InformationGain::new(
-                    &matrices,
-                    [ITEMS, 2, 2],
-                    &[0.7, 0.0, 0.0, 0.4],
-                    &noise,
-                    true,
-                    &mut Watch::new(None, None),
-                )
-                .unwrap(),
-            )
+            let (prior, watch) = ([0.7, 0.0, 0.0, 0.4], &mut Watch::new(None, None));
+            information_gain(&matrices, [ITEMS, 2, 2], &prior, &noise, true, watch).unwrap()
         }
-        "cascade" => Box::new(
+        "cascade" => Arc::new(
             Cascade::new(&draw(ITEMS, 1.0), &draw(ITEMS * 50, 1.0), &[1.0; 50], true).unwrap(),
         ),
         _ => {
@@ -51,7 +44,7 @@ fn objective(name: &str) -> Box<dyn Objective> {
             let edges = Sparse::new(&starts, &heads, &draw(heads.len(), 1.0), ITEMS).unwrap();
             let combine = if name == "dag_sum" { Combine::Sum } else { Combine::Coverage };
             let rank: Vec<u32> = (0..ITEMS as u32).collect();
-            Box::new(Graph::new(edges, &draw(ITEMS, 0.1), combine, Some(&rank)).unwrap())
+            Arc::new(Graph::new(edges, &draw(ITEMS, 0.1), combine, Some(&rank)).unwrap())
         }
     }
 }

@@ -6,7 +6,7 @@ from scipy import sparse
 
 import seqmax
 from measure import in_child, peak_megabytes, timed
-from seqmax.objectives import Cascade, FacilityLocation, Graph
+from seqmax.objectives import Cascade, Graph
 from tables import Table, at_most, no_lower, percent
 
 
@@ -28,7 +28,7 @@ def neighbour_graph(n):
     """Fifty neighbours for each item."""
     rng = np.random.default_rng(0)
     rows = (rng.random(50 * n), rng.integers(n, size=50 * n), np.arange(0, 50 * n + 1, 50))
-    return FacilityLocation(sparse.csr_array(rows, shape=(n, n)))
+    return seqmax.objectives.FacilityLocation(sparse.csr_array(rows, shape=(n, n)))
 
 
 def random_edges(n, acyclic):

@@ -83,6 +83,10 @@ class Objective:
     @staticmethod
     def coverage(covers: _Compressed, weights: _Floats, discount: _Floats | None) -> Objective: ...
     @staticmethod
+    def timed_coverage(
+        covers: _Compressed, weights: _Floats, durations: _Floats, horizon: float
+    ) -> Objective: ...
+    @staticmethod
     def callback(
         function: object,
         labels: tuple[Any, ...],

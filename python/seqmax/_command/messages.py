@@ -29,6 +29,10 @@ def one_line(text: str) -> str:
     )
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def _as_flag(option: re.Match[str]) -> str:
     flag = "--" + option[1].replace("_", "-")
     values = re.findall(r"'([^']*)'", option[2]) or [option[2]]

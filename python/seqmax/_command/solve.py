@@ -19,16 +19,21 @@ if TYPE_CHECKING:
 
 
 def add_parser(subparsers: argparse._SubParsersAction[Any]) -> None:
-    summary = "find the best sequence for a table of events, edges or coverage"
+    summary = "find the best sequence for a table of events, edges or coverage, or for a pytest run"
     parser = subparsers.add_parser("solve", help=summary, description=f"{summary.capitalize()}.")
     parser.set_defaults(run=_run)
     add_kinds(parser)
 
 
 def _run(args: argparse.Namespace) -> int:
+    if args.kind == "tests":
+        from . import solve_tests
+
+        return solve_tests.run(args)
     from . import solve_constraints, solve_files, solve_input, solve_report
 
-    solve_files.check_destinations(args)
+    inputs = [args.file, args.titles, args.costs]
+    solve_files.check_destinations(inputs, {"--output": args.output}, args.plot)
     solve_constraints.check_flags(args)
     file = sys.stdin.buffer if args.file == "-" else args.file
     again = file

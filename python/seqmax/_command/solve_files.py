@@ -1,26 +1,32 @@
 """The files that `seqmax solve` writes."""
 
-import argparse
+from __future__ import annotations
+
 import csv
 import io
 import os
 import warnings
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from seqmax import Result, plot
 from seqmax._extras import require
 
-from .solve_input import Problem
 from .solve_report import Row, ranked_rows
+
+if TYPE_CHECKING:
+    from .solve_input import Problem
 
 _IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def check_destinations(args: argparse.Namespace) -> None:
-    """Refuse before the search what would fail, or do harm, after it."""
-    taken = [Path(name) for name in (args.file, args.titles, args.costs) if name]
-    for flag, name in (("--output", args.output), ("--plot", args.plot)):
+def check_destinations(
+    inputs: list[str | None], outputs: dict[str, str | None], image: str | None
+) -> None:
+    """Refuse before the search what would fail, or do harm, after it. `outputs` are by flag."""
+    taken = [Path(name) for name in inputs if name]
+    for flag, name in {**outputs, "--plot": image}.items():
         if name is None:
             continue
         path = Path(name)
@@ -33,8 +39,8 @@ def check_destinations(args: argparse.Namespace) -> None:
         if any(_same_file(path, other) for other in taken):
             raise ValueError(f"{flag}: {path} is already in use here, and would be overwritten")
         taken.append(path)
-    if args.plot:
-        if Path(args.plot).suffix.lower() not in _IMAGE_SUFFIXES:
+    if image:
+        if Path(image).suffix.lower() not in _IMAGE_SUFFIXES:
             raise ValueError(f"--plot: the name must end in one of {', '.join(_IMAGE_SUFFIXES)}")
         require("matplotlib", "plot")
 
@@ -62,6 +68,10 @@ def write_plot(path: str, problem: Problem, result: Result) -> None:
     for ax, title in zip(figure.axes, titles, strict=True):
         ax.set_title(title, loc="left", fontsize="medium", fontweight="bold")
         ax.spines[["top", "right"]].set_visible(False)
+    save_figure(figure, path)
+
+
+def save_figure(figure: Any, path: str) -> None:
     with warnings.catch_warnings(record=True) as caught:  # One for each letter the font lacks.
         figure.savefig(path, dpi=110)
     if caught:

@@ -15,6 +15,8 @@ from seqmax._tables.titles import read_titles
 from seqmax.objectives import Coverage, Graph, Objective
 from seqmax.objectives._graph import weight_range
 
+from .messages import counted
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -87,8 +89,8 @@ def _events(file: File, args: argparse.Namespace) -> Problem:
         decimal=args.decimal,
         encoding=args.encoding,
     )
-    summary = f"Read {_many(log.events, 'event')}; using {_many(len(log.items), 'item')}"
-    summary += f" and {_many(log.users, 'user')}."
+    summary = f"Read {counted(log.events, 'event')}; using {counted(len(log.items), 'item')}"
+    summary += f" and {counted(log.users, 'user')}."
     unused = {
         "repeating a user's item": log.repeats,
         "by --min-item-count": log.of_rare_items,
@@ -110,7 +112,7 @@ def _graph(file: File, args: argparse.Namespace) -> Problem:
         decimal=args.decimal,
         encoding=args.encoding,
     )
-    summary = f"Read {_many(weights.nnz, 'edge')} among {_many(len(items), 'item')}."
+    summary = f"Read {counted(weights.nnz, 'edge')} among {counted(len(items), 'item')}."
     return Problem(Graph(weights, combine=args.combine, items=items), summary)
 
 
@@ -124,8 +126,8 @@ def _coverage(file: File, args: argparse.Namespace) -> Problem:
         encoding=args.encoding,
     )
     n, elements = covers.matrix.shape
-    summary = f"Read {_many(covers.rows, 'pair')} of {_many(n, 'item')}"
-    summary += f" and {_many(elements, 'element')}."
+    summary = f"Read {counted(covers.rows, 'pair')} of {counted(n, 'item')}"
+    summary += f" and {counted(elements, 'element')}."
     if repeats := covers.rows - covers.matrix.nnz:
         summary += f"\nPairs set aside: {repeats:,} repeating another."
     if args.k is None and args.discount == "linear":
@@ -152,7 +154,3 @@ def _factors(discount: str | list[float], k: int | None, positions: int) -> list
                 raise ValueError(f"--discount has {len(discount)} factors, but -k is {k}")
             return discount
     return None
-
-
-def _many(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -5,6 +5,8 @@ import math
 import re
 from typing import NamedTuple
 
+from seqmax._suite import RUN
+
 METHODS = (
     "maximize",
     "gsemo",
@@ -23,8 +25,13 @@ class QuotaFlag(NamedTuple):
     at_most: int | None
 
 
+class Allowance(NamedTuple):
+    amount: float
+    is_percent: bool
+
+
 def add_kinds(solve: argparse.ArgumentParser) -> None:
-    kinds = solve.add_subparsers(title="kinds of table", dest="kind", required=True)
+    kinds = solve.add_subparsers(title="kinds of input", dest="kind", required=True)
     for kind, summary, add_own in (
         ("events", "a log with a user, an item and a time in each row", _add_events),
         ("graph", "edges with a source, a target and a weight in each row", _add_graph),
@@ -44,6 +51,39 @@ def add_kinds(solve: argparse.ArgumentParser) -> None:
         _add_constraints(parser.add_argument_group("the constraints"))
         _add_search(parser.add_argument_group("the search"))
         _add_output(parser.add_argument_group("the output"))
+    summary = "the tests of a pytest run that cover the most lines in the time"
+    _add_tests(
+        kinds.add_parser(
+            "tests",
+            help=summary,
+            description=f"Choose {summary}.",
+            epilog=f"Make the inputs with: {RUN}",
+            allow_abbrev=False,
+        )
+    )
+
+
+def _add_tests(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="coverage.py's data file, usually .coverage")
+    add(
+        "--budget",
+        type=_allowance,
+        metavar="LIMIT",
+        help="seconds, or a share of the suite such as 10%% (default: cover all lines)",
+    )
+    for flag, metavar, default, meaning in (
+        ("--junit", "XML", None, "reports with the durations (default: each test costs 1)"),
+        ("--only", "PATH", None, "count only the lines of these files or folders"),
+        ("--include", "TEST", [], "node ids, classes or files that must run"),
+        ("--exclude", "TEST", [], "those that must not"),
+    ):
+        add(flag, nargs="+", action="extend", default=default, metavar=metavar, help=meaning)
+    add("--seed", type=_count, default=0, help="for the search (0)")
+    add("--time-limit", type=_seconds, metavar="SECONDS", help="for choosing the tests")
+    add("--ids", metavar="FILE", help="also write the node ids, for pytest @FILE")
+    add("--json", action="store_true", help="print the result as JSON instead")
+    add("--plot", metavar="IMAGE", help="also draw coverage against time, as .png, .svg or .pdf")
 
 
 def _add_events(table: argparse._ArgumentGroup, objective: argparse._ArgumentGroup) -> None:
@@ -175,6 +215,14 @@ def _seconds(text: str) -> float:
 
 def _limit(text: str) -> float:
     return _amount(text, "a number, 0 or more")
+
+
+def _allowance(text: str) -> Allowance:
+    try:
+        return Allowance(_limit(text.removesuffix("%")), text.endswith("%"))
+    except argparse.ArgumentTypeError:
+        expected = "seconds, or a share such as 10%"
+        raise argparse.ArgumentTypeError(f"expected {expected}, not {text!r}") from None
 
 
 def _quota(text: str) -> QuotaFlag:

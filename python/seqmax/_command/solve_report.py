@@ -1,16 +1,20 @@
 """What `seqmax solve` prints."""
 
+from __future__ import annotations
+
 import json
 import math
 import unicodedata
 from itertools import accumulate
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from seqmax import Result
 from seqmax._result import describe_budget
 
 from .messages import one_line
-from .solve_input import Problem
+
+if TYPE_CHECKING:
+    from .solve_input import Problem
 
 
 class Row(NamedTuple):
@@ -43,7 +47,7 @@ def show(problem: Problem, result: Result, *, as_json: bool) -> None:
     ]
     if not problem.titles:
         cells = [row[:-1] for row in cells]
-    print(problem.summary, _aligned(cells), _verdict(result, number), sep="\n\n")
+    print(problem.summary, aligned(cells), _verdict(result, number), sep="\n\n")
 
 
 def _verdict(result: Result, number: str) -> str:
@@ -67,14 +71,14 @@ def _number_format(value: float) -> str:
     return f".{min(max(6 - digits, 1), 8)}f" if -4 < digits < 13 else ".5e"
 
 
-def _aligned(cells: list[tuple[str, ...]]) -> str:
+def aligned(cells: list[tuple[str, ...]]) -> str:
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     lines = []
     for row in cells:
         padded = []
         for name, cell, width in zip(cells[0], row, widths, strict=True):
             padding = " " * (width - _width(cell))
-            padded.append(cell + padding if name in ("item", "title") else padding + cell)
+            padded.append(cell + padding if name in ("item", "title", "test") else padding + cell)
         lines.append("  ".join(padded).rstrip())
     return "\n".join(lines)
 

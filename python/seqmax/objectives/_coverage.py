@@ -1,3 +1,4 @@
+import math
 from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -6,12 +7,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from seqmax import _native, _validation
 from seqmax._labels import Items, LabelIndex
+from seqmax._validation import Floats
 from seqmax.objectives._alignment import axis, check_aligned
 from seqmax.objectives._base import Objective
 from seqmax.objectives._discount import checked_discount, most_factor, stages_of
 from seqmax.objectives._sparse import Entries
 
 if TYPE_CHECKING:
+    from seqmax._suite.read import PathName, PathNames
     from seqmax._tables.table import Source
 
 
@@ -24,6 +27,8 @@ class Coverage(Objective):
         weights: Each element's weight, not negative; one by default.
         discount: A factor for each position, not negative and never rising. There must be at least
             k. By default every position counts in full.
+        durations, horizon: In place of a discount. The items then run one after another, and an
+            element whose first item ends at time t counts max(0, 1 - t / horizon) times.
         items: Labels; 0..n-1 by default.
     """
 
@@ -35,8 +40,14 @@ class Coverage(Objective):
         *,
         weights: ArrayLike | None = None,
         discount: ArrayLike | None = None,
+        durations: ArrayLike | None = None,
+        horizon: float | None = None,
         items: Items = None,
     ) -> None:
+        if (durations is None) != (horizon is None):
+            raise TypeError("durations and horizon go together; to limit the time, use a Budget")
+        if horizon is not None and discount is not None:
+            raise TypeError("give a discount by position or a horizon in time, not both")
         self._covers = entries = Entries.of("covers", covers, "n", "elements", high=1)
         if (partial := np.flatnonzero(entries.values != 1)).size:
             cell = f"covers[{entries.rows[partial[0]]}, {entries.columns[partial[0]]}]"
@@ -48,12 +59,18 @@ class Coverage(Objective):
         self._weights = _validation.floats(
             "weights", np.ones(elements) if weights is None else weights, elements, low=0
         )
+        self._durations, self._horizon = None, None
+        if durations is not None:
+            self._durations = _validation.floats("durations", durations, count, low=0)
+            self._horizon = _validation.number("horizon", horizon)
+            if not 0 < self._horizon < math.inf:
+                raise ValueError(f"horizon must be positive and finite, not {self._horizon:g}")
         self._discount = checked_discount(discount)
         self._magnitude = _validation.check_total(
             "weights", self._weights, most_factor(self._discount)
         )
         super().__init__(LabelIndex(items, count), repeats=False, stages=stages_of(self._discount))
-        check_aligned({"covers": axis(covers)}, self.items)
+        check_aligned({"covers": axis(covers), "durations": axis(durations)}, self.items)
         check_aligned({"weights": axis(weights), "the columns of covers": axis(covers, 1)})
 
     @classmethod
@@ -94,8 +111,50 @@ class Coverage(Objective):
         )
         return cls(covers.matrix, weights=covers.weights, discount=discount, items=covers.items)
 
+    @classmethod
+    def from_coveragepy(
+        cls,
+        path: "PathName",
+        *,
+        junit: "PathNames" = None,
+        only: "PathNames" = None,
+        horizon: float | None = None,
+    ) -> Self:
+        """The lines that each test runs, from `pytest --cov --cov-context=test`.
+
+        The items are node ids, and the value is a number of lines. `durations` has the tests'
+        times, for a `Budget`. It needs the extra `coverage`.
+
+        Args:
+            path: coverage.py's data file, usually `.coverage`.
+            junit: One or more reports of that run, from `--junitxml`. Without, each test takes 1.
+            only: Files or folders; only their lines count.
+            horizon: As for `Coverage`.
+        """
+        from seqmax._suite.read import read_suite
+
+        suite = read_suite(path, junit, only)
+        timing: dict[str, Any] = {"durations": suite.durations, "horizon": horizon}
+        coverage = cls(
+            suite.covers,
+            weights=suite.sizes,
+            items=suite.tests,
+            **({} if horizon is None else timing),
+        )
+        coverage._durations = _validation.floats("durations", suite.durations, "n")
+        return coverage
+
+    @property
+    def durations(self) -> Floats | None:
+        """By item, if they were given or read."""
+        return self._durations
+
     def _build(self) -> _native.Objective:
-        return _native.Objective.coverage(self._covers.compressed(), self._weights, self._discount)
+        covers, weights = self._covers.compressed(), self._weights
+        if self._durations is None or self._horizon is None:
+            return _native.Objective.coverage(covers, weights, self._discount)
+        return _native.Objective.timed_coverage(covers, weights, self._durations, self._horizon)
 
     def _data(self) -> Iterable[NDArray[Any] | None]:
-        return [self._covers.rows, self._covers.columns, self._weights, self._discount]
+        timing = [] if self._horizon is None else [self._durations, np.array([self._horizon])]
+        return [self._covers.rows, self._covers.columns, self._weights, self._discount, *timing]

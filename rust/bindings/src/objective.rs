@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 use seqmax_core::objectives::{
     BlackBox, Cascade, Combine, Coverage, Declared, FacilityLocation, Graph, Mmr, Relevance,
-    RowSpaceGain, Sum, Tasks, Transitions, information_gain,
+    RowSpaceGain, Sum, Tasks, TimedCoverage, Transitions, information_gain,
 };
 use seqmax_core::run::Watch;
 use seqmax_core::{Calls, Error, Halt, Item, Order, Shape, memory};
@@ -203,6 +203,19 @@ impl Objective {
             (weights.as_slice()?, discount.as_ref().map(|d| d.as_slice()).transpose()?);
         let covers = sparse(&covers, weights.len())?;
         built(py, || Ok(Coverage::new(covers, weights, discount)))
+    }
+
+    #[staticmethod]
+    fn timed_coverage(
+        py: Python,
+        covers: Compressed,
+        weights: Vector<f64>,
+        durations: Vector<f64>,
+        horizon: f64,
+    ) -> PyResult<Self> {
+        let (weights, durations) = (weights.as_slice()?, durations.as_slice()?);
+        let covers = sparse(&covers, weights.len())?;
+        built(py, || Ok(TimedCoverage::new(covers, weights, durations, horizon)))
     }
 
     #[staticmethod]

@@ -142,6 +142,17 @@ pub trait Objective: Any + Send + Sync {
         1.0
     }
 
+    /// A good way to go on from `prefix` with `allowed` items, if the objective knows one that greedy
+    /// would miss. A search leaves out the items that the constraints have no room for.
+    fn suggestion(
+        &self,
+        _prefix: &[Item],
+        _allowed: &[Item],
+        _meter: &mut dyn Meter,
+    ) -> Result<Vec<Item>, Halt> {
+        Ok(Vec::new())
+    }
+
     /// Removes the candidates that can only do harm or nothing, anywhere after `sequence`.
     fn drop_worthless(&self, _sequence: &[Item], _candidates: &mut Vec<Item>) {}
 

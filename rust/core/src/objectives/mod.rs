@@ -17,7 +17,7 @@ mod transitions;
 
 pub use black_box::{BlackBox, Declared, Function};
 pub use cascade::Cascade;
-pub use coverage::Coverage;
+pub use coverage::{Coverage, TimedCoverage};
 pub use facility::FacilityLocation;
 pub use graph::{Combine, Graph};
 pub use information_gain::{InformationGain, RowSpaceGain, information_gain};

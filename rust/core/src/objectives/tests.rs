@@ -94,6 +94,9 @@ fn objectives(random: &mut Random) -> Vec<Arc<dyn Objective>> {
             discount,
         )));
     }
+    let durations: Vec<f64> = signed(random, ITEMS).iter().map(|time| time.max(0.0)).collect();
+    let (covers, weights) = (sparse(random, 20, |_, _| true), draw(random, 20));
+    all.push(Arc::new(TimedCoverage::new(covers, &weights, &durations, 0.9)));
     let rank: Vec<u32> = (0..ITEMS as u32).collect();
     for (combine, rank) in [Combine::Sum, Combine::Coverage]
         .into_iter()

@@ -217,6 +217,17 @@ impl FeasibleSet {
         items
     }
 
+    /// The prefix, and then each of these allowed items that may come next.
+    pub(crate) fn extended(&self, items: &[Item]) -> Vec<Item> {
+        let mut builder = Builder::new(self);
+        for &item in items {
+            if builder.may_append(item) {
+                builder.push(item);
+            }
+        }
+        builder.sequence().to_vec()
+    }
+
     pub(crate) fn allows(&self, item: Item) -> bool {
         self.allowed.binary_search(&item).is_ok()
     }

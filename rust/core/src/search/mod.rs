@@ -172,7 +172,7 @@ impl Search {
                 (work as f64) < multiple * plan::most_work(problem, traits)
             }
             Stage::Build(construction) => !construction.variant.anywhere,
-            Stage::Given(_) | Stage::Bound => true,
+            Stage::Given(_) | Stage::Suggested | Stage::Bound => true,
         });
         let is_spent = work as f64 >= budget && !is_opening;
         if is_spent && !self.owes_bound {

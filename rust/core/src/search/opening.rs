@@ -20,6 +20,12 @@ impl Search {
         let (problem, random) = (run.problem, &mut random_for(settings.seed, run.iterations, 0));
         match self.stages.pop().expect("the opening is not over") {
             Stage::Given(sequence) => drop(run.evaluate_one(&sequence, true)?),
+            Stage::Suggested => {
+                let items = problem.objective.suggestion(&problem.prefix, &problem.allowed, run)?;
+                if !items.is_empty() {
+                    run.evaluate_one(&problem.extended(&items), true)?;
+                }
+            }
             Stage::Build(mut construction) => {
                 if !build(&mut construction, run, traits, quota, random)? {
                     self.stages.push(Stage::Build(construction));

@@ -36,6 +36,8 @@ pub enum Stage {
     Bound,
     /// Take the best sequence to a local optimum.
     Descend(Option<(Vec<Item>, Descent)>),
+    /// Score the objective's own suggestion.
+    Suggested,
 }
 
 /// A greedy start, part of the way.
@@ -57,6 +59,7 @@ pub fn opening(problem: Problem, traits: Traits, settings: &Settings) -> Vec<Sta
         Stage::Build(Construction { variant, sequence, tie_work: TIE_WORK, is_optional })
     };
     let mut stages: Vec<Stage> = settings.initial.iter().cloned().map(Stage::Given).collect();
+    stages.push(Stage::Suggested);
     let by_cost = Variant { per_cost: problem.budgets() > 0, ..Variant::default() };
     // Greedy appends to starts that are not feasible yet, and those have no value from a callback.
     if !traits.is_opaque || start == problem.prefix {

@@ -2,10 +2,13 @@
 
 mod bound;
 mod discounted;
+mod owners;
 mod state;
+mod timed;
 
 use discounted::Discounted;
 use state::Cover;
+pub use timed::TimedCoverage;
 
 use super::shared::{Sparse, are_whole, largest_gain_first};
 use crate::marks::Marks;

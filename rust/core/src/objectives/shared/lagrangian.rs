@@ -84,8 +84,19 @@ impl<C: Columns> Lagrangian<'_, C> {
         Ok(root.value + sizes.map(|size| self.falls[size - 1] * most[size - 1]).sum::<f64>())
     }
 
+    /// The best prices that `allowance` work finds for as many items as there are open slots.
+    pub fn prices(
+        &mut self,
+        known: &[Item],
+        allowance: u64,
+        meter: &mut dyn Meter,
+    ) -> Result<Vec<f64>, Halt> {
+        let (size, end) = (self.root.open, meter.work() + allowance);
+        self.lower(&mut vec![self.columns.open().iter().sum(); size], size, known, true, end, meter)
+    }
+
     /// Moves the prices by subgradient steps towards the best ones for `size` items, until the work
-    /// reaches `end`. The items `known` are a good choice.
+    /// reaches `end`. The items `known` are a good choice. Returns the best prices.
     fn lower(
         &mut self,
         most: &mut [f64],
@@ -94,7 +105,7 @@ impl<C: Columns> Lagrangian<'_, C> {
         is_only_size: bool,
         end: u64,
         meter: &mut dyn Meter,
-    ) -> Result<(), Halt> {
+    ) -> Result<Vec<f64>, Halt> {
         let (root, open) = (self.root, self.columns.open().to_vec());
         // At first only what the known items leave is priced.
         let mut prices = open.clone();
@@ -151,6 +162,6 @@ impl<C: Columns> Lagrangian<'_, C> {
                 *price = (centre[column] - fall).clamp(0.0, open[column]);
             }
         }
-        Ok(())
+        Ok(centre)
     }
 }

@@ -9,8 +9,8 @@ use state::States;
 
 use super::shared::present_by_gain;
 use crate::{
-    Calls, Error, Evaluator, Halt, Item, Node, Objective, Order, Rescoring, Rows, Shape, State,
-    Terms,
+    Calls, Error, Evaluator, Halt, Item, Meter, Node, Objective, Order, Rescoring, Rows, Shape,
+    State, Terms,
 };
 
 struct Term {
@@ -159,6 +159,17 @@ impl Objective for Sum {
     fn discount(&self, position: usize) -> f64 {
         let shared = self.objectives().next().filter(|_| self.knows_who_is_helped);
         shared.map_or(1.0, |objective| objective.discount(position))
+    }
+
+    fn suggestion(
+        &self,
+        prefix: &[Item],
+        allowed: &[Item],
+        meter: &mut dyn Meter,
+    ) -> Result<Vec<Item>, Halt> {
+        let mut all =
+            self.objectives().map(|objective| objective.suggestion(prefix, allowed, meter));
+        all.find(|found| !found.as_ref().is_ok_and(Vec::is_empty)).unwrap_or(Ok(Vec::new()))
     }
 
     fn has_bounds(&self) -> bool {

@@ -1,0 +1,117 @@
+"""Choosing tests: a real suite with proved optima, and a very large made-up one."""
+
+import contextlib
+import io
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import coverage
+import numpy as np
+
+import real_data
+import seqmax
+from measure import in_child, peak_megabytes, timed
+from seqmax._command import main
+from seqmax.objectives import Coverage
+from tables import Table, at_least, at_most
+
+MARKDOWN = real_data.FOLDER / "markdown-tests"
+# By budget: the most lines, as HiGHS proved, and greedy's value with that as the horizon.
+KNOWN = {0.1: (1822, 1211.9), 0.25: (2233, 1667.6), 0.5: (2566, 2006.7), 1: (2924, 2353.8)}
+
+
+def real_suite():
+    data, junit = MARKDOWN / "coverage.sqlite", MARKDOWN / "junit.xml"
+    command = [sys.executable, "-m", "seqmax", "solve", "tests", data, "--junit", junit, "--json"]
+    for budget, (optimum, by_greedy) in KNOWN.items():
+        output, seconds = timed(subprocess.check_output, [*command, "--budget", str(budget)])
+        answer = json.loads(output)
+        early = seqmax.maximize(Coverage.from_coveragepy(data, junit=junit, horizon=budget), seed=0)
+        yield [
+            f"{budget} s",
+            at_least(answer["value"], optimum, "{}"),
+            answer["greedy"]["lines"],
+            at_most(answer["gap"], 0.01, "{:.2%}"),
+            at_most(answer["seconds"], 1, "{:.2f} s"),
+            at_most(seconds, 3, "{:.2f} s"),
+            at_least(early.value, by_greedy, "{:.1f}"),
+            f"{early.gap:.1%}, {early.seconds:.2f} s",
+        ]
+    output, seconds = timed(subprocess.check_output, command)
+    answer = json.loads(output)
+    times = f"{answer['duration']:.3f} s, and {answer['greedy']['duration']:.3f} s"
+    yield [
+        "none",
+        answer["value"],
+        times,
+        f"{answer['gap']:.2%}",
+        f"{answer['seconds']:.2f} s",
+        f"{seconds:.2f} s",
+        "",
+        "",
+    ]
+
+
+def write_suite(folder, tests, block):
+    """Ten lines for each test, in ten files. A test runs 1,000 lines, in random blocks."""
+    rng, data = np.random.default_rng(0), coverage.CoverageData(str(folder / ".coverage"))
+    for test in range(tests):
+        firsts = block * rng.choice(tests // block, (10, 100 // block))
+        lines = (firsts[:, :, None] + np.arange(1, block + 1)).reshape(10, -1)
+        data.set_context(f"t.py::test_{test}|run")
+        data.add_lines({f"{file}.py": own for file, own in enumerate(lines.tolist())})
+    data.write()
+    times = enumerate(rng.lognormal(-3, 1, tests))
+    cases = (f'<testcase classname="t" name="test_{test}" time="{x:.3f}"/>' for test, x in times)
+    (folder / "junit.xml").write_text(f"<testsuite>{''.join(cases)}</testsuite>")
+
+
+def run_command(folder, options):
+    arguments = [
+        "solve",
+        "tests",
+        f"{folder}/.coverage",
+        "--junit",
+        f"{folder}/junit.xml",
+        "--json",
+    ]
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        _, seconds = timed(main, [*arguments, *options])
+    answer = json.loads(printed.getvalue())
+    return [
+        at_least(answer["value"], answer["greedy"]["lines"], "{:,}"),
+        f"{answer['duration']:.1f} s, and {answer['greedy']['duration']:.1f} s",
+        f"{answer['gap']:.1%}",
+        at_most(seconds, 30, "{:.1f} s"),
+        at_most(peak_megabytes(), 2000, "{:.0f} MB"),
+    ]
+
+
+def made_up_suites(tests):
+    for block in (10, 1):
+        with tempfile.TemporaryDirectory() as folder:
+            write_suite(Path(folder), tests, block)
+            for options in (["--budget", "0.1%"], []):
+                name = f"blocks of {block}, {' '.join(options) or 'no budget'}"
+                yield [name, *in_child(run_command, folder, options)]
+
+
+def run(quick):
+    header = ["Budget", "Lines", "Greedy's", "Gap", "Search", "Whole command", "With a horizon"]
+    if MARKDOWN.is_dir():
+        yield Table("Python-Markdown", [*header, "Its gap and time"], [*real_suite()])
+    else:
+        yield real_data.ABSENT
+    tests = 200 if quick else 20_000
+    header = [
+        "Suite",
+        "Lines (target: greedy's)",
+        "Their time, and greedy's",
+        "Gap",
+        "Time",
+        "Memory",
+    ]
+    yield Table(f"{tests:,} tests, {1000 * tests:,} pairs", header, [*made_up_suites(tests)])
