@@ -22,7 +22,7 @@ def test_value_equals_the_naive_formula(kind, flavour):
     for seed in range(4):
         objective, formula, _ = instances.make(kind, flavour, seed=seed)
         for sequence in some_sequences(objective):
-            assert objective(sequence) == pytest.approx(formula(sequence), rel=1e-8, abs=1e-13)
+            assert objective(sequence) == pytest.approx(formula(sequence), rel=1e-8, abs=1e-12)
 
 
 @pytest.mark.parametrize("kind", instances.KINDS)

@@ -61,7 +61,9 @@ def read_suite(
     report.drop_prefix(lines.tests)
     unmeasured = {test for test in extra if key_of(test) in report.cases} - set(lines.tests)
     tests, covers = [*lines.tests, *sorted(unmeasured)], lines.covers
-    covers.resize((len(tests), covers.shape[1]))
+    if unmeasured:
+        starts = np.pad(covers.indptr, (0, len(unmeasured)), mode="edge")
+        covers = sparse.csr_array((covers.data, covers.indices, starts), (len(tests), covers.shape[1]))
     keys = list(map(key_of, tests))
     times = [report.cases.get(key, Case()).seconds for key in keys]
     known = [seconds for seconds in times if seconds is not None]

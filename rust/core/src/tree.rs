@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::problem::{Builder, Knapsack};
+use crate::problem::{Averaging, Builder, Knapsack};
 use crate::run::{Probe, Run};
 use crate::{
     Evaluator, Halt, Item, Meter, Moves, Node, Order, Problem, Room, Scored, State, memory,
@@ -55,26 +55,27 @@ impl Tree {
         Ok(Self { path: problem.prefix.clone(), frames: vec![children], root_bound })
     }
 
-    /// Tries the objective's bound for the root, with this `allowance` of work.
+    /// Tries the objective's bound for the root, with this `allowance` of work. Returns the candidates'
+    /// shares in its relaxation, if it has shown those.
     pub fn tighten(
         &mut self,
         problem: Problem,
         best: &Scored,
         allowance: u64,
         evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+    ) -> Result<Vec<(Item, f64)>, Halt> {
         if self.is_closed(problem, best.value) {
-            return Ok(());
+            return Ok(Vec::new());
         }
         let (walk, mut ranked) = (Walk::new(problem), best.sequence.clone());
         problem.objective.rank(&mut ranked[problem.fixed()..]);
         let (value, candidates) = (walk.value(evaluator)?, walk.candidates(evaluator)?);
-        let room = Knapsack::new(&walk.builder, &candidates);
+        let room = Averaging::new(Knapsack::new(&walk.builder, &candidates));
         if let Some(root) = walk.node(value, &candidates, &room, best.value) {
             let bound = problem.objective.root_bound(&root, &ranked, allowance, evaluator)?;
             self.root_bound = self.root_bound.min(bound);
         }
-        Ok(())
+        Ok(room.shares())
     }
 
     /// The root's candidates with their [worths](crate::Objective::worths), if it has those.

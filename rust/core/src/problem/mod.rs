@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 pub(crate) use builder::Builder;
 pub use clash::Clash;
-pub(crate) use room::Knapsack;
+pub(crate) use room::{Averaging, Knapsack};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use start::Start;
 pub use tracker::Tracker;

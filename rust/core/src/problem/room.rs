@@ -3,6 +3,8 @@
 //! The slots and one quota form a matroid, in which the greedy choice is best. Budgets are priced in
 //! by Lagrange multipliers. Everything else is dropped, which can only raise the bound.
 
+use std::cell::RefCell;
+
 use super::Builder;
 use crate::constraints::Quota;
 use crate::{Halt, Item, Meter, Room, Selection};
@@ -11,6 +13,8 @@ use crate::{Halt, Item, Meter, Room, Selection};
 const PRICED_BUDGETS: usize = 2;
 /// The search ends in about log2(candidates) steps; this guards against rounding.
 const MAX_STEPS: usize = 24;
+/// A mean of fewer choices than this still shows the prices that the bound started from.
+const LEAST_CHOICES: usize = 50;
 
 pub(crate) struct Knapsack<'a> {
     /// The candidates that must come. Their slots and costs are already set aside.
@@ -192,5 +196,48 @@ impl Room for Knapsack<'_> {
         meter: &mut dyn Meter,
     ) -> Result<Selection, Halt> {
         Ok(self.solve(worths, count, meter)?.0)
+    }
+}
+
+/// A room that keeps the mean of the choices that a bound makes in it. For a subgradient method that
+/// tends to the solution of the relaxation.
+pub(crate) struct Averaging<'a> {
+    room: Knapsack<'a>,
+    /// The number of choices, the sum of their weights, and the weighted shares by candidate.
+    sums: RefCell<(usize, f64, Vec<f64>)>,
+}
+
+impl<'a> Averaging<'a> {
+    pub fn new(room: Knapsack<'a>) -> Self {
+        Self { sums: RefCell::new((0, 0.0, vec![0.0; room.candidates.len()])), room }
+    }
+
+    /// Each candidate with its mean share, or none after too few choices to tell.
+    pub fn shares(self) -> Vec<(Item, f64)> {
+        let (choices, total, sums) = self.sums.into_inner();
+        let shares = self.room.candidates.iter().zip(sums).map(|(&item, sum)| (item, sum / total));
+        if choices < LEAST_CHOICES { Vec::new() } else { shares.collect() }
+    }
+}
+
+impl Room for Averaging<'_> {
+    fn is_tight(&self) -> bool {
+        self.room.is_tight()
+    }
+
+    fn select(
+        &self,
+        worths: &[f64],
+        count: usize,
+        meter: &mut dyn Meter,
+    ) -> Result<Selection, Halt> {
+        let selection = self.room.select(worths, count, meter)?;
+        let (choices, total, sums) = &mut *self.sums.borrow_mut();
+        *choices += 1;
+        // Later choices count for more, since the prices have settled by then.
+        let weight = (*choices as f64).powi(2);
+        *total += weight;
+        selection.shares.iter().for_each(|&(at, share)| sums[at] += weight * share);
+        Ok(selection)
     }
 }

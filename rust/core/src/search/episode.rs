@@ -9,6 +9,7 @@ use super::cursor::Cursor;
 use super::descent::Descent;
 use super::population::Population;
 use super::portfolio::Strategy;
+use super::rounding::{self, Core};
 use super::shortlist::Shortlist;
 use super::tuning::*;
 use super::weighting::Weighting;
@@ -21,6 +22,7 @@ use crate::{Halt, Meter, Move, Random};
 pub struct Memory {
     pub population: Population,
     pub shortlist: Shortlist,
+    pub core: Core,
     annealing: Annealing,
     ruin: Acceptance,
     pub weighting: Weighting,
@@ -45,10 +47,12 @@ pub fn play(
     random: &mut Random,
 ) -> Result<Finding, Halt> {
     let (problem, best) = (run.problem, run.best().clone());
-    let Memory { population, shortlist, annealing, ruin, weighting, .. } = memory;
+    let Memory { population, shortlist, core, annealing, ruin, weighting, .. } = memory;
     let cursor = &mut Cursor::new(run, &best.sequence, quota, shortlist, random)?;
     let is_from_best = match strategy {
-        Strategy::Tabu | Strategy::Ruin | Strategy::Kicks => !leave_best(cursor, population)?,
+        Strategy::Tabu | Strategy::Ruin | Strategy::Kicks => {
+            !(core.enter(cursor)? || leave_best(cursor, population)?)
+        }
         Strategy::Weighting => false,
         Strategy::Annealing | Strategy::Reordering => true,
     };
@@ -66,6 +70,7 @@ pub fn play(
     };
     // A new best is taken to a local optimum of all moves, where their prices are cheap.
     if found.value > cursor.above(best.value) && !cursor.state.is_canonical() {
+        rounding::leave(cursor);
         cursor.load(&found.sequence)?;
         (cursor.end, cursor.overtime) = (cursor.run.work(), quota / 4);
         Descent::new(true).run(cursor)?;

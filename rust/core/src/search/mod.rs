@@ -18,6 +18,7 @@ mod portfolio;
 mod proposal;
 mod recombination;
 mod reordering;
+mod rounding;
 mod ruin;
 mod shortlist;
 mod surrogate;
@@ -32,6 +33,7 @@ use episode::Memory;
 use plan::{Stage, Traits};
 use portfolio::{Portfolio, Strategy};
 use rand::SeedableRng;
+use rounding::Core;
 use serde::{Deserialize, Serialize};
 use tuning::*;
 
@@ -192,9 +194,12 @@ impl Search {
         }
         let (problem, most) = (run.problem, plan::most_work(run.problem, traits));
         let opening = if traits.is_opaque { 0.0 } else { most.min(self.opening_work as f64) };
-        let is_weighting = self.portfolio.applies(Strategy::Weighting);
-        let work = plan::default_work(problem, traits)
-            * if is_weighting { WEIGHTING_MULTIPLE } else { 1.0 };
+        let (is_weighting, has_core) =
+            (self.portfolio.applies(Strategy::Weighting), !self.memory.core.is_empty());
+        let work = match is_weighting {
+            true => WEIGHTING_MULTIPLE * plan::default_work(problem, traits, false),
+            false => plan::default_work(problem, traits, has_core),
+        };
         let budget = settings.effort * work.max(OPENING_MULTIPLE * opening);
         // Where a function returns -inf, finding a first value may take the most work, and earns as
         // much again.
@@ -226,7 +231,10 @@ impl Search {
         (self.bound_work, self.owes_bound) = (None, false);
         let Some(tree) = &mut self.tree else { return Ok(()) };
         let earlier = tree.highest_open();
-        tree.tighten(problem, &best, allowance, &mut Probe(run))?;
+        let shares = tree.tighten(problem, &best, allowance, &mut Probe(run))?;
+        if tree.highest_open() - best.value <= TIGHT_GAP * best.value.abs() {
+            self.memory.core = Core::new(shares);
+        }
         let has_paid = earlier - tree.highest_open() > BOUND_PROGRESS * (earlier - best.value);
         if (has_paid || allowance <= BOUND_WORK) && run.work() - before > allowance / 2 {
             self.bound_work = Some(allowance * BOUND_GROWTH);

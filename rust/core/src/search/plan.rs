@@ -111,7 +111,7 @@ pub fn most_work(problem: Problem, traits: Traits) -> f64 {
     }
 }
 
-pub fn default_work(problem: Problem, traits: Traits) -> f64 {
+pub fn default_work(problem: Problem, traits: Traits, has_core: bool) -> f64 {
     let (items, slots) = (problem.allowed.len() as f64, (problem.k - problem.fixed()) as f64);
     // On a graph without cycles an item's partners take the place of its positions.
     let choices = if problem.shape.order == Order::Imposed { items } else { slots + 1.0 };
@@ -123,7 +123,9 @@ pub fn default_work(problem: Problem, traits: Traits) -> f64 {
             false => 1.0,
         };
         let least = if problem.is_constrained() { CONSTRAINED_WORK } else { *DEFAULT_WORK.start() };
-        return multiple * (WORK_PER_CELL * cells).clamp(least, *DEFAULT_WORK.end());
+        let is_in_reach = has_core && problem.budgets() > 0 && !problem.has_rules();
+        let most = DEFAULT_WORK.end() * if is_in_reach { CORE_MULTIPLE } else { 1.0 };
+        return multiple * (WORK_PER_CELL * cells).clamp(least, most);
     }
     let calls = (CALLS_PER_CELL * cells).clamp(*DEFAULT_CALLS.start(), *DEFAULT_CALLS.end());
     calls.max(GREEDY_RUNS * items * slots) * problem.objective.cost(problem.k) as f64

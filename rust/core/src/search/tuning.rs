@@ -14,6 +14,9 @@ pub const CONSTRAINED_WORK: f64 = 1.2e7;
 pub const ORDERING_MULTIPLE: f64 = 1.6;
 /// So does a cover that is nearly full, since urgencies take long to learn.
 pub const WEIGHTING_MULTIPLE: f64 = 2.0;
+/// Under a budget, a tight relaxation raises the most by this factor. The optimum is then within
+/// reach, and finding it often ends the run.
+pub const CORE_MULTIPLE: f64 = 4.0;
 /// Rules on the order turn down most moves, so it takes this many times as much to get as far.
 pub const RULES_MULTIPLE: f64 = 3.0;
 /// For an objective whose every price is a call: calls for each of n k³, and their limits.
@@ -104,6 +107,20 @@ pub const LEAST_WEIGHT: f64 = 0.15;
 /// starts at a child of two members and not afresh.
 pub const LEAVING_CHANCE: f64 = 0.7;
 pub const CROSSOVER_CHANCE: f64 = 0.5;
+
+// Rounding
+
+/// The relaxation is a guide only if its bound is within this share of the best value.
+pub const TIGHT_GAP: f64 = 0.02;
+/// An item is in the core from this share on, which about one choice of the bound gives it.
+pub const LEAST_CORE_SHARE: f64 = 0.002;
+/// The chance that an episode starts from a rounding, and that it may then also add items that the
+/// core lacks.
+pub const ROUNDING_CHANCE: f64 = 0.75;
+pub const WIDENING_CHANCE: f64 = 0.4;
+/// Such an episode lasts at most this many times as long as its rounding took. A core is soon
+/// searched, and a new rounding then does more than staying on.
+pub const ROUNDING_MULTIPLE: u64 = 20;
 
 // The population
 
