@@ -56,13 +56,14 @@ def real_suite():
 
 
 def write_suite(folder, tests, block):
-    """Ten lines for each test, in ten files. A test runs 1,000 lines, in random blocks."""
+    """Ten lines for each test, in files of 400. A test runs 200 lines of five files, in blocks."""
     rng, data = np.random.default_rng(0), coverage.CoverageData(str(folder / ".coverage"))
     for test in range(tests):
-        firsts = block * rng.choice(tests // block, (10, 100 // block))
-        lines = (firsts[:, :, None] + np.arange(1, block + 1)).reshape(10, -1)
+        files = rng.choice(tests // 40, 5, replace=False)
+        firsts = block * rng.random((5, 400 // block)).argsort()[:, : 200 // block]
+        lines = (firsts[:, :, None] + np.arange(1, block + 1)).reshape(5, -1).tolist()
         data.set_context(f"t.py::test_{test}|run")
-        data.add_lines({f"{file}.py": own for file, own in enumerate(lines.tolist())})
+        data.add_lines({f"{file}.py": own for file, own in zip(files, lines, strict=True)})
     data.write()
     times = enumerate(rng.lognormal(-3, 1, tests))
     cases = (f'<testcase classname="t" name="test_{test}" time="{x:.3f}"/>' for test, x in times)
@@ -91,12 +92,12 @@ def run_command(folder, options):
 
 
 def made_up_suites(tests):
-    for block in (10, 1):
+    # With blocks of one line, none can be merged.
+    for block, options in ((10, ["--budget", "0.1%"]), (1, ["--budget", "0.1%"]), (1, [])):
         with tempfile.TemporaryDirectory() as folder:
             write_suite(Path(folder), tests, block)
-            for options in (["--budget", "0.1%"], []):
-                name = f"blocks of {block}, {' '.join(options) or 'no budget'}"
-                yield [name, *in_child(run_command, folder, options)]
+            name = f"blocks of {block}, {' '.join(options) or 'no budget'}"
+            yield [name, *in_child(run_command, folder, options)]
 
 
 def run(quick):

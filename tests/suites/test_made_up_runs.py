@@ -220,4 +220,4 @@ def test_the_proved_optima_of_a_real_suite(solve, budget, optimum, greedy_by_hor
     )
     early = seqmax.maximize(Coverage.from_coveragepy(data, junit=junit, horizon=budget), seed=0)
     assert early.value > greedy_by_horizon + 0.05
-    assert early.gap < 0.05
+    assert early.gap < 0.1

@@ -2,6 +2,7 @@
 
 import math
 import time
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -93,13 +94,17 @@ class _Rest:
     def coverage(self, weights: Floats) -> Coverage:
         return Coverage(self.covers, weights=weights, items=self.tests)
 
-    def greedy(self, objective: Coverage, limit: float) -> seqmax.Result:
-        return seqmax.greedy(objective, self.k, constraints=[Budget(self.durations, limit)])
+    def greedy(self, lines: Coverage, limit: float) -> seqmax.Result:
+        return seqmax.greedy(lines, self.k, constraints=[Budget(self.durations, limit)])
 
-    def completed(self, result: seqmax.Result) -> list[int]:
-        if len(result.sequence) == MAX_K < len(self.tests):
-            raise ValueError(f"the choice would pass {MAX_K:,} tests: give a smaller --budget")
-        return [*self.taken, *result.sequence]
+    def least_by_group(self, by_test: Floats) -> Floats:
+        """The least number of any test that runs the group."""
+        least = np.full(len(self.sizes), np.inf)
+        for number, groups in zip(
+            by_test, np.split(self.covers.indices, self.covers.indptr[1:-1]), strict=True
+        ):
+            least[groups] = np.minimum(least[groups], number)
+        return least
 
 
 class _Chooser:
@@ -125,59 +130,72 @@ class _Chooser:
                 f"the tests of --include cost {budget - left:g}, but --budget is {budget:g}"
             )
         fitting = [t for t in self._allowed if suite.durations[t] <= left + _ROUNDING * budget]
-        rest, covered = _Rest(suite, taken, fitting), new_lines(suite, taken).sum()
-        if not rest.tests:
-            return self._choice(taken, taken, covered, [])
-        objective, left = rest.coverage(rest.sizes), max(left, 0)
-        greedy = rest.greedy(objective, left)
-        rules = [Budget(rest.durations, left)]
-        best = self._search(objective, rest.k, constraints=rules, initial=greedy)
-        bound = covered + (rest.sizes.sum() if best.upper_bound is None else best.upper_bound)
-        choice = self._choice(rest.completed(best), rest.completed(greedy), bound, [best])
-        if best.value < rest.sizes.sum():
+        choice = self._most_lines(_Rest(suite, taken, fitting), max(left, 0))
+        if new_lines(suite, choice.tests).sum() < new_lines(suite, [*taken, *fitting]).sum():
             return choice
         # Where everything fits, there is no need to spend the whole budget.
-        full = self.everything(fitting)
-        tests = min(choice.tests, full.tests, key=lambda tests: duration(suite, tests))
-        return replace(choice, tests=tests, searches=[best, *full.searches])
+        full = self._least_time(fitting, choice.greedy, choice.tests)
+        return replace(choice, tests=full.tests, searches=[*choice.searches, *full.searches])
 
-    def everything(self, allowed: list[int] | None = None) -> Choice:
+    def everything(self) -> Choice:
+        greedy = self._greedy_cover()
+        return self._least_time(self._allowed, greedy, greedy)
+
+    def _most_lines(self, rest: _Rest, left: float) -> Choice:
+        taken, covered = rest.taken, new_lines(self._suite, rest.taken).sum()
+        if not rest.tests:
+            return self._choice(taken, taken, covered, [])
+        lines = rest.coverage(rest.sizes)
+        greedy = rest.greedy(lines, left)
+        best = self._search(
+            lines, rest.k, constraints=[Budget(rest.durations, left)], initial=greedy
+        )
+        bound = covered + (rest.sizes.sum() if best.upper_bound is None else best.upper_bound)
+        if len(best.sequence) == MAX_K < len(rest.tests):
+            warnings.warn(f"the choice has reached the limit of {MAX_K:,} tests", stacklevel=1)
+        return self._choice([*taken, *best.sequence], [*taken, *greedy.sequence], bound, [best])
+
+    def _greedy_cover(self) -> list[int]:
+        rest = _Rest(self._suite, self._taken, self._allowed)
+        if not rest.tests:
+            return rest.taken
+        return [*rest.taken, *rest.greedy(rest.coverage(rest.sizes), rest.durations.sum()).sequence]
+
+    def _least_time(self, allowed: list[int], greedy: list[int], start: list[int]) -> Choice:
         """A set cover, as the sum of the penalties that are avoided, less the time."""
-        suite, allowed = self._suite, self._allowed if allowed is None else allowed
+        suite = self._suite
         is_rare = _counts(suite, allowed) == 1
         needed = (test for test in allowed if is_rare[_groups(suite, test)].any())
         rest = _Rest(suite, list(dict.fromkeys([*self._taken, *needed])), allowed)
-        spent = duration(suite, rest.taken)
+        least = duration(suite, rest.taken)
         if not rest.tests:
-            return self._choice(rest.taken, self._greedy_cover(allowed) or rest.taken, spent, [])
-        columns = rest.covers.tocsc()
-        penalties = _PENALTY * np.minimum.reduceat(
-            rest.durations[columns.indices], columns.indptr[:-1]
+            return self._choice(rest.taken, greedy, least, [])
+        penalties = _PENALTY * rest.least_by_group(rest.durations)
+        objective = rest.coverage(penalties) + Relevance(-rest.durations, items=rest.tests)
+        initial = sorted(set(_pruned(suite, start, [])).intersection(rest.tests))[: rest.k]
+        best = self._search(objective, rest.k, initial=initial)
+        # On a very large suite, spreading each test's time over its groups is the better bound.
+        spread = rest.least_by_group(rest.durations / np.diff(rest.covers.indptr)).sum()
+        least += max(
+            spread, penalties.sum() - (math.inf if best.upper_bound is None else best.upper_bound)
         )
-        avoided = rest.coverage(penalties)
-        start = rest.greedy(avoided, rest.durations.sum())
-        objective = avoided + Relevance(-rest.durations, items=rest.tests)
-        best = self._search(objective, rest.k, initial=start)
-        # A search that was cut short may leave lines, which greedy's tests then cover.
-        tests = list(dict.fromkeys([*rest.completed(best), *rest.completed(start)]))
-        if avoided(best.sequence) == start.value:
-            tests = rest.completed(best)
-        least = max(
-            penalties.sum() - (math.inf if best.upper_bound is None else best.upper_bound), 0
+        # A search that was cut short may leave lines.
+        covers = ([*rest.taken, *found] for found in (best.sequence, initial))
+        options = (
+            self._choice(self._completed(tests, allowed), greedy, least, [best]) for tests in covers
         )
-        greedy = self._greedy_cover(allowed) or tests
-        options = (self._choice(each, greedy, spent + least, [best]) for each in (tests, greedy))
         return min(options, key=lambda choice: duration(suite, choice.tests))
 
-    def _greedy_cover(self, allowed: list[int]) -> list[int] | None:
-        """None if it would be too long to work out."""
-        rest = _Rest(self._suite, self._taken, allowed)
-        if not rest.tests:
-            return self._taken
-        greedy = rest.greedy(rest.coverage(rest.sizes), rest.durations.sum())
-        return [*rest.taken, *greedy.sequence] if greedy.value == rest.sizes.sum() else None
+    def _completed(self, tests: list[int], allowed: list[int]) -> list[int]:
+        """With the quickest tests for any lines that are left."""
+        suite, is_open = self._suite, _counts(self._suite, tests) == 0
+        for test in sorted(allowed, key=suite.durations.item) if is_open.any() else ():
+            if is_open[_groups(suite, test)].any():
+                is_open[_groups(suite, test)] = False
+                tests = [*tests, test]
+        return tests
 
-    def ordered(self, tests: list[int], effort: float) -> list[int]:
+    def ordered(self, tests: list[int]) -> list[int]:
         """With the most area under the curve of lines against time."""
         if len(tests) < 2:
             return tests
@@ -192,7 +210,7 @@ class _Chooser:
             items=tests,
         )
         best = seqmax.maximize(
-            early, min(len(tests), MAX_K), effort=effort, seed=self._request.seed
+            early, min(len(tests), MAX_K), effort=_ORDERING_EFFORT, seed=self._request.seed
         )
         return list(dict.fromkeys([*best.sequence, *tests]))
 
@@ -203,4 +221,4 @@ def choose(suite: Suite, request: Request) -> Choice:
     # Greedy would have stopped at a test that adds nothing, had it not been free or included.
     gains, kept = new_lines(suite, choice.greedy), set(request.include)
     greedy = [test for test, gain in zip(choice.greedy, gains, strict=True) if gain or test in kept]
-    return replace(choice, tests=chooser.ordered(choice.tests, _ORDERING_EFFORT), greedy=greedy)
+    return replace(choice, tests=chooser.ordered(choice.tests), greedy=greedy)

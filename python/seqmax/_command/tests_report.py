@@ -156,7 +156,7 @@ class Summary:
             ax.step([*times, max(end, times[-1])], [*shares, shares[-1]], where="post", label=label)
         ax.set(xlabel="seconds" if suite.report else "tests", ylabel="lines covered, %")
         ax.set(xlim=(0, 1.02 * end or 1), ylim=(0, 101))
-        ax.legend(loc="lower right", frameon=False)
+        figure.legend(loc="outside upper center", ncols=len(orders), frameon=False)
         ax.spines[["top", "right"]].set_visible(False)
         return figure
 

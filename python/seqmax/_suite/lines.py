@@ -66,7 +66,7 @@ def _read(data: Any, path: Path, only: Iterable[str] | None) -> Lines:
         raise ValueError(f"{path} does not say which test ran which line; make it with: {RUN}")
     tests = sorted(set(ids.values()))
     numbers = {test: number for number, test in enumerate(tests)}
-    test_of = {context: numbers.get(ids.get(context, ""), _NO_TEST) for context in matches}
+    test_of = {context: numbers.get(ids.get(context, ""), _NO_TEST) for context in [*matches, ""]}
 
     folder, files = path.resolve().parent, defaultdict[Parts, list[str]](list)
     for name in data.measured_files():
@@ -74,8 +74,10 @@ def _read(data: Any, path: Path, only: Iterable[str] | None) -> Lines:
     groups = Counter[bytes]()
     for file in sorted(files if only is None or not files else chosen_files(only, files, folder)):
         for contexts in _contexts_by_line(data, files[file]):
-            running = sorted(set(map(test_of.__getitem__, contexts)) - {_NO_TEST})
-            groups[np.array(running, dtype=np.int32).tobytes()] += 1
+            running = np.fromiter(map(test_of.__getitem__, [*contexts, ""]), np.int32)
+            running.sort()
+            # Each test once. The empty context sorts first, and so drops out with its like.
+            groups[running[1:][running[1:] != running[:-1]].tobytes()] += 1
     # These lines run only on import.
     del groups[b""]
     if not groups:
@@ -83,7 +85,7 @@ def _read(data: Any, path: Path, only: Iterable[str] | None) -> Lines:
         raise ValueError(f"no test runs a line of {which}")
 
     members = np.frombuffer(b"".join(groups), dtype=np.int32)
-    starts = np.cumsum([0, *map(len, groups)]) // members.itemsize
+    starts = np.cumsum([0, *(len(group) // members.itemsize for group in groups)], dtype=np.int32)
     columns = (np.ones(len(members), dtype=bool), members, starts)
     covers = sparse.csc_array(columns, shape=(len(tests), len(groups))).tocsr()
     return Lines(tests, covers, np.array(list(groups.values()), dtype=np.float64))

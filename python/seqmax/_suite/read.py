@@ -63,7 +63,9 @@ def read_suite(
     tests, covers = [*lines.tests, *sorted(unmeasured)], lines.covers
     if unmeasured:
         starts = np.pad(covers.indptr, (0, len(unmeasured)), mode="edge")
-        covers = sparse.csr_array((covers.data, covers.indices, starts), (len(tests), covers.shape[1]))
+        covers = sparse.csr_array(
+            (covers.data, covers.indices, starts), (len(tests), covers.shape[1])
+        )
     keys = list(map(key_of, tests))
     times = [report.cases.get(key, Case()).seconds for key in keys]
     known = [seconds for seconds in times if seconds is not None]

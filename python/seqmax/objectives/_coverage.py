@@ -1,3 +1,4 @@
+import dataclasses
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, Self
@@ -48,14 +49,17 @@ class Coverage(Objective):
             raise TypeError("durations and horizon go together; to limit the time, use a Budget")
         if horizon is not None and discount is not None:
             raise TypeError("give a discount by position or a horizon in time, not both")
-        self._covers = entries = Entries.of("covers", covers, "n", "elements", high=1)
+        entries = Entries.of("covers", covers, "n", "elements", high=1)
         if (partial := np.flatnonzero(entries.values != 1)).size:
             cell = f"covers[{entries.rows[partial[0]]}, {entries.columns[partial[0]]}]"
             raise ValueError(
                 f"{cell} is {entries.values[partial[0]]}, but must be 0 or 1; "
                 "for chances, use Tasks"
             )
+        # The values are all ones, and would take half of the memory.
+        self._covers = dataclasses.replace(entries, values=np.empty(0))
         count, elements = entries.shape
+        del entries
         self._weights = _validation.floats(
             "weights", np.ones(elements) if weights is None else weights, elements, low=0
         )

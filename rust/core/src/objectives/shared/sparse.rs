@@ -1,6 +1,7 @@
 use crate::{Error, Item, memory};
 
-/// Compressed sparse rows, with the columns of each row in rising order.
+/// Compressed sparse rows, with the columns of each row in rising order. A matrix of zeros and
+/// ones may come without values, and is then read by [`columns`](Self::columns) alone.
 #[derive(Default, PartialEq)]
 pub struct Sparse {
     starts: Vec<usize>,
@@ -17,7 +18,10 @@ impl Sparse {
         width: usize,
     ) -> Result<Self, Error> {
         // The objective adds a transposed copy and lists by row and column.
-        memory::ensure(48 * values.len() + 96 * (starts.len() + width), "the objective")?;
+        memory::ensure(
+            16 * columns.len() + 32 * values.len() + 96 * (starts.len() + width),
+            "the objective",
+        )?;
         Ok(Self {
             starts: starts.to_vec(),
             columns: columns.to_vec(),
@@ -56,7 +60,7 @@ impl Sparse {
 
     /// The mean number of entries in a row, rounded up.
     pub(crate) fn mean_row(&self) -> u64 {
-        self.values.len().div_ceil(self.height()) as u64
+        self.columns.len().div_ceil(self.height()) as u64
     }
 
     #[inline(always)]
@@ -103,9 +107,12 @@ impl Sparse {
         let mut next = starts.clone();
         let (mut columns, mut values) = (self.columns.clone(), self.values.clone());
         for row in 0..self.height() as Item {
-            for (column, value) in self.row(row) {
+            for (&column, from) in self.columns(row).iter().zip(self.starts[row as usize]..) {
                 let index = &mut next[column as usize];
-                (columns[*index], values[*index]) = (row, value);
+                columns[*index] = row;
+                if let Some(&value) = self.values.get(from) {
+                    values[*index] = value;
+                }
                 *index += 1;
             }
         }
