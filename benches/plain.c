@@ -4,6 +4,11 @@
 #include <stdint.h>
 #include <string.h>
 
+/* Left on, this makes GCC 12's value() about three times too slow, which would flatter seqmax. */
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC optimize("no-loop-unroll-and-jam")
+#endif
+
 enum { TASKS, CASCADE, GAIN, DAG_SUM, DAG_COVER };
 enum { MAX_LEN = 256, MAX_WIDTH = 1024 };
 

@@ -28,7 +28,7 @@ def commands(page):
 
 
 def run_python(folder, *arguments):
-    environment = {**os.environ, "MPLBACKEND": "Agg"}
+    environment = {**os.environ, "MPLBACKEND": "Agg", "COVERAGE_FILE": ".coverage"}
     command = [sys.executable, *arguments]
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, f"{arguments}\n{done.stderr}"

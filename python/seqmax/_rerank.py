@@ -21,8 +21,12 @@ from seqmax.objectives._information_gain import DirectionGain
 
 # So little noise that the information gain is, but for a constant, the DPP's log determinant.
 _DPP_NOISE = 0.01
-# A longer vector than e to this power would make its duplicate's rounding error look like news.
-_MOST_LOG_LENGTH = 18.0
+# Above this, the logarithm of a length is squeezed to below half as much again. A longer vector
+# would make its duplicate's rounding error look like news.
+_PLAIN_LOG_LENGTH = 12.0
+# A score is an outlier, such as a mask of -1e9, if it is further from the median than this many
+# times the upper quartile is.
+_OUTLIER_DISTANCE = 30
 
 
 def _cover(vectors: Embeddings, scores: Floats, k: int, share: float, items: Items) -> Objective:
@@ -36,19 +40,29 @@ def _mmr(vectors: Embeddings, scores: Floats, _: int, share: float, items: Items
     return MMR(scores, vectors, diversity=share, items=items)
 
 
+def _spread(ordered: Floats) -> float:
+    """The standard deviation of sorted scores, without the outliers."""
+    median = ordered.item(len(ordered) // 2)
+    if reach := _OUTLIER_DISTANCE * (ordered.item(3 * len(ordered) // 4) - median):
+        ordered = ordered[slice(*ordered.searchsorted([median - reach, median + reach]))]
+    if not (width := ordered.item(-1) - ordered.item(0)):
+        return 0
+    # Divided by the width first, so that no square overflows or vanishes.
+    centred = (ordered - ordered.sum() / len(ordered)) / width
+    return width * math.sqrt((centred * centred).sum() / len(ordered))
+
+
 def _dpp(vectors: Embeddings, scores: Floats, k: int, share: float, items: Items) -> Objective:
     """The lengths are the qualities of Chen, Zhang and Zhou (2018), from standard scores."""
     _validation.check_total("scores", scores)
-    ordered = np.sort(scores)
-    lowest, kth, highest = ordered.item(0), ordered.item(-k), ordered.item(-1)
-    lengths = np.ones(len(scores))
-    if highest > lowest:
-        # Divided by the range first, so that no square overflows or vanishes.
-        leads = (scores - kth) / (highest - lowest)
-        centred = leads - leads.sum() / len(leads)
-        spread = math.sqrt((centred * centred).sum() / len(leads))
-        most = _MOST_LOG_LENGTH / max((highest - kth) / (highest - lowest), 1e-9)
-        lengths = np.exp(min((1 - share) / (2 * share) / spread, most) * leads)
+    ordered, logs = np.sort(scores), np.zeros(len(scores))
+    if share < 1 and (spread := _spread(ordered)):
+        with np.errstate(over="ignore"):
+            logs = (scores - ordered[-k]) / spread * min((1 - share) / (2 * share), 1e300)
+        if logs[logs.argmax()] > _PLAIN_LOG_LENGTH:
+            excess = np.log1p(np.maximum(logs - _PLAIN_LOG_LENGTH, 0))
+            logs = np.minimum(logs, _PLAIN_LOG_LENGTH * (1.5 - 0.5 / (1 + excess)))
+    lengths = np.exp(logs)
     return DirectionGain(vectors, lengths, [_DPP_NOISE] * k, LabelIndex(items, vectors.count))
 
 
@@ -122,8 +136,12 @@ def rerank(
     else:
         objective = _METHODS[method](vectors, relevance, k, share, items)
     check_aligned({"scores": axis(scores), "embeddings": vectors.index}, objective.items)
-    length = k
+    # As in the usual MMR the best score leads. Left to itself, the sum may even drop that item.
+    is_led = isinstance(objective, MMR) and not constraints
+    prefix, length = [objective.items[relevance.argmax()]] if is_led else None, k
     if constraints:
         length = Problem.of(objective, k, None, None, None, constraints).feasible.reachable_length()
     constraints += (MinLength(length),) if length else ()
-    return maximize(objective, k, constraints=constraints, effort=effort, seed=0, progress=False)
+    return maximize(
+        objective, k, constraints=constraints, prefix=prefix, effort=effort, seed=0, progress=False
+    )

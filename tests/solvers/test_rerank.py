@@ -39,7 +39,9 @@ def test_the_answer_is_the_best_full_list_by_the_methods_formula(method, share):
     value = formula(method, embeddings, scores, 3, share)
     result = seqmax.rerank(embeddings, scores, 3, method=method, diversity=share, effort=1)
     assert result.value == pytest.approx(value(result.indices))
-    assert result.value == pytest.approx(max(map(value, itertools.permutations(range(8), 3))))
+    lists = itertools.permutations(range(8), 3)
+    lists = [chosen for chosen in lists if method != "mmr" or chosen[0] == scores.argmax()]
+    assert result.value == pytest.approx(max(map(value, lists)))
 
 
 @each_method
@@ -70,9 +72,25 @@ def test_without_diversity_the_scores_decide(method, share):
 
 
 @each_method
-def test_duplicates_and_zero_vectors_come_only_when_nothing_else_is_left(method):
+@pytest.mark.parametrize("outlier", [-1e9, 1e3])
+def test_an_outlying_score_does_not_drown_the_others(method, outlier):
+    embeddings, scores = candidates(100)
+    scores[0] = outlier
+    chosen = seqmax.rerank(embeddings, scores, 5, method=method, diversity=0.001).indices
+    assert set(chosen) == set(np.argsort(-scores)[:5])
+
+
+@each_method
+def test_a_zero_vector_is_judged_by_its_score(method):
+    _, scores = candidates(30)
+    chosen = seqmax.rerank(np.zeros((30, 4)), scores, 5, method=method).indices
+    assert chosen == tuple(np.argsort(-scores)[:5])
+
+
+@each_method
+def test_duplicates_come_only_when_nothing_else_is_left(method):
     embeddings = [[1, 0, 0], [2, 0, 0], [0, 1, 0], [0, 1, 0], [0, 0, 1], [0, 0, 0]]
-    scores = [0.5, 0.49, 0.5, 0.49, 0.48, -1]
+    scores = [0.5, 0.49, 0.5, 0.49, 0.48, -9]
     assert set(seqmax.rerank(embeddings, scores, 3, method=method).indices) == {0, 2, 4}
     assert sorted(seqmax.rerank(embeddings, scores, 99, method=method).indices) == [*range(6)]
 

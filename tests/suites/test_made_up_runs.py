@@ -126,6 +126,31 @@ def test_only_finds_a_file_however_either_side_names_it(solve, root, only, expec
     assert "left out: README.md" in told
 
 
+@pytest.mark.parametrize("budget", [[], ["--budget", 2]])
+def test_without_any_time_to_search_the_choice_is_still_as_good_as_greedys(solve, budget):
+    write(
+        {f"t{at}": {"x.py": [at + 1, (at + 1) % 5 + 1]} for at in range(5)},
+        {f"t{at}": 1 for at in range(5)},
+    )
+    answer, _ = solve(*INPUTS, *budget, "--time-limit", 0)
+    assert answer["value"] == answer["greedy"]["lines"] == (4 if budget else 5)
+
+
+def test_only_does_not_take_another_file_here_for_the_measured_one(solve):
+    write(THREE, dict.fromkeys("abc", 1))
+    for folder in map(Path, ("pkg", "tools/pkg")):
+        folder.mkdir(parents=True)
+        (folder / "x.py").touch()
+    assert "no measured file" in solve(*INPUTS, "--only", "tools/pkg/x.py", status=2)[1]
+
+
+def test_of_several_reports_the_slowest_run_counts_whatever_their_prefixes(solve):
+    write(THREE, {"a": 1, "b": 5})
+    cases = (f'<testcase classname="ci.t" name="{test}" time="2"/>' for test in "abc")
+    Path("more.xml").write_text(f"<testsuite>{''.join(cases)}</testsuite>")
+    assert solve(*INPUTS, "more.xml")[0]["duration"] == 2 + 5 + 2
+
+
 def test_a_file_under_two_names_counts_once(solve):
     write({"a": {"x.py": [1, 2]}, "b": {str(Path("x.py").resolve()): [2, 3]}}, {"a": 1, "b": 1})
     assert solve(*INPUTS)[0]["value"] == 3
@@ -148,6 +173,7 @@ def test_a_test_that_ran_no_line_can_be_included_and_others_excluded(solve):
     write(THREE, {"a": 1, "b": 1, "c": 1, "smoke": 1})
     answer, _ = solve(*INPUTS, "--include", "t.py::smoke", "--exclude", "t.py::b")
     assert (names(answer), answer["value"]) == (["a", "c", "smoke"], 4)
+    assert solve(*INPUTS, "--exclude", "t.py::smoke")[0]["value"] == 5
 
 
 def test_an_empty_choice_comes_with_a_warning(solve):

@@ -16,7 +16,7 @@ from .tests_report import Summary
 
 def run(args: argparse.Namespace) -> int:
     solve_files.check_destinations([args.file, *(args.junit or ())], {"--ids": args.ids}, args.plot)
-    suite = read_suite(args.file, args.junit, args.only, args.include)
+    suite = read_suite(args.file, args.junit, args.only, [*args.include, *args.exclude])
     include, exclude = (
         _meant(suite, "--include", args.include),
         _meant(suite, "--exclude", args.exclude),

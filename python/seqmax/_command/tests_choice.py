@@ -151,9 +151,11 @@ class _Chooser:
             lines, rest.k, constraints=[Budget(rest.durations, left)], initial=greedy
         )
         bound = covered + (rest.sizes.sum() if best.upper_bound is None else best.upper_bound)
-        if len(best.sequence) == MAX_K < len(rest.tests):
+        # A time limit can end the search before it has looked at its start.
+        found = max(best, greedy, key=lambda result: result.value).sequence
+        if len(found) == MAX_K < len(rest.tests):
             warnings.warn(f"the choice has reached the limit of {MAX_K:,} tests", stacklevel=1)
-        return self._choice([*taken, *best.sequence], [*taken, *greedy.sequence], bound, [best])
+        return self._choice([*taken, *found], [*taken, *greedy.sequence], bound, [best])
 
     def _greedy_cover(self) -> list[int]:
         rest = _Rest(self._suite, self._taken, self._allowed)

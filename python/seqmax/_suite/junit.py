@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -48,14 +48,25 @@ def _seconds(path: Path, element: ElementTree.Element) -> float | None:
     )
 
 
+def _without_prefix(cases: dict[Key, Case], keys: set[Key]) -> dict[Key, Case]:
+    """Takes off the classnames what --junit-prefix put there, if that matches more `keys`."""
+    options = (
+        {(group.split(".", parts)[-1], name): case for (group, name), case in cases.items()}
+        for parts in range(_MOST_PREFIX_PARTS + 1)
+    )
+    return max(options, key=lambda renamed: len(keys & renamed.keys()))
+
+
 class Report:
     """The cases of one or more reports, in the order in which they ran."""
 
-    def __init__(self, paths: Iterable[Path]) -> None:
+    def __init__(self, paths: Iterable[Path], tests: Iterable[str]) -> None:
+        """`tests` are node ids that the reports should have."""
+        keys = set(map(key_of, tests))
         self.cases: dict[Key, Case] = {}
         self.collection_errors = 0
         for path in paths:
-            for key, case in self._read(path).items():
+            for key, case in _without_prefix(self._read(path), keys).items():
                 # Of several runs of one test, the slowest counts.
                 if key not in self.cases or (case.seconds or 0) > (self.cases[key].seconds or 0):
                     self.cases[key] = case
@@ -80,15 +91,3 @@ class Report:
             case.has_failed |= bool(outcomes & {"failure", "error"})
             case.is_skipped |= "skipped" in outcomes
         return cases
-
-    def drop_prefix(self, tests: Sequence[str]) -> None:
-        """Takes off the classnames what --junit-prefix put there, if that matches more `tests`."""
-        keys = set(map(key_of, tests))
-        options = (
-            {
-                (group.split(".", parts)[-1], name): case
-                for (group, name), case in self.cases.items()
-            }
-            for parts in range(_MOST_PREFIX_PARTS + 1)
-        )
-        self.cases = max(options, key=lambda cases: len(keys & cases.keys()))

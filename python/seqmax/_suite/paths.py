@@ -29,6 +29,9 @@ def _matches(name: str, files: Collection[Parts], folder: Path) -> set[Parts]:
         if found := {file for file in files if file[: len(wanted)] == wanted}:
             return found
     found = {file for file in files if _ends_alike(given, file)}
+    if os.path.exists(name):
+        # Both are on this machine, and they are not the same.
+        found = {file for file in found if not folder.joinpath(*file).exists()}
     if len(given) == 1 and len(same := [file for file in found if file[-1:] == given]) > 1:
         first, second = sorted(str(PurePosixPath(*file)) for file in same)[:2]
         raise ValueError(f"`only=`: {name} could be {first} or {second}; give its folder too")

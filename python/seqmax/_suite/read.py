@@ -57,8 +57,7 @@ def read_suite(
         return Suite(lines.tests, lines.covers, lines.sizes, np.ones(count), count, [], None)
 
     reports = _listed("junit", junit)
-    report = Report(map(Path, reports))
-    report.drop_prefix(lines.tests)
+    report = Report(map(Path, reports), lines.tests)
     unmeasured = {test for test in extra if key_of(test) in report.cases} - set(lines.tests)
     tests, covers = [*lines.tests, *sorted(unmeasured)], lines.covers
     if unmeasured:

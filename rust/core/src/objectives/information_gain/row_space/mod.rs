@@ -30,7 +30,8 @@ pub struct RowSpaceGain {
 }
 
 impl RowSpaceGain {
-    /// Each item has this many `rows` in `directions`. They are scaled to `lengths` if those are given.
+    /// Each item has this many `rows` in `directions`. They are scaled to `lengths` if those are
+    /// given, and a zero row then stands for a direction of its own, in an item that does not repeat.
     pub fn new(
         directions: Arc<Vectors>,
         lengths: Option<&[f64]>,
@@ -38,10 +39,7 @@ impl RowSpaceGain {
         noise: &[f64],
         repeats: bool,
     ) -> Result<Self, Error> {
-        let own = directions.lengths();
-        let scaled = own.iter().zip(lengths.unwrap_or(own));
-        let lengths: Vec<f64> =
-            scaled.map(|(&own, &new)| if own > 0.0 { new } else { 0.0 }).collect();
+        let lengths = lengths.unwrap_or(directions.lengths()).to_vec();
         let (largest, stages) =
             (lengths.iter().copied().fold(0.0, f64::max).powi(2), Stages::new(noise));
         if stages.would_overflow(largest * rows as f64) {
@@ -124,8 +122,11 @@ impl Objective for RowSpaceGain {
         let mut cells = vec![Doubles::default(); height * stride];
         let (numbers, width) = (Doubles::flattened(&mut cells), stride * Doubles::LANES);
         let measured = items.iter().enumerate().flat_map(|(at, &item)| self.measured(at, item));
+        let mut apart = 0.0;
         for (index, (row, length)) in measured.enumerate() {
-            if rows <= dimension {
+            if self.directions.lengths()[row as usize] == 0.0 {
+                apart += 0.5 * libm::log1p(length * length);
+            } else if rows <= dimension {
                 self.directions.write_scaled(row, length, &mut numbers[index * width..]);
             } else {
                 let mut column = vec![0.0; dimension];
@@ -137,10 +138,11 @@ impl Objective for RowSpaceGain {
                     .for_each(|(x, new)| *x = new);
             }
         }
-        Ok(simd::dispatch(
-            #[inline(always)]
-            || half_log_det(&mut cells, stride, columns),
-        ))
+        Ok(apart
+            + simd::dispatch(
+                #[inline(always)]
+                || half_log_det(&mut cells, stride, columns),
+            ))
     }
 
     fn cost(&self, length: usize) -> u64 {
