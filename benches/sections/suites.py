@@ -3,9 +3,11 @@
 import contextlib
 import io
 import json
+import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import coverage
@@ -23,11 +25,15 @@ MARKDOWN = real_data.FOLDER / "markdown-tests"
 KNOWN = {0.1: (1822, 1211.9), 0.25: (2233, 1667.6), 0.5: (2566, 2006.7), 1: (2924, 2353.8)}
 
 
-def real_suite():
+def real_suite(cache):
+    """The command gets a `cache` of bytecode, as installed packages have."""
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
+    call = partial(subprocess.check_output, env=environment)
     data, junit = MARKDOWN / "coverage.sqlite", MARKDOWN / "junit.xml"
     command = [sys.executable, "-m", "seqmax", "solve", "tests", data, "--junit", junit, "--json"]
+    call(command)
     for budget, (optimum, by_greedy) in KNOWN.items():
-        output, seconds = timed(subprocess.check_output, [*command, "--budget", str(budget)])
+        output, seconds = timed(call, [*command, "--budget", str(budget)])
         answer = json.loads(output)
         early = seqmax.maximize(Coverage.from_coveragepy(data, junit=junit, horizon=budget), seed=0)
         yield [
@@ -40,7 +46,7 @@ def real_suite():
             at_least(early.value, by_greedy, "{:.1f}"),
             f"{early.gap:.1%}, {early.seconds:.2f} s",
         ]
-    output, seconds = timed(subprocess.check_output, command)
+    output, seconds = timed(call, command)
     answer = json.loads(output)
     times = f"{answer['duration']:.3f} s, and {answer['greedy']['duration']:.3f} s"
     yield [
@@ -103,7 +109,8 @@ def made_up_suites(tests):
 def run(quick):
     header = ["Budget", "Lines", "Greedy's", "Gap", "Search", "Whole command", "With a horizon"]
     if MARKDOWN.is_dir():
-        yield Table("Python-Markdown", [*header, "Its gap and time"], [*real_suite()])
+        with tempfile.TemporaryDirectory() as cache:
+            yield Table("Python-Markdown", [*header, "Its gap and time"], [*real_suite(cache)])
     else:
         yield real_data.ABSENT
     tests = 200 if quick else 20_000
