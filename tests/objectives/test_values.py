@@ -19,10 +19,12 @@ def some_sequences(objective, count=12):
 @pytest.mark.parametrize("flavour", instances.FLAVOURS)
 @pytest.mark.parametrize("kind", instances.KINDS)
 def test_value_equals_the_naive_formula(kind, flavour):
+    # A sum adds up the rounding of up to three formulas, each times up to 3.
+    error = 1e-12 if kind == "sum" else 1e-13
     for seed in range(4):
         objective, formula, _ = instances.make(kind, flavour, seed=seed)
         for sequence in some_sequences(objective):
-            assert objective(sequence) == pytest.approx(formula(sequence), rel=1e-8, abs=1e-12)
+            assert objective(sequence) == pytest.approx(formula(sequence), rel=1e-8, abs=error)
 
 
 @pytest.mark.parametrize("kind", instances.KINDS)

@@ -127,7 +127,7 @@ fn walk(
     check: impl Fn(&mut dyn State, &[crate::Moves], &dyn Fn(&[Item]) -> f64, &mut dyn Evaluator),
 ) {
     let mut random = Random::seed_from_u64(5);
-    for objective in &(0..4).flat_map(|_| objectives(&mut random)).collect::<Vec<_>>() {
+    for objective in &(0..8).flat_map(|_| objectives(&mut random)).collect::<Vec<_>>() {
         let (shape, mut items) = (objective.shape(), (0..ITEMS as Item).collect::<Vec<_>>());
         items.shuffle(&mut random);
         let prefix = items[..random.random_range(0..3)].to_vec();
