@@ -1,7 +1,6 @@
 """From the arguments of `seqmax solve` to an objective."""
 
 import argparse
-import difflib
 import math
 import warnings
 from collections.abc import Collection, Hashable, Mapping
@@ -15,7 +14,7 @@ from seqmax._tables.titles import read_titles
 from seqmax.objectives import Coverage, Graph, Objective
 from seqmax.objectives._graph import weight_range
 
-from .messages import counted
+from .messages import counted, suggestion
 
 
 @dataclass(frozen=True)
@@ -40,8 +39,7 @@ class Problem:
             for name in [word] if whole else filter(None, map(tidy, word.split(","))):
                 meant = [name] if name in labels else titled.get(name, [])
                 if not meant:
-                    close = difflib.get_close_matches(name, [*labels, *titled], n=1)
-                    hint = f"; did you mean {close[0]!r}?" if close else ""
+                    hint = suggestion(name, [*labels, *titled])
                     raise ValueError(f"{flag}: there is no item {name!r}{hint}")
                 if len(meant) > 1:
                     raise ValueError(f"{flag}: {name!r} is the title of {' and '.join(meant)}")

@@ -1,7 +1,6 @@
 """`seqmax solve tests`: from a pytest run to the tests worth running."""
 
 import argparse
-import difflib
 import warnings
 from pathlib import Path
 
@@ -9,7 +8,7 @@ from seqmax._suite.junit import key_of
 from seqmax._suite.read import Suite, read_suite
 
 from . import solve_files
-from .messages import counted
+from .messages import counted, suggestion
 from .tests_choice import Request, choose
 from .tests_report import Summary
 
@@ -17,10 +16,8 @@ from .tests_report import Summary
 def run(args: argparse.Namespace) -> int:
     solve_files.check_destinations([args.file, *(args.junit or ())], {"--ids": args.ids}, args.plot)
     suite = read_suite(args.file, args.junit, args.only, [*args.include, *args.exclude])
-    include, exclude = (
-        _meant(suite, "--include", args.include),
-        _meant(suite, "--exclude", args.exclude),
-    )
+    include = _meant(suite, "--include", args.include)
+    exclude = _meant(suite, "--exclude", args.exclude)
     if both := set(include) & set(exclude):
         raise ValueError(f"{suite.tests[min(both)]} is in both --include and --exclude")
     budget = None
@@ -50,8 +47,7 @@ def _meant(suite: Suite, flag: str, words: list[str]) -> list[int]:
             at for at, test in enumerate(suite.tests) if test == start or test.startswith(within)
         ]
         if not found:
-            close = difflib.get_close_matches(word, suite.tests, n=1)
-            hint = f"; did you mean {close[0]!r}?" if close else ""
+            hint = suggestion(word, suite.tests)
             raise ValueError(f"{flag}: there is no test {word!r}{hint}")
         tests.update(dict.fromkeys(found))
     return list(tests)

@@ -119,8 +119,10 @@ class _Chooser:
             options["time_limit"] = max(limit - (time.perf_counter() - self._started), 0)
         return seqmax.maximize(objective, k, seed=self._request.seed, **options)
 
-    def _choice(self, tests: list[int], *others: Any) -> Choice:
-        return Choice(_pruned(self._suite, tests, self._request.include), *others)
+    def _choice(
+        self, tests: list[int], greedy: list[int], bound: float, searches: list[seqmax.Result]
+    ) -> Choice:
+        return Choice(_pruned(self._suite, tests, self._request.include), greedy, bound, searches)
 
     def within(self, budget: float) -> Choice:
         suite, taken = self._suite, self._taken

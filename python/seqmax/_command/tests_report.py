@@ -19,6 +19,8 @@ from .tests_choice import Choice, Request, duration, new_lines
 
 # A time this close to its bound, relative to the suite's, differs from it only by rounding.
 _ROUNDING = 1e-9
+# A bound on a number of tests may be this far above a whole number, by rounding alone.
+_COUNT_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,7 @@ class Summary:
         return int(new_lines(self.suite, tests).sum())
 
     def _time(self, amount: float) -> str:
-        return (
-            f"{amount:,.3f} s" if self.suite.report else counted(math.ceil(amount - 1e-6), "test")
-        )
+        return f"{amount:,.3f} s" if self.suite.report else counted(_whole(amount), "test")
 
     def _gap(self) -> float:
         """In lines under a budget, and else in time."""
@@ -45,20 +45,21 @@ class Summary:
         if self.request.budget is not None:
             return float(max(1 - self._lines(tests) / bound, 0)) if bound else 0.0
         spent = duration(self.suite, tests)
-        bound = bound if self.suite.report else math.ceil(bound - 1e-6)
+        bound = bound if self.suite.report else _whole(bound)
         is_least = spent - bound <= _ROUNDING * self.suite.total_duration
         return 0.0 if is_least else float(1 - bound / spent)
 
     def print_json(self) -> None:
         suite, (tests, greedy) = self.suite, (self.choice.tests, self.choice.greedy)
         budget, searches, spent = self.request.budget, self.choice.searches, duration(suite, tests)
-        is_open = self._gap() > 0 and searches
+        lines, gap = self._lines(tests), self._gap()
+        is_open = gap > 0 and searches
         fields: dict[str, Any] = {
             "sequence": [suite.tests[test] for test in tests],
-            "value": self._lines(tests),
-            "upper_bound": self._lines(tests) if budget is None else float(self.choice.bound),
-            "gap": self._gap(),
-            "optimal": self._gap() == 0,
+            "value": lines,
+            "upper_bound": lines if budget is None else float(self.choice.bound),
+            "gap": gap,
+            "optimal": gap == 0,
             "budgets": [] if budget is None else [[spent, budget]],
             "duration": spent,
             "least_duration": min(float(self.choice.bound), spent) if budget is None else None,
@@ -159,6 +160,10 @@ class Summary:
         figure.legend(loc="outside upper center", ncols=len(orders), frameon=False)
         ax.spines[["top", "right"]].set_visible(False)
         return figure
+
+
+def _whole(count: float) -> int:
+    return math.ceil(count - _COUNT_ROUNDING)
 
 
 def _share(lines: float, total: int) -> str:

@@ -39,11 +39,11 @@ class Suite:
     report: Report | None
 
 
-def _listed(name: str, paths: PathNames) -> list[str]:
+def _listed(name: str, paths: PathName | Iterable[PathName]) -> list[str]:
     listed = [paths] if isinstance(paths, str) or not isinstance(paths, Iterable) else list(paths)
     if wrong := [path for path in listed if not isinstance(path, str | os.PathLike)]:
         raise TypeError(f"{name} takes paths, not {wrong[0]!r}")
-    return [os.fspath(path) for path in listed if path is not None]
+    return [os.fspath(path) for path in listed]
 
 
 def read_suite(

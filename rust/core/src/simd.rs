@@ -156,10 +156,15 @@ macro_rules! with_width {
 }
 pub(crate) use with_width;
 
+/// As `f64::max`, which is slower for minding NaN.
+#[inline(always)]
+pub(crate) fn higher(a: f64, b: f64) -> f64 {
+    if b > a { b } else { a }
+}
+
 /// The highest of some numbers, none of them NaN; -inf if there are none.
 #[inline]
 pub(crate) fn highest(numbers: &[f64]) -> f64 {
-    let higher = |a: f64, b: f64| if b > a { b } else { a };
     let (vectors, rest) = numbers.as_chunks::<{ Doubles::LANES }>();
     let lanes = dispatch(
         #[inline(always)]

@@ -161,7 +161,7 @@ pub(crate) fn price_all_by_removing(
     })
 }
 
-fn while_applied<S: State + ?Sized, T>(
+pub(crate) fn while_applied<S: State + ?Sized, T>(
     state: &mut S,
     change: Move,
     evaluator: &mut dyn Evaluator,

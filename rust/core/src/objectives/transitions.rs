@@ -1,6 +1,7 @@
 //! The sum of the weights from each item to the next.
 
-use super::shared::{Discount, GainLimits, Matrix, higher};
+use super::shared::{Discount, GainLimits, Matrix};
+use crate::simd::higher;
 use crate::state::price_one_by_one;
 use crate::{
     Error, Evaluator, Halt, Item, Meter, Move, Moves, Node, Objective, Order, Shape, State, Terms,

@@ -12,7 +12,7 @@ pub const DEFAULT_WORK: RangeInclusive<f64> = 8e6..=1.6e8;
 pub const CONSTRAINED_WORK: f64 = 1.2e7;
 /// An order of all items has the longest way to go, and gets this many times as much.
 pub const ORDERING_MULTIPLE: f64 = 1.6;
-/// So does a cover that is nearly full, since urgencies take long to learn.
+/// The multiple for a cover that is nearly full, since urgencies take long to learn.
 pub const WEIGHTING_MULTIPLE: f64 = 2.0;
 /// Under a budget, a tight relaxation raises the most by this factor. The optimum is then within
 /// reach, and finding it often ends the run.

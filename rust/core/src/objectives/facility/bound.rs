@@ -2,7 +2,8 @@
 //! item is paid for what it has above that (Cornuéjols, Fisher and Nemhauser 1977).
 
 use super::FacilityLocation;
-use crate::objectives::shared::{Columns, Lagrangian, falls, higher};
+use crate::objectives::shared::{Columns, Lagrangian, falls};
+use crate::simd::higher;
 use crate::{Halt, Item, Meter, Node};
 
 pub struct Ranges<'a> {

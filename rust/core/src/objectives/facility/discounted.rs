@@ -4,7 +4,7 @@
 use super::FacilityLocation;
 use crate::moves::Positions;
 use crate::objectives::shared::band;
-use crate::state::{price_all_by_removing, price_by_steps};
+use crate::state::{price_all_by_removing, price_by_steps, while_applied};
 use crate::{Evaluator, Halt, Item, Move, Moves, State};
 
 /// An item, and the level that it raises a column to.
@@ -184,11 +184,7 @@ impl State for Staircases<'_> {
                 });
                 Ok(self.delayed(slot, evaluator)? + gain)
             }
-            Move::Remove { .. } => {
-                let back = change.inverse(&self.sequence);
-                let (there, price) = (self.apply(change), self.value);
-                evaluator.spend(there + self.apply(back)).map(|()| price)
-            }
+            Move::Remove { .. } => while_applied(self, change, evaluator, Self::value),
             _ => price_by_steps(self, change, evaluator),
         }
     }

@@ -2,7 +2,7 @@
 //! matrix prices every exchange (as in FastPAM; Schubert and Rousseeuw 2019).
 
 use super::FacilityLocation;
-use crate::objectives::shared::higher;
+use crate::simd::higher;
 use crate::state::price_one_by_one;
 use crate::{Evaluator, Halt, Item, Move, Moves, State};
 

@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use state::Nearest;
 
-use super::shared::{Cosines, Discount, GainLimits, Vectors, higher};
+use super::shared::{Cosines, Discount, GainLimits, Vectors};
+use crate::simd::higher;
 use crate::{Error, Evaluator, Halt, Item, Meter, Node, Objective, Order, Shape, State, Terms};
 
 /// The highest cosine of an item that nothing comes before.

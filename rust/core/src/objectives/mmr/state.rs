@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::{Mmr, NONE};
-use crate::objectives::shared::{Cosines, higher};
+use crate::objectives::shared::Cosines;
+use crate::simd::higher;
 use crate::state::{price_all_by_removing, price_by_steps};
 use crate::{Evaluator, Halt, Item, Move, Moves, State, simd};
 

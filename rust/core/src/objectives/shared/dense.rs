@@ -70,8 +70,8 @@ macro_rules! with_cells {
 }
 pub(crate) use with_cells;
 
-/// The side of the squares that are transposed together, so that both fit the fastest cache.
-const SQUARE: usize = 32;
+/// The rows that are transposed together, so that the part being read stays in the fastest cache.
+const STRIP: usize = 32;
 
 impl Dense {
     pub fn new<T: Cell>(cells: &[T], width: usize) -> Result<Self, Error> {
@@ -91,9 +91,9 @@ impl Dense {
         let Self { height, width, .. } = *self;
         memory::ensure(size_of_val(cells), "the objective")?;
         let mut turned = vec![T::default(); cells.len()];
-        for top in (0..height).step_by(SQUARE) {
+        for top in (0..height).step_by(STRIP) {
             for column in 0..width {
-                for row in top..height.min(top + SQUARE) {
+                for row in top..height.min(top + STRIP) {
                     turned[column * height + row] = cells[row * width + column];
                 }
             }

@@ -1,18 +1,12 @@
 use super::Sparse;
 use super::dense::{Cell, Dense, with_cells};
-use crate::simd::{self, Doubles};
+use crate::simd::{self, Doubles, higher};
 use crate::{Error, Item};
 
 /// A matrix that is read by rows. What a sparse one leaves out is zero.
 pub enum Matrix {
     Dense(Dense),
     Sparse(Sparse),
-}
-
-/// As `f64::max`, which is slower for minding NaN.
-#[inline(always)]
-pub(crate) fn higher(a: f64, b: f64) -> f64 {
-    if b > a { b } else { a }
 }
 
 /// The part of `number` that lies between `low` and `high`.

@@ -21,7 +21,7 @@ pub(crate) use gain_limits::GainLimits;
 pub(crate) use lagrangian::{Columns, Lagrangian, apply_prices};
 pub(crate) use largest::{keep_largest, sum_of_largest, sums_of_largest_after};
 pub use matrix::Matrix;
-pub(crate) use matrix::{band, higher, widened};
+pub(crate) use matrix::{band, widened};
 pub(crate) use presentation::{largest_gain_first, present_by_gain};
 pub(crate) use relaxation::{Relaxation, bound_by_tangents, bound_in_room, worths_by_tangent};
 pub use sparse::Sparse;
