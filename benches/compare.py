@@ -23,6 +23,7 @@ SECTIONS = (
     "suites",
     "black_box_orders",
     "long",
+    "interrupts",
     "workers",
     "optima",
     "scale",

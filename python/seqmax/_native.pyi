@@ -91,12 +91,12 @@ class Objective:
         function: object,
         labels: tuple[Any, ...],
         *,
-        address: int | None,
+        address: tuple[int, bool] | None,
         reorder: _Reorder | None,
         repeats: bool,
         batched: bool,
         cached: bool,
-        declared: tuple[bool, bool],
+        declared: tuple[int, int],
     ) -> Objective: ...
     @property
     def order(self) -> _Order: ...

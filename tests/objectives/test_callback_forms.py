@@ -1,7 +1,11 @@
 """Plain, batched and compiled callbacks, the cache, `reorder` and declared properties."""
 
 import ctypes
+import gc
 import math
+import shutil
+import subprocess
+import sys
 import zlib
 
 import numpy as np
@@ -202,3 +206,58 @@ def test_declared_properties_give_valid_bounds(kind, flavour):
         for most in (25, 40, 60, None):
             bound = seqmax.maximize(objective, 3, seed=0, max_evaluations=most, **rules).upper_bound
             assert (bound is None and most) or bound >= best - 1e-11
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_checked_properties_count_only_up_to_the_length_that_was_checked(seed):
+    def value(sequence):
+        penalty = sum(len(sequence) - 1 - at for at, item in enumerate(sequence) if item == 0)
+        return sum((3, 2, 3)[item] for item in sequence) - penalty
+
+    report = seqmax.check(Callback(value, 3, repeats=True), 3, max_length=4)
+    declared = Callback(value, 3, repeats=True, properties=report.properties)
+    best = seqmax.maximize(declared, 3, seed=seed)
+    assert (best.value, best.upper_bound) == (9, 9)
+
+
+def test_a_check_that_stopped_short_of_k_proves_nothing():
+    def value(sequence):
+        return len(sequence) + 10 * (sequence == (2, 1, 0, 3))
+
+    properties = seqmax.check(Callback(value, 6), 2, max_length=2).properties
+    assert "prefix_submodular" in properties
+    declared = Callback(value, 6, properties=properties)
+    assert seqmax.maximize(declared, 4, seed=0, max_evaluations=40).upper_bound is None
+
+
+@every_solver
+@pytest.mark.parametrize("kind", [ctypes.CFUNCTYPE, ctypes.PYFUNCTYPE])
+def test_an_exception_in_a_ctypes_callback_ends_the_run(solve, kind):
+    pointer = kind(COMPILED._restype_, *COMPILED._argtypes_)(lambda _, length: 1 / (2 - length))
+    hook = sys.unraisablehook
+    with pytest.raises(ZeroDivisionError) as caught:
+        solve(Callback(pointer, 8), 4)
+    assert caught.value.partial_result.value in (0.5, 1)
+    del caught
+    gc.collect()
+    assert sys.unraisablehook is hook
+
+
+def test_an_exception_in_a_numba_cfunc_ends_the_run():
+    numba = pytest.importorskip("numba")
+    signature = numba.float64(numba.types.CPointer(numba.int32), numba.uintp)
+    function = numba.cfunc(signature)(lambda _, length: 1 / (2 - np.int64(length)))
+    with pytest.raises(ZeroDivisionError):
+        seqmax.maximize(Callback(function, 8), 4, seed=0)
+
+
+@pytest.mark.parametrize(("library", "holds_gil"), [(ctypes.CDLL, 0), (ctypes.PyDLL, 1)])
+def test_only_a_pydll_function_runs_with_the_gil(tmp_path, library, holds_gil):
+    if not shutil.which("cc") or sys.platform != "linux":
+        pytest.skip("needs Linux and a C compiler")
+    source = "int PyGILState_Check(void); double f(int *i, long n) { return PyGILState_Check(); }"
+    command = ["cc", "-shared", "-fPIC", "-xc", "-", "-o", tmp_path / "f.so"]
+    subprocess.run(command, input=source.encode(), check=True)
+    function = library(tmp_path / "f.so").f
+    function.restype, function.argtypes = COMPILED._restype_, COMPILED._argtypes_
+    assert seqmax.maximize(Callback(function, 3), 2, seed=0).value == holds_gil

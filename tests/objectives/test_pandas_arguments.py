@@ -2,7 +2,15 @@ import pandas as pd
 import pytest
 
 import seqmax
-from seqmax.objectives import Cascade, Coverage, Graph, Recommender, SearchTracking, Tasks
+from seqmax.objectives import (
+    Cascade,
+    Coverage,
+    Graph,
+    Recommender,
+    SearchTracking,
+    Tasks,
+    Transitions,
+)
 
 TABLE = pd.DataFrame([[1, 0], [0, 1], [1, 1]], index=list("abc"), columns=list("xy"))
 BY_ITEM = pd.Series({"a": 0.25, "b": 0.5, "c": 1.0})
@@ -39,3 +47,26 @@ def test_items_may_rename_the_rows():
 def test_a_frame_is_not_taken_for_the_names_of_its_columns():
     with pytest.raises(ValueError, match="items must be a flat list"):
         seqmax.maximize(len, k=2, items=TABLE)
+
+
+@pytest.mark.parametrize("kind", [Graph, Transitions])
+@pytest.mark.parametrize(
+    ("tails", "heads"), [("ab", "bc"), ("ab", "cd"), ("ab", "ac"), ([0, 1], [1, 2])]
+)
+def test_rows_and_columns_with_different_labels_are_refused(kind, tails, heads):
+    counts = pd.crosstab(pd.Series(list(tails)), pd.Series(list(heads)))
+    with pytest.raises(ValueError, match=r"rows of weights and the columns .* different labels"):
+        kind(counts)
+    labels = sorted({*tails, *heads})
+    square = counts.reindex(index=labels, columns=labels, fill_value=0)
+    assert kind(square, items=labels)([tails[1], heads[1]]) == 1
+
+
+@pytest.mark.parametrize("columns", [["7", "8", "9"], ["X7", "X8", "X9"], range(3)])
+def test_columns_may_spell_the_labels_of_the_rows_differently(columns):
+    assert Graph(pd.DataFrame(SQUARE.to_numpy(), [7, 8, 9], columns))([1, 2]) == 2
+
+
+def test_two_arguments_that_share_only_some_labels_are_refused():
+    with pytest.raises(ValueError, match="'b' meets 'a'"):
+        Cascade(BY_ITEM.set_axis(list("bcd")), TABLE)

@@ -107,3 +107,26 @@ def test_spawned_processes_give_the_same_results_and_return_partial_ones():
         error = pool.submit(solve, sum, items=["text"]).exception()
     assert isinstance(error, TypeError)
     assert error.partial_result.sequence == ()
+
+
+EXIT_DURING_A_RUN = """
+import sys, threading, time, seqmax
+called = threading.Event()
+def function(sequence):
+    called.set()
+    time.sleep(0.001)
+    return hash(sequence) % 1000
+class Lingering:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.1)
+lingering = Lingering()
+options = {"items": 50, "time_limit": 60, "workers": int(sys.argv[1])}
+threading.Thread(target=seqmax.maximize, args=(function, 9), kwargs=options, daemon=True).start()
+called.wait()
+print("leaving")
+"""
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_python_exits_cleanly_while_a_daemon_thread_is_in_a_callback(workers):
+    assert child_process.output(EXIT_DURING_A_RUN, workers) == "leaving\n"

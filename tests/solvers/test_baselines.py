@@ -35,6 +35,15 @@ def test_greedy_solvers_equal_their_literal_versions(solver, kind):
         assert (result.stop_reason, result.seed, result.gap) == ("completed", None, None)
 
 
+@pytest.mark.parametrize("kind", instances.KINDS)
+def test_a_long_greedy_sequence_skips_no_better_item(kind):
+    """Most gains are stale by then, and fade with the discount or the time left."""
+    for seed in range(2):
+        objective = instances.make(kind, n=50, stages=25, seed=seed).objective
+        literal = naive.greedy(objective, 50, 25, objective.repeats, anywhere=False)
+        assert seqmax.greedy(objective, 25).value == pytest.approx(objective(literal), rel=1e-12)
+
+
 @pytest.mark.usefixtures("batches")
 @pytest.mark.parametrize("combine", ["sum", "coverage"])
 @pytest.mark.parametrize("flavour", ["plain", "ties", "holes", "zeros"])

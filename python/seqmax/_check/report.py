@@ -1,8 +1,10 @@
 """What `check` returns."""
 
 import textwrap
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+
+from seqmax.objectives._properties import Checked
 
 
 @dataclass(frozen=True)
@@ -104,16 +106,21 @@ class CheckReport:
     curvature: Curvature | None
     guarantee: Guarantee
     seed: int
+    _repeats: bool = field(default=True, repr=False, compare=False)
 
     @property
     def properties(self) -> tuple[str, ...]:
         """The properties that hold up to `max_length`, ready for `Callback(properties=...)`."""
-        return tuple(name for name, verdict in self.verdicts.items() if verdict.holds)
+        return self._checked(name for name, verdict in self.verdicts.items() if verdict.holds)
 
     @property
     def unrefuted(self) -> tuple[str, ...]:
         """`properties`, and those for which sampling found no counterexample."""
-        return tuple(name for name, verdict in self.verdicts.items() if verdict.holds is not False)
+        verdicts = self.verdicts.items()
+        return self._checked(name for name, verdict in verdicts if verdict.holds is not False)
+
+    def _checked(self, names: Iterable[str]) -> tuple[str, ...]:
+        return tuple(Checked.up_to(n, self.max_length, with_repeats=self._repeats) for n in names)
 
     def __getitem__(self, name: str) -> Verdict:
         if name not in self.verdicts:

@@ -57,7 +57,7 @@ def check(
         follows = no_guarantee(reason, iterations)
     else:
         follows = guarantee(verdicts, sigma, iterations, space.value(()))
-    return CheckReport(k, longest, verdicts, sigma, follows, seed)
+    return CheckReport(k, longest, verdicts, sigma, follows, seed, objective.repeats)
 
 
 def _longest(problem: Problem, max_length: int | None) -> int:

@@ -9,10 +9,7 @@ from seqmax._labels import Items, LabelIndex
 from seqmax._validation import Floats
 from seqmax.objectives import _compiled
 from seqmax.objectives._base import Objective
-
-_SUBMODULAR = ("strongly_submodular", "subsequence_submodular", "prefix_submodular")
-_SUFFIX_MONOTONE = ("subsequence_monotone", "suffix_monotone")
-_PROPERTIES = (*_SUFFIX_MONOTONE, "prefix_monotone", "weakly_monotone", *_SUBMODULAR)
+from seqmax.objectives._properties import known_lengths, property_names
 
 
 class Callback(Objective):
@@ -33,7 +30,8 @@ class Callback(Objective):
         cache: Whether a run remembers values, so that `function` sees no sequence twice. Turn it
             off for a noisy function.
         properties: What you know to hold, by the names that `seqmax.check` uses. Any kind of
-            submodularity gives `maximize` and `exact` an upper bound.
+            submodularity gives `maximize` and `exact` an upper bound. Those of a check's report
+            count only for the lengths that it tried.
     """
 
     def __init__(
@@ -58,19 +56,12 @@ class Callback(Objective):
         )
         if self._batched and _compiled.address_of(function):
             raise ValueError("batched does not apply to a compiled function")
-        if not isinstance(properties, Iterable):
-            raise TypeError(f"properties must be a list of names, not {properties!r}")
-        names = [properties] if isinstance(properties, str) else list(properties)
-        if unknown := [name for name in names if name not in _PROPERTIES]:
-            raise ValueError(f"properties has {unknown[0]!r}; choose from {', '.join(_PROPERTIES)}")
+        names = property_names(properties)
         if names and reorder is not None:
             raise ValueError(
                 "properties describe a function of sequences, so they cannot go with reorder"
             )
-        self._declared = (
-            any(name in _SUBMODULAR for name in names),
-            any(name in _SUFFIX_MONOTONE for name in names),
-        )
+        self._declared = known_lengths(names, repeats=_validation.flag("repeats", repeats))
         super().__init__(LabelIndex(items), repeats=repeats)
 
     @property
@@ -107,4 +98,4 @@ class Callback(Objective):
         return ordered
 
     def _data(self) -> Iterable[NDArray[np.bool_]]:
-        return [np.array([self._cache, *self._declared])]
+        return [np.array([self._cache, *self._declared], dtype=np.bool_)]

@@ -5,10 +5,12 @@ import sys
 from typing import Any
 
 _SIGNATURE = "double f(const int32_t *items, size_t length)"
+# The flag that marks the functions of a PyDLL and a PYFUNCTYPE.
+_NEEDS_GIL: int = ctypes.PyDLL._func_flags_ & ~ctypes.CDLL._func_flags_
 
 
-def address_of(function: Any) -> int | None:
-    """The address of a numba cfunc or ctypes function pointer; None for any other function."""
+def address_of(function: Any) -> tuple[int, bool] | None:
+    """For a numba cfunc or a ctypes function pointer: its address, and whether it needs the GIL."""
     numba = sys.modules.get("numba.core.ccallback")
     pointer: Any = function.ctypes if numba and isinstance(function, numba.CFunc) else function
     if not isinstance(pointer, ctypes._CFuncPtr):  # type: ignore[attr-defined]  # noqa: SLF001
@@ -21,7 +23,7 @@ def address_of(function: Any) -> int | None:
     address = ctypes.cast(pointer, ctypes.c_void_p).value
     if not address:
         raise ValueError("function is a null pointer")
-    return address
+    return address, bool(pointer._flags_ & _NEEDS_GIL)
 
 
 def _has_signature(pointer: Any) -> bool:

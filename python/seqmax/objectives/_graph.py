@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from seqmax import _native, _validation
 from seqmax._labels import Items, LabelIndex
-from seqmax.objectives._alignment import axis, check_aligned
+from seqmax.objectives._alignment import check_square
 from seqmax.objectives._base import Objective
 from seqmax.objectives._sparse import Entries
 from seqmax.objectives._topology import topological_rank
@@ -55,8 +55,7 @@ class Graph(Objective):
         self._rank = topological_rank(self._edges)
         self._has_penalties = bool(np.any((edges.values < 0) & (edges.rows != edges.columns)))
         super().__init__(LabelIndex(items, count), repeats=False)
-        sides = {"the rows of weights": axis(weights), "the columns of weights": axis(weights, 1)}
-        check_aligned(sides, self.items)
+        check_square(weights, self.items, is_renamed=items is not None)
 
     @classmethod
     def from_edges(
@@ -207,7 +206,7 @@ class Graph(Objective):
                 repeats=False,
                 batched=False,
                 cached=True,
-                declared=(False, False),
+                declared=(0, 0),
             )
         covers = self._combine == "coverage"
         # An order that is not topological can dodge a penalty.

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from seqmax import _native, _validation
 from seqmax._labels import Items, LabelIndex
-from seqmax.objectives._alignment import axis, check_aligned
+from seqmax.objectives._alignment import check_square
 from seqmax.objectives._base import Objective
 from seqmax.objectives._matrix import Matrix
 
@@ -25,8 +25,7 @@ class Transitions(Objective):
         _validation.check_shape("weights", self._weights.shape, count, count)
         self._magnitude = _validation.check_magnitude("weights", self._weights.largest * count)
         super().__init__(LabelIndex(items, count), repeats=False)
-        sides = {"the rows of weights": axis(weights), "the columns of weights": axis(weights, 1)}
-        check_aligned(sides, self.items)
+        check_square(weights, self.items, is_renamed=items is not None)
 
     def _build(self) -> _native.Objective:
         return _native.Objective.transitions(self._weights.native(), len(self.items))

@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 use seqmax_core::objectives::Function;
 use seqmax_core::{Error, Item, Rows};
 
+use crate::compiled::Compiled;
 use crate::errors::carry;
-
-pub type Compiled = unsafe extern "C" fn(*const i32, usize) -> f64;
+use crate::shutdown::{call, float};
 
 pub struct Callback {
     /// For a compiled function, the object that keeps its code alive.
@@ -52,9 +52,8 @@ impl Callback {
     }
 
     fn call(&self, py: Python, sequence: &[Item]) -> PyResult<f64> {
-        let returned =
-            self.function.bind(py).call1((labelled(self.labels.bind(py), sequence)?,))?;
-        returned.extract().or_else(|error: PyErr| {
+        let returned = call(self.function.bind(py), (labelled(self.labels.bind(py), sequence)?,))?;
+        float(&returned).or_else(|error| {
             if error.is_instance_of::<PyOverflowError>(py) {
                 Err(PyValueError::new_err(self.complaint("too large a number", sequence)))
             } else if error.is_instance_of::<PyTypeError>(py) {
@@ -72,7 +71,7 @@ impl Callback {
         for (mut cells, row) in padded.rows_mut().into_iter().zip(rows.iter()) {
             cells.iter_mut().zip(row).for_each(|(cell, &item)| *cell = item.into());
         }
-        let returned = self.function.bind(py).call1((padded.into_pyarray(py),))?;
+        let returned = call(self.function.bind(py), (padded.into_pyarray(py),))?;
         Ok(returned.extract::<PyReadonlyArray1<f64>>()?.as_array().to_vec())
     }
 }
@@ -84,18 +83,11 @@ impl Function for Callback {
             rows.push(sequence);
             return Ok(self.values(&rows)?[0]);
         }
-        let value = match self.compiled {
-            Some(function) => {
-                // A copy, so that a function that ignores the `const` harms nothing.
-                let items: Vec<i32> =
-                    sequence.iter().map(|&item| item as i32).chain([-1]).collect();
-                // SAFETY: the signature was checked when the callback was made, `self.function` keeps
-                // the code alive, and the buffer holds `sequence.len()` items.
-                unsafe { function(items.as_ptr(), sequence.len()) }
-            }
-            None => Python::attach(|py| self.call(py, sequence)).map_err(carry)?,
+        let value = match &self.compiled {
+            Some(function) => function.call(sequence),
+            None => Python::attach(|py| self.call(py, sequence)),
         };
-        self.checked(value, sequence)
+        self.checked(value.map_err(carry)?, sequence)
     }
 
     fn values(&self, rows: &Rows) -> Result<Vec<f64>, Error> {
@@ -109,10 +101,10 @@ impl Function for Callback {
         };
         let reordered = Python::attach(|py| {
             let given = labelled(self.labels.bind(py), items)?;
-            let returned = reorder.bind(py).call1((&given,))?;
+            let returned = call(reorder.bind(py), (&given,))?;
             match indices_by_identity(items, &given, &returned) {
                 Some(indices) => Ok(indices),
-                None => read.bind(py).call1((given, returned))?.extract(),
+                None => call(read.bind(py), (given, returned))?.extract(),
             }
         });
         items.copy_from_slice(&reordered.map_err(carry)?);

@@ -2,13 +2,12 @@
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use seqmax_core::run::Watch;
-use seqmax_core::{Halt, Item, Start, Statement, Tracker};
+use seqmax_core::{Item, Start, Statement, Tracker};
 
 use crate::constraint::Constraint;
 use crate::errors::guarded;
 use crate::objective::{Objective, order_name};
-use crate::observer::Listener;
+use crate::observer::{interruptible, watched};
 
 #[pyclass(frozen, module = "seqmax._native")]
 pub struct FeasibleSet {
@@ -17,21 +16,6 @@ pub struct FeasibleSet {
 
 /// The constraints by index; whether k, the prefix and the exclusions are part of it; and a reason.
 type Clash = (Vec<usize>, (bool, bool, bool), Option<&'static str>);
-
-/// Runs `work` without the GIL. It gives `None` if the seconds run out.
-fn watched<T: Send>(
-    py: Python,
-    seconds: Option<f64>,
-    work: impl FnOnce(&mut Watch) -> Result<T, Halt> + Send,
-) -> PyResult<Option<T>> {
-    py.detach(|| {
-        guarded(|| match work(&mut Watch::new(seconds, Some(&mut Listener::default()))) {
-            Ok(done) => Ok(Some(done)),
-            Err(Halt::Stop(_)) => Ok(None),
-            Err(Halt::Fail(error)) => Err(error),
-        })
-    })
-}
 
 #[pymethods]
 impl FeasibleSet {
@@ -123,12 +107,11 @@ impl FeasibleSet {
     }
 
     fn reachable_length(&self, py: Python) -> PyResult<usize> {
-        Ok(watched(py, None, |watch| self.inner.reachable_length(watch))?
-            .expect("there is no limit"))
+        interruptible(py, |watch| self.inner.reachable_length(watch))
     }
 
     fn clash(&self, py: Python) -> PyResult<Clash> {
-        let clash = watched(py, None, |watch| self.inner.clash(watch))?.expect("there is no limit");
+        let clash = interruptible(py, |watch| self.inner.clash(watch))?;
         Ok((clash.constraints, (clash.k, clash.prefix, clash.exclude), clash.reason))
     }
 }

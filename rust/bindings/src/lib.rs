@@ -2,12 +2,14 @@
 
 mod arrays;
 mod callback;
+mod compiled;
 mod constraint;
 mod errors;
 mod feasible;
 mod objective;
 mod observer;
 mod scorer;
+mod shutdown;
 mod solve;
 
 use pyo3::prelude::*;

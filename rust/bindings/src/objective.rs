@@ -12,12 +12,13 @@ use seqmax_core::objectives::{
     RowSpaceGain, Sum, Tasks, TimedCoverage, Transitions, information_gain,
 };
 use seqmax_core::run::Watch;
-use seqmax_core::{Calls, Error, Halt, Item, Order, Shape, memory};
+use seqmax_core::{Calls, Error, Item, Order, Shape, memory};
 
 use crate::arrays::{self, Compressed, Vectors, matrix, sparse};
-use crate::callback::{Callback, Compiled};
+use crate::callback::Callback;
+use crate::compiled::Compiled;
 use crate::errors::{guarded, to_python};
-use crate::observer::Listener;
+use crate::observer::interruptible;
 
 #[pyclass(frozen, module = "seqmax._native")]
 pub struct Objective {
@@ -38,14 +39,6 @@ fn at_once<T: seqmax_core::Objective>(
     build: impl FnOnce() -> Result<T, Error>,
 ) -> PyResult<Objective> {
     Ok(Objective { inner: Arc::new(guarded(build)?), needs_python: false })
-}
-
-/// Runs a long set-up so that Ctrl-C can stop it.
-fn interruptible<T>(work: impl FnOnce(&mut Watch) -> Result<T, Halt>) -> Result<T, Error> {
-    work(&mut Watch::new(None, Some(&mut Listener::default()))).map_err(|halt| match halt {
-        Halt::Fail(error) => error,
-        Halt::Stop(_) => unreachable!("the watch has no limit"),
-    })
 }
 
 pub fn order_name(order: Order) -> &'static str {
@@ -96,7 +89,7 @@ impl Objective {
         let (matrices, prior, noise) = (matrices.as_slice()?, prior.as_slice()?, noise.as_slice()?);
         let build =
             |watch: &mut Watch| information_gain(matrices, shape, prior, noise, repeats, watch);
-        Ok(Self { inner: py.detach(|| guarded(|| interruptible(build)))?, needs_python: false })
+        Ok(Self { inner: interruptible(py, build)?, needs_python: false })
     }
 
     /// The information gain of measuring each direction once, with the identity as the prior.
@@ -150,7 +143,7 @@ impl Objective {
         let build = |watch: &mut Watch| {
             FacilityLocation::of_cosines(&vectors.inner, neighbours, weights, discount, watch)
         };
-        built(py, || interruptible(build))
+        Ok(Self { inner: Arc::new(interruptible(py, build)?), needs_python: false })
     }
 
     #[staticmethod]
@@ -224,24 +217,26 @@ impl Objective {
     fn callback(
         function: Py<PyAny>,
         labels: Bound<PyTuple>,
-        address: Option<usize>,
+        address: Option<(usize, bool)>,
         reorder: Option<(Py<PyAny>, Py<PyAny>)>,
         repeats: bool,
         batched: bool,
         cached: bool,
-        declared: (bool, bool),
-    ) -> Self {
-        // SAFETY: the Python side passes only the address of a function with this signature.
-        let compiled =
-            address.map(|address| unsafe { std::mem::transmute::<usize, Compiled>(address) });
+        declared: (usize, usize),
+    ) -> PyResult<Self> {
+        // SAFETY: the Python side has checked the signature, and `function` keeps the code alive.
+        let compile =
+            |(address, needs_gil)| unsafe { Compiled::new(labels.py(), address, needs_gil) };
+        let compiled = address.map(compile).transpose()?;
         let order = if reorder.is_some() { Order::Imposed } else { Order::Free };
         let shape = Shape { items: labels.len(), width: 0, repeats, stages: None, order };
         let (prefix_submodular, suffix_monotone) = declared;
         let (calls, declared) =
             (Calls { cached, batched }, Declared { prefix_submodular, suffix_monotone });
-        let needs_python = compiled.is_none() || reorder.is_some();
+        let needs_python =
+            compiled.as_ref().is_none_or(|compiled| compiled.needs_gil) || reorder.is_some();
         let function = Callback { function, compiled, reorder, labels: labels.unbind(), batched };
-        Self { inner: Arc::new(BlackBox { function, shape, calls, declared }), needs_python }
+        Ok(Self { inner: Arc::new(BlackBox { function, shape, calls, declared }), needs_python })
     }
 
     #[getter]

@@ -1,9 +1,10 @@
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use seqmax_core::run::{Improvement, Observer, Status};
-use seqmax_core::{Error, Item};
+use seqmax_core::run::{Improvement, Observer, Status, Watch};
+use seqmax_core::{Error, Halt, Item};
 
-use crate::errors::carry;
+use crate::errors::{carry, guarded};
+use crate::shutdown::call;
 
 /// Raises pending signals, and passes a run's news on to Python functions.
 #[derive(Default)]
@@ -20,7 +21,7 @@ impl Observer for Listener<'_> {
             py.detach(|| ());
             py.check_signals()?;
             self.progress
-                .map(|progress| progress.call1(py, (status.fraction, status.best)))
+                .map(|progress| call(progress.bind(py), (status.fraction, status.best)))
                 .transpose()?;
             Ok(())
         };
@@ -30,7 +31,7 @@ impl Observer for Listener<'_> {
     fn improved(&mut self, sequence: &[Item], step: &Improvement) -> Result<bool, Error> {
         let Some(on_improve) = self.on_improve else { return Ok(false) };
         let arguments = (sequence, (step.value, step.evaluations, step.iterations, step.seconds));
-        Python::attach(|py| on_improve.call1(py, arguments)?.is_truthy(py)).map_err(carry)
+        Python::attach(|py| call(on_improve.bind(py), arguments)?.is_truthy()).map_err(carry)
     }
 
     fn wants_checkpoints(&self) -> bool {
@@ -39,7 +40,30 @@ impl Observer for Listener<'_> {
 
     fn save(&mut self, checkpoint: &[u8]) -> Result<(), Error> {
         let Some(save) = self.save else { return Ok(()) };
-        Python::attach(|py| save.call1(py, (PyBytes::new(py, checkpoint),)).map(drop))
+        Python::attach(|py| call(save.bind(py), (PyBytes::new(py, checkpoint),)).map(drop))
             .map_err(carry)
     }
+}
+
+/// Runs `work` without the GIL, so that Ctrl-C can stop it. It gives `None` if the seconds run out.
+pub fn watched<T: Send>(
+    py: Python,
+    seconds: Option<f64>,
+    work: impl FnOnce(&mut Watch) -> Result<T, Halt> + Send,
+) -> PyResult<Option<T>> {
+    py.detach(|| {
+        guarded(|| match work(&mut Watch::new(seconds, Some(&mut Listener::default()))) {
+            Ok(done) => Ok(Some(done)),
+            Err(Halt::Stop(_)) => Ok(None),
+            Err(Halt::Fail(error)) => Err(error),
+        })
+    })
+}
+
+/// The same without a time limit.
+pub fn interruptible<T: Send>(
+    py: Python,
+    work: impl FnOnce(&mut Watch) -> Result<T, Halt> + Send,
+) -> PyResult<T> {
+    Ok(watched(py, None, work)?.expect("there is no limit"))
 }

@@ -135,11 +135,20 @@ pub trait Objective: Any + Send + Sync {
         None
     }
 
-    /// A factor that every gain at this position has in common, and that [`helped_by`] leaves out.
-    ///
-    /// [`helped_by`]: Self::helped_by
+    /// A factor that every gain at this position has in common.
     fn discount(&self, _position: usize) -> f64 {
         1.0
+    }
+
+    /// Apart from the items that its last item [helps](Self::helped_by), no gain at the end of the
+    /// sequence is above this multiple of what it was before that item came. `None` if any may be.
+    fn fading(&self, sequence: &[Item]) -> Option<f64> {
+        Some(fading_between(self.discount(sequence.len() - 1), self.discount(sequence.len())))
+    }
+
+    /// Whether appending an item never lowers the value. It matters only where gains fade.
+    fn is_monotone(&self) -> bool {
+        false
     }
 
     /// A good way to go on from `prefix` with `allowed` items, if the objective knows one that greedy
@@ -164,6 +173,11 @@ pub trait Objective: Any + Send + Sync {
     /// An upper bound for sequences of up to `k` items that takes no time to find.
     fn trivial_bound(&self, _k: usize) -> f64 {
         f64::INFINITY
+    }
+
+    /// How far a bound or a price at `k` items can be off, where large gains and losses cancel.
+    fn cancellation(&self, _k: usize) -> f64 {
+        0.0
     }
 
     /// A number for each candidate, such that no extension gains more than its items' numbers add
@@ -210,4 +224,9 @@ pub trait Objective: Any + Send + Sync {
     ) -> Result<f64, Halt> {
         Ok(f64::INFINITY)
     }
+}
+
+/// How far a factor has fallen. One that was zero already has not.
+pub(crate) fn fading_between(before: f64, now: f64) -> f64 {
+    if before > 0.0 { now / before } else { 1.0 }
 }

@@ -15,6 +15,14 @@ use crate::{
 const TOLERANCE: f64 = 1e-12;
 /// Added to a reported bound, for its own rounding.
 const ROUNDING: f64 = 1e-13;
+/// An error of a bound that is below this share of the value is left to the tolerance.
+const NEGLIGIBLE: f64 = 1e-10;
+
+/// What has to be added to a bound before it is compared with `best`.
+fn doubt(problem: Problem, best: f64) -> f64 {
+    let error = problem.objective.cancellation(problem.k);
+    if error > NEGLIGIBLE * best.abs() && !problem.objective.is_integral() { error } else { 0.0 }
+}
 
 /// How far below a whole number a bound must be, to be sure that no value reaches that number.
 fn whole_margin(bound: f64) -> f64 {
@@ -27,7 +35,7 @@ fn floor(problem: Problem, best: f64) -> f64 {
         return best;
     }
     let to_next = if problem.objective.is_integral() { 1.0 - whole_margin(best) } else { 0.0 };
-    best + to_next.max(TOLERANCE * best.abs())
+    best + to_next.max(TOLERANCE * best.abs()) - doubt(problem, best)
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -105,7 +113,7 @@ impl Tree {
 
     pub fn upper_bound(tree: Option<&Self>, problem: Problem, best: f64) -> f64 {
         let bound = tree.map_or(problem.objective.trivial_bound(problem.k), Self::highest_open);
-        let rounded = bound + ROUNDING * bound.abs();
+        let rounded = bound + ROUNDING * bound.abs() + doubt(problem, best);
         match problem.objective.is_integral() {
             _ if bound <= floor(problem, best) => best,
             true => rounded.min((bound + whole_margin(bound)).floor()).max(best + 1.0),
@@ -134,7 +142,7 @@ impl Tree {
                 best = best.max(value);
             }
             let mut children = Vec::new();
-            if walk.builder.open_slots() == 1 {
+            if walk.builder.open_slots() == 1 && doubt(problem, best) == 0.0 {
                 best = best.max(walk.finish(&candidates, &mut *state, run)?);
             } else {
                 children = walk.expand(value, &candidates, best, child.bound, &mut Probe(run))?;

@@ -12,10 +12,12 @@ use crate::{Halt, Item, Meter};
 const SINGLY: usize = 16;
 /// The work of taking an entry out of the queue and putting it back.
 const QUEUE_WORK: u64 = 120;
+/// Gains that have faded further are priced anew, since dividing by the scale could overflow.
+const LEAST_SCALE: f64 = 1e-6;
 
 #[derive(Clone, Copy)]
 struct Entry {
-    /// Without the discount of its position.
+    /// Divided by the queue's `scale` at the time.
     score: f64,
     price: f64,
     item: Item,
@@ -47,34 +49,32 @@ pub(super) struct Queue {
     heap: BinaryHeap<Entry>,
     /// By item, the length of its newest entry. Older ones are void.
     newest: Vec<u32>,
-    is_filled: bool,
+    /// The factor by which all gains have faded since the queue was filled; `None` before that.
+    scale: Option<f64>,
     prices: Vec<f64>,
 }
 
 impl Queue {
     pub fn new(items: usize) -> Self {
-        Self {
-            heap: BinaryHeap::new(),
-            newest: vec![0; items],
-            is_filled: false,
-            prices: Vec::new(),
-        }
+        Self { heap: BinaryHeap::new(), newest: vec![0; items], scale: None, prices: Vec::new() }
     }
 
     /// Offers the greedy every item that may be its best.
     pub fn find_leaders(&mut self, greedy: &mut Greedy, run: &mut Run) -> Result<(), Halt> {
         let (length, objective) = (greedy.sequence().len(), greedy.problem.objective);
-        match greedy.sequence().last().filter(|_| self.is_filled) {
+        let faded = self.scale.and_then(|scale| Some(scale * objective.fading(greedy.sequence())?));
+        self.scale = faded.filter(|&scale| scale >= LEAST_SCALE);
+        match greedy.sequence().last().filter(|_| self.scale.is_some()) {
             Some(&last) => {
                 self.price(objective.helped_by(last).unwrap_or_default(), greedy, run)?
             }
             None => self.fill(greedy, run)?,
         }
-        let (mut taken, mut priced, discount) = (Vec::new(), 0, discount(greedy));
+        let (mut taken, mut priced) = (Vec::new(), 0);
         while let Some(&top) = self.heap.peek() {
             let margin = greedy.margin(top.item, greedy.value.abs().max(top.price.abs()));
             if !greedy.leaders.is_empty()
-                && (margin == 0.0 || top.score * discount + margin < greedy.highest)
+                && (margin == 0.0 || top.score * self.scale() + margin < greedy.highest)
             {
                 break;
             }
@@ -102,14 +102,18 @@ impl Queue {
         Ok(())
     }
 
+    fn scale(&self) -> f64 {
+        self.scale.unwrap_or(1.0)
+    }
+
     /// A score that has moved by no more than rounding is kept. Otherwise, of many that tie, each
     /// would sink below the rest in turn.
     fn price_again(&mut self, old: Entry, greedy: &mut Greedy, run: &mut Run) -> Result<(), Halt> {
         let (length, item) = (greedy.sequence().len(), old.item);
         greedy.price_all(length, &[item], &mut self.prices, run)?;
-        let mut new = entry(item, self.prices[0], greedy);
+        let mut new = entry(item, self.prices[0], self.scale(), greedy);
         let rounding = ROUNDING * (new.price.abs() + greedy.value.abs()) / greedy.divisor(item);
-        if (new.score - old.score).abs() * discount(greedy) < rounding {
+        if (new.score - old.score).abs() * self.scale() < rounding {
             new.score = old.score;
         }
         self.newest[item as usize] = new.length;
@@ -119,7 +123,7 @@ impl Queue {
 
     fn fill(&mut self, greedy: &mut Greedy, run: &mut Run) -> Result<(), Halt> {
         self.heap.clear();
-        self.is_filled = true;
+        self.scale = Some(1.0);
         self.price(&greedy.problem.feasible.allowed, greedy, run)
     }
 
@@ -137,23 +141,18 @@ impl Queue {
             return Ok(());
         }
         greedy.price_all(length, &items, &mut self.prices, run)?;
+        let scale = self.scale();
         self.heap.extend(items.iter().zip(&self.prices).map(|(&item, &price)| {
             self.newest[item as usize] = length as u32;
-            entry(item, price, greedy)
+            entry(item, price, scale, greedy)
         }));
         Ok(())
     }
 }
 
-/// Of the next position. Where it is zero every gain is too, and nothing need be divided out.
-fn discount(greedy: &Greedy) -> f64 {
-    let discount = greedy.problem.objective.discount(greedy.sequence().len());
-    if discount.is_normal() { discount } else { 1.0 }
-}
-
-fn entry(item: Item, price: f64, greedy: &Greedy) -> Entry {
+fn entry(item: Item, price: f64, scale: f64, greedy: &Greedy) -> Entry {
     let slot = greedy.sequence().len();
     // Adding zero turns a negative zero into one that ties with the rest.
-    let score = greedy.score(Offer { item, slot, price }) / discount(greedy) + 0.0;
+    let score = greedy.score(Offer { item, slot, price }) / scale + 0.0;
     Entry { score, price, item, length: slot as u32 }
 }

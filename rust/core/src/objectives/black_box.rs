@@ -24,13 +24,13 @@ impl<F: Fn(&[Item]) -> f64 + Send + Sync + 'static> Function for F {
     }
 }
 
-/// What the user says of the function.
+/// What is known of the function: for each property, the length up to which it holds, or zero.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Declared {
     /// An item's gain at the end never rises as the sequence is extended.
-    pub prefix_submodular: bool,
+    pub prefix_submodular: usize,
     /// Putting items in front never lowers the value.
-    pub suffix_monotone: bool,
+    pub suffix_monotone: usize,
 }
 
 pub struct BlackBox<F> {
@@ -81,7 +81,7 @@ impl<F: Function> Objective for BlackBox<F> {
     }
 
     fn has_bounds(&self) -> bool {
-        self.declared.prefix_submodular
+        self.declared.prefix_submodular > 0
     }
 
     fn bound(
@@ -90,6 +90,9 @@ impl<F: Function> Objective for BlackBox<F> {
         children: &mut [f64],
         evaluator: &mut dyn Evaluator,
     ) -> Result<(), Halt> {
+        if node.open > 1 && node.sequence.len() + node.open > self.declared.prefix_submodular {
+            return Ok(());
+        }
         let gains = gains(node.sequence, node.value, node.candidates, evaluator)?;
         let others = sum_of_largest(&gains, node.open - 1, self.shape.repeats);
         let all = node.room.select(&gains, node.open, evaluator)?.total;
@@ -100,6 +103,7 @@ impl<F: Function> Objective for BlackBox<F> {
     }
 
     /// With suffix monotonicity, f(o) <= f(s + o) <= f(s) + k x the best gain after s, for any s.
+    /// Both properties must then hold up to the length of s + o.
     fn root_bound(
         &self,
         root: &Node,
@@ -110,8 +114,9 @@ impl<F: Function> Objective for BlackBox<F> {
         let mut bound = f64::INFINITY;
         // Under a tight budget some gains after s could not be asked for.
         let applies = self.shape.repeats && root.sequence.is_empty() && !root.room.is_tight();
-        if self.declared.suffix_monotone && applies {
-            for length in 1..=best.len().min(root.open - 1) {
+        if applies {
+            let known = self.declared.suffix_monotone.min(self.declared.prefix_submodular);
+            for length in 1..=best.len().min(root.open - 1).min(known.saturating_sub(root.open)) {
                 let value = evaluator.evaluate_one(&best[..length], false)?;
                 if value.is_finite() {
                     let gains = gains(&best[..length], value, root.candidates, evaluator)?;

@@ -1,6 +1,6 @@
 //! The sum of the items' own scores, each discounted by its position.
 
-use super::shared::{Discount, GainLimits, are_whole, falls};
+use super::shared::{Discount, GainLimits, Spread, are_whole, falls, signed_dot};
 use crate::state::{price_all_by_removing, price_by_steps, price_one_by_one};
 use crate::{
     Error, Evaluator, Halt, Item, Move, Moves, Node, Objective, Order, Shape, State, Terms,
@@ -12,6 +12,8 @@ pub struct Relevance {
     /// The highest score, or zero if that is more.
     highest: f64,
     is_integral: bool,
+    is_monotone: bool,
+    spread: Spread,
 }
 
 impl Relevance {
@@ -21,6 +23,8 @@ impl Relevance {
             scores: scores.iter().map(|score| score + 0.0).collect(),
             highest: scores.iter().copied().fold(0.0, f64::max),
             is_integral: discount.is_flat() && are_whole(scores),
+            is_monotone: scores.iter().all(|&score| score >= 0.0),
+            spread: Spread::of(scores.iter().copied()),
             discount,
         }
     }
@@ -46,10 +50,7 @@ impl Objective for Relevance {
         if self.ignores_order() {
             scores.sort_unstable_by(|a, b| b.total_cmp(a));
         }
-        Ok(scores
-            .iter()
-            .enumerate()
-            .fold(0.0, |sum, (at, score)| sum + self.discount.at(at) * score))
+        Ok(signed_dot(scores.iter().enumerate().map(|(at, &score)| (self.discount.at(at), score))))
     }
 
     fn cost(&self, length: usize) -> u64 {
@@ -87,12 +88,20 @@ impl Objective for Relevance {
         Some(&[])
     }
 
+    fn is_monotone(&self) -> bool {
+        self.is_monotone
+    }
+
     fn discount(&self, position: usize) -> f64 {
         self.discount.at(position)
     }
 
     fn has_bounds(&self) -> bool {
         true
+    }
+
+    fn cancellation(&self, k: usize) -> f64 {
+        self.spread.cancellation(k) * self.discount.at(0)
     }
 
     fn trivial_bound(&self, k: usize) -> f64 {

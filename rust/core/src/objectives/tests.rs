@@ -53,7 +53,7 @@ fn row_space_gains(random: &mut Random) -> Vec<Arc<dyn Objective>> {
         let directions = Vectors::new(Dense::new(&cells, dimension).unwrap()).unwrap();
         Arc::new(RowSpaceGain::new(Arc::new(directions), None, rows, noise, false).unwrap()) as _
     };
-    let shapes = [(1, 40), (3, 11)];
+    let shapes = [(1, 40), (3, 11), (1, 1), (3, 4)];
     noises.iter().flat_map(|noise| shapes.map(|shape| (noise, shape))).map(gain).collect()
 }
 

@@ -1,6 +1,6 @@
 //! The sum of the weights from each item to the next.
 
-use super::shared::{Discount, GainLimits, Matrix};
+use super::shared::{Discount, GainLimits, Matrix, Spread, signed_dot};
 use crate::simd::higher;
 use crate::state::price_one_by_one;
 use crate::{
@@ -18,6 +18,7 @@ pub struct Transitions {
     best_into: Vec<f64>,
     highest: f64,
     has_penalties: bool,
+    spread: Spread,
     /// The work of looking up a weight.
     lookup_cost: u64,
 }
@@ -26,13 +27,14 @@ impl Transitions {
     /// The matrix is square. Its diagonal is never used.
     pub fn new(weights: Matrix) -> Result<Self, Error> {
         let (items, into) = (weights.height(), weights.transposed()?);
-        let mut has_penalties = false;
+        let (mut has_penalties, mut spread) = (false, Spread::default());
         let best = |item: usize| {
             let (mut best, mut others) = (f64::NEG_INFINITY, 0);
             into.each_in_row(item as Item, |other, weight| {
                 if other != item {
                     (best, others) = (higher(best, weight), others + 1);
                     has_penalties |= weight < 0.0;
+                    spread = spread.with(weight);
                 }
             });
             if others < (items - 1).max(1) { higher(best, 0.0) } else { best }
@@ -40,7 +42,7 @@ impl Transitions {
         let best_into: Vec<f64> = (0..items).map(best).collect();
         let highest = best_into.iter().copied().fold(0.0, higher);
         let lookup_cost = if weights.is_dense() { 3 } else { 15 };
-        Ok(Self { out_of: weights, into, best_into, highest, has_penalties, lookup_cost })
+        Ok(Self { out_of: weights, into, best_into, highest, has_penalties, spread, lookup_cost })
     }
 
     /// Zero at either end of the sequence.
@@ -78,7 +80,7 @@ impl Objective for Transitions {
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
-        Ok(sequence.windows(2).fold(0.0, |total, pair| total + self.out_of.get(pair[0], pair[1])))
+        Ok(signed_dot(sequence.windows(2).map(|pair| (1.0, self.out_of.get(pair[0], pair[1])))))
     }
 
     fn cost(&self, length: usize) -> u64 {
@@ -99,6 +101,10 @@ impl Objective for Transitions {
 
     fn has_bounds(&self) -> bool {
         true
+    }
+
+    fn cancellation(&self, k: usize) -> f64 {
+        self.spread.cancellation(k)
     }
 
     fn trivial_bound(&self, k: usize) -> f64 {

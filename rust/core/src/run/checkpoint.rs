@@ -13,7 +13,7 @@ use crate::{Error, Item, Scored, memory};
 
 pub const CHECKPOINT_VERSION: u32 = 2;
 /// Raise this when the search's steps or its saved state change. That needs no new format.
-const BOOKMARK_REVISION: u64 = 2;
+const BOOKMARK_REVISION: u64 = 3;
 
 #[derive(Clone, Copy)]
 pub struct Checkpoint<'a> {

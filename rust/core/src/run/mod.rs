@@ -49,6 +49,18 @@ pub struct Outcome {
     pub end: Result<StopReason, Error>,
 }
 
+impl Outcome {
+    /// Takes a sequence that is worth at least as much as the best of the front.
+    pub(crate) fn improve(&mut self, best: Scored) {
+        if self.history.last().is_none_or(|last| last.value < best.value) {
+            let Self { evaluations, iterations, seconds, .. } = *self;
+            self.history.push(Improvement { value: best.value, evaluations, iterations, seconds });
+        }
+        self.front.retain(|old| old.sequence.len() < best.sequence.len() && old.value < best.value);
+        self.front.push(best);
+    }
+}
+
 pub struct Run<'a> {
     pub(crate) problem: Problem<'a>,
     pub(crate) watch: Watch<'a>,

@@ -29,6 +29,7 @@ impl Descent {
     pub fn run(&mut self, cursor: &mut Cursor) -> Result<bool, Halt> {
         let mut value = cursor.value()?;
         cursor.note(value)?;
+        let (mut highest, mut shortest) = (value, cursor.length());
         while self.failures <= cursor.positions().len() {
             if cursor.is_overdue() {
                 return Ok(false);
@@ -39,11 +40,16 @@ impl Descent {
                 true => best_insertion(cursor, value)?,
                 false => self.best_change(cursor, value)?,
             };
-            self.failures = if better.is_some() { 0 } else { self.failures + 1 };
+            self.failures += 1;
             if let Some((change, price)) = better {
                 cursor.apply(change)?;
                 value = if cursor.state.is_canonical() { price } else { cursor.value()? };
                 cursor.note(value)?;
+                // Prices that have lost digits could promise a gain at each step of a circle.
+                if value > highest || cursor.length() < shortest {
+                    (highest, shortest) = (highest.max(value), cursor.length());
+                    self.failures = 0;
+                }
             }
             self.position = match is_at_the_end {
                 true if better.is_some() => usize::MAX,

@@ -16,6 +16,7 @@ mod plan;
 mod population;
 mod portfolio;
 mod proposal;
+mod pruning;
 mod recombination;
 mod reordering;
 mod rounding;
@@ -70,6 +71,8 @@ struct Search {
     bound_work: Option<u64>,
     /// Whether that is its first full try, which even the shortest default run ends with.
     owes_bound: bool,
+    /// A callback's best sequence, once it is known to hold no needless item.
+    pruned: Option<Vec<Item>>,
     /// The evaluations by the end of the last step, and the work at which they last rose.
     evaluations: u64,
     last_evaluation: u64,
@@ -81,7 +84,12 @@ pub fn solve(mut run: Run, settings: Settings) -> Outcome {
     search = run.bookmark().unwrap_or(search);
     let Err(halt) = begun.and_then(|()| search.go(&mut run, &settings));
     let is_timed = run.watch.has_time_limit() || matches!(halt, Halt::Fail(_));
+    // A caller who has stopped the run at an answer gets that very one.
+    let is_chosen = matches!(halt, Halt::Stop(StopReason::OnImprove));
     let mut outcome = run.finish(halt);
+    if !is_chosen && problem.objective.calls().is_none() {
+        prune_answer(problem, &mut outcome, is_timed);
+    }
     if let Some(best) = outcome.front.last_mut() {
         if problem.objective.has_bounds() {
             let tree = search.tree.or_else(|| last_bound(problem, best, is_timed));
@@ -92,6 +100,16 @@ pub fn solve(mut run: Run, settings: Settings) -> Outcome {
         outcome.answer = Some(best.clone());
     }
     outcome
+}
+
+/// For an objective that is cheap enough to be asked after the run has stopped.
+fn prune_answer(problem: Problem, outcome: &mut Outcome, is_timed: bool) {
+    let Some(mut best) = outcome.front.last().cloned() else { return };
+    let seconds = is_timed.then_some(PRUNING_SECONDS);
+    // If this runs out, what it has dropped until then stays out.
+    pruning::prune(problem, &mut best, &mut Grace::new(problem.objective, PRUNING_WORK, seconds))
+        .ok();
+    outcome.improve(best);
 }
 
 /// As much of the root's bound as a moment gives, for a run that stopped before it had one.
@@ -119,13 +137,20 @@ impl Search {
         }
         loop {
             run.set_bookmark(self)?;
-            let is_closing = self.check_limits(run, settings, traits)?;
+            let limits = self.check_limits(run, settings, traits);
+            // A callback may be called only within the limits, so its answer is kept pruned throughout.
+            let is_unpruned =
+                run.is_callback() && self.pruned.as_ref() != Some(&run.best().sequence);
+            let is_pruning = is_unpruned && (self.stages.is_empty() || limits.is_err());
+            let is_closing = if is_pruning { false } else { limits? };
             if run.is_save_due() {
                 run.save()?;
             }
             let before = run.work();
             let quota = (before / QUOTA_SHARE).clamp(*QUOTA.start(), *QUOTA.end());
-            if !self.stages.is_empty() && !is_closing {
+            if is_pruning {
+                self.prune(run)?;
+            } else if !self.stages.is_empty() && !is_closing {
                 self.open(run, traits, settings, quota)?;
             } else if let Some(allowance) = self.bound_work.filter(|work| {
                 work * BOUND_RATIO <= before || is_closing || settings.exact && self.owes_bound
@@ -150,6 +175,16 @@ impl Search {
             run.iterations += 1;
             run.commit();
         }
+    }
+
+    /// The run takes note of each shorter sequence as it is scored.
+    fn prune(&mut self, run: &mut Run) -> Result<(), Halt> {
+        let mut best = run.best().clone();
+        if best.value.is_finite() {
+            pruning::prune(run.problem, &mut best, run)?;
+        }
+        self.pruned = Some(best.sequence);
+        Ok(())
     }
 
     /// Stops the run if it is over, and says whether all that is left to do is a bound.

@@ -67,6 +67,8 @@ pub fn opening(problem: Problem, traits: Traits, settings: &Settings) -> Vec<Sta
         let is_quick = !traits.is_opaque && problem.k * problem.allowed.len() <= QUICK_GREEDY;
         let most = match problem.objective.helped_by(0) {
             _ if is_quick && settings.effort == 0.0 => 0,
+            // Where one value takes that long, a sample's answer comes hardly sooner than greedy's.
+            Some(_) if problem.objective.cost(problem.k) as f64 > most_work(problem, traits) => 0,
             Some(_) => FIRST_SAMPLE,
             None => usize::MAX,
         };

@@ -88,6 +88,10 @@ pub const BOUND_PROGRESS: f64 = 0.03;
 /// For a bound after a run that stopped without one: well inside the 0.1 s that a limit may overrun.
 pub const GRACE_WORK: u64 = 20_000_000;
 pub const GRACE_SECONDS: f64 = 0.04;
+/// For dropping needless items after a run: enough to try 10,000 positions at a pass over the sequence
+/// each. Under a time limit it shares that 0.1 s with the bound.
+pub const PRUNING_WORK: u64 = 300_000_000;
+pub const PRUNING_SECONDS: f64 = 0.03;
 
 // Choosing a strategy
 

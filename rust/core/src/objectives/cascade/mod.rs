@@ -10,6 +10,10 @@ use super::shared::{Folded, Probabilities};
 use crate::simd::{self, Doubles, GROUP, dot, with_width};
 use crate::{Error, Evaluator, Halt, Item, Node, Objective, Order, Rescoring, Shape, State, Terms};
 
+/// Subtracting what follows an item from its reward is quick, and lets no rounding pile up. But it loses
+/// the digits of a reward that is more than this many times smaller than a later one.
+const MOST_REWARD_RATIO: f64 = 256.0;
+
 pub struct Cascade {
     pub(crate) reward: Vec<f64>,
     pub(crate) probability: Probabilities,
@@ -67,11 +71,17 @@ impl Cascade {
         total: Doubles,
     ) -> Doubles {
         let mut worth = [Doubles::default(); WIDTH];
+        let mut largest = 0.0;
         for &item in sequence.iter().rev() {
-            let reward = Doubles::splat(self.reward[item as usize]);
-            for (worth, &p) in worth.iter_mut().zip(&self.row(item)[first..first + WIDTH]) {
-                *worth = *worth + p * (reward - *worth);
+            let size = self.reward[item as usize].abs();
+            let (reward, one) = (Doubles::splat(self.reward[item as usize]), Doubles::splat(1.0));
+            let topics = worth.iter_mut().zip(&self.row(item)[first..first + WIDTH]);
+            if size * MOST_REWARD_RATIO >= largest {
+                topics.for_each(|(worth, &p)| *worth = *worth + p * (reward - *worth));
+            } else {
+                topics.for_each(|(worth, &p)| *worth = p * reward + (one - p) * *worth);
             }
+            largest = simd::higher(largest, size);
         }
         worth
             .iter()

@@ -149,6 +149,10 @@ impl Objective for Coverage {
         Some(&[])
     }
 
+    fn is_monotone(&self) -> bool {
+        true
+    }
+
     fn discount(&self, position: usize) -> f64 {
         self.discount.as_ref().map_or(1.0, |discount| discount[position])
     }

@@ -175,6 +175,10 @@ impl Objective for FacilityLocation {
         (!self.by_item.is_dense() || !self.ignores_order()).then_some(&[])
     }
 
+    fn is_monotone(&self) -> bool {
+        true
+    }
+
     fn discount(&self, position: usize) -> f64 {
         self.discount.at(position)
     }

@@ -6,13 +6,14 @@ mod set_state;
 mod state;
 mod triangles;
 
+use std::cell::RefCell;
 use std::sync::OnceLock;
 
 use pairs::Pairs;
 use set_state::SetState;
 use state::GraphState;
 
-use super::shared::{Sparse, are_whole};
+use super::shared::{Compensated, Sparse, Spread, are_whole, has_cancelled};
 use crate::marks::Marks;
 use crate::{Error, Evaluator, Halt, Item, Node, Objective, Order, Shape, State, Terms, memory};
 
@@ -59,6 +60,7 @@ pub struct Graph {
     /// The mean number of edges into an item, rounded up.
     degree: u64,
     is_integral: bool,
+    spread: Spread,
     /// Tables that only some solvers need.
     heaviest: OnceLock<bound::Heaviest>,
     pairs: OnceLock<Pairs>,
@@ -89,6 +91,7 @@ impl Graph {
         Ok(Self {
             combine,
             degree: into.mean_row(),
+            spread: Spread::of(weights().copied()),
             is_integral: combine == Combine::Sum && are_whole(edges.values()) && are_whole(loops),
             loops: loops.to_vec(),
             out_of: edges,
@@ -116,14 +119,20 @@ impl Graph {
         }
     }
 
-    /// Reports what each position is worth. Both ways add the same weights in the same order.
+    /// Adds up the edges into each position from the `start` that its loop gives, and reports the result.
+    /// Both ways add the same weights in the same order.
     #[inline(always)]
-    fn each_worth(&self, sequence: &[Item], mut report: impl FnMut(f64)) {
-        let add = |total, weight| self.combine.add(total, weight);
+    fn each_worth<T>(
+        &self,
+        sequence: &[Item],
+        start: impl Fn(f64) -> T,
+        add: impl Fn(T, f64) -> T + Copy,
+        mut report: impl FnMut(T),
+    ) {
         if self.looks_up_pairs(sequence.len()) {
             for (position, &head) in sequence.iter().enumerate() {
                 let weights = sequence[..position].iter().map(|&tail| self.weight(tail, head));
-                report(weights.fold(self.loops[head as usize], add));
+                report(weights.fold(start(self.loops[head as usize]), add));
             }
             return;
         }
@@ -134,10 +143,26 @@ impl Graph {
                     self.into.row(head).filter_map(|(tail, w)| Some((positions.get(tail)?, w))),
                 );
                 found.sort_unstable_by_key(|edge| edge.0);
-                report(found.drain(..).map(|edge| edge.1).fold(self.loops[head as usize], add));
+                report(
+                    found.drain(..).map(|edge| edge.1).fold(start(self.loops[head as usize]), add),
+                );
                 positions.set(head, position);
             }
         });
+    }
+
+    fn value_with_penalties(&self, sequence: &[Item]) -> f64 {
+        let (mut total, mut size) = (0.0, 0.0);
+        let add = |(sum, size): (f64, f64), weight: f64| (sum + weight, size + weight.abs());
+        let report = |worth: (f64, f64)| (total, size) = (total + worth.0, size + worth.1);
+        self.each_worth(sequence, |own| (own, own.abs()), add, report);
+        if !has_cancelled(total, size) {
+            return total;
+        }
+        let sum = RefCell::new(Compensated::default());
+        let add = |weight| sum.borrow_mut().add(weight);
+        self.each_worth(sequence, add, |(), weight| add(weight), drop);
+        sum.into_inner().total()
     }
 
     fn looks_up_pairs(&self, length: usize) -> bool {
@@ -153,8 +178,11 @@ impl Objective for Graph {
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
-        let mut total = 0.0;
-        self.each_worth(sequence, |worth| total += worth);
+        if self.has_penalties {
+            return Ok(self.value_with_penalties(sequence));
+        }
+        let (mut total, add) = (0.0, |worth, weight| self.combine.add(worth, weight));
+        self.each_worth(sequence, |own| own, add, |worth| total += worth);
         Ok(total)
     }
 
@@ -186,6 +214,10 @@ impl Objective for Graph {
 
     fn has_bounds(&self) -> bool {
         true
+    }
+
+    fn cancellation(&self, k: usize) -> f64 {
+        self.spread.cancellation(k * k)
     }
 
     fn trivial_bound(&self, k: usize) -> f64 {

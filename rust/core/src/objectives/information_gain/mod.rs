@@ -18,8 +18,15 @@ use crate::{
 
 /// Up to this many dimensions, d x d matrices are cheap, and have the tighter bounds and a screen.
 const FEW_DIMENSIONS: usize = 24;
-/// Above this many, the space of the rows is the quicker one even with more rows than dimensions.
-const MANY_DIMENSIONS: usize = 64;
+/// A schedule of more stages takes so many prices that d^3 work for each is too much, unless the
+/// matrices are tiny.
+const MANY_STAGES: usize = 256;
+const TINY_DIMENSIONS: usize = 8;
+/// A sum of d x d matrices with entries up to this size has its small pivots right to nine digits.
+/// Larger ones are left to the space of the rows, which never forms the products.
+const MOST_INFORMATION: f64 = 1e6;
+/// A prior of this condition has its factor right to six digits.
+const MOST_CONDITION: f64 = 1e10;
 
 /// The objective, in whichever space suits its sizes. `matrices` is laid out as (items, rows,
 /// dimension).
@@ -31,11 +38,15 @@ pub fn information_gain(
     repeats: bool,
     meter: &mut dyn Meter,
 ) -> Result<Arc<dyn Objective>, Halt> {
-    let whitened = whitened(matrices, prior, dimension, meter)?;
-    let has_few_rows =
-        rows * noise.len() <= 2 * dimension || dimension > MANY_DIMENSIONS && 4 * rows < dimension;
-    if dimension <= FEW_DIMENSIONS || !has_few_rows {
-        return Ok(Arc::new(InformationGain::new(&whitened, shape, noise, repeats, meter)?));
+    let whitened = whitened(matrices, prior, dimension, noise, meter)?;
+    let is_large =
+        dimension > FEW_DIMENSIONS || dimension > TINY_DIMENSIONS && noise.len() > MANY_STAGES;
+    let has_few_rows = rows * noise.len() <= 2 * dimension || 4 * rows < dimension;
+    if !is_large || !has_few_rows {
+        let gain = InformationGain::new(&whitened, shape, noise, repeats, meter)?;
+        if gain.keeps_its_digits() {
+            return Ok(Arc::new(gain));
+        }
     }
     let directions = Arc::new(Vectors::new(Dense::owning(whitened, dimension))?);
     Ok(Arc::new(RowSpaceGain::new(directions, None, rows, noise, repeats)?))
@@ -45,16 +56,43 @@ fn too_large() -> Error {
     Error::Invalid("matrices and prior are too large, or noise too small".into())
 }
 
+/// The factor is exact for a prior that is off by rounding. That matters only if the prior is nearly
+/// singular, and the measurements are precise enough to tell.
+fn check_prior(
+    matrices: &[f64],
+    prior: &[f64],
+    lower: &[f64],
+    dimension: usize,
+    noise: &[f64],
+) -> Result<(), Error> {
+    let variances: Vec<f64> = prior.iter().step_by(dimension + 1).copied().collect();
+    let pivots = lower.iter().step_by(dimension + 1).zip(&variances);
+    let condition = pivots.map(|(pivot, variance)| variance / pivot / pivot).fold(1.0, f64::max);
+    let seen = |row: &[f64]| row.iter().zip(&variances).map(|(a, v)| a * a * v).sum::<f64>();
+    let precision: f64 = Stages::new(noise).precision.iter().sum();
+    if condition <= MOST_CONDITION
+        || matrices.chunks(dimension).all(|row| seen(row) * precision <= MOST_CONDITION)
+    {
+        return Ok(());
+    }
+    Err(Error::Invalid(format!(
+        "prior is too close to singular for so little noise: one variable's variance is \
+         {condition:.1e} times what the others leave unexplained, and the limit is {MOST_CONDITION:e}"
+    )))
+}
+
 /// Each row of `matrices`, times L.
 fn whitened(
     matrices: &[f64],
     prior: &[f64],
     dimension: usize,
+    noise: &[f64],
     meter: &mut dyn Meter,
 ) -> Result<Vec<f64>, Halt> {
     memory::ensure(8 * (matrices.len() + prior.len()), "the objective")?;
     let lower = matrix::cholesky(prior, dimension)
         .ok_or_else(|| Error::Invalid("prior must be positive definite".into()))?;
+    check_prior(matrices, prior, &lower, dimension, noise)?;
     // Only from its first entry that is not zero, so that a diagonal prior takes no d x d work.
     let starts: Vec<usize> = lower.chunks(dimension).map(matrix::leading_zeros).collect();
     let cost: usize = starts.iter().enumerate().map(|(row, start)| 4 + row - start).sum();
@@ -137,6 +175,12 @@ impl InformationGain {
             (information, size) = (diagonals().collect(), dimension);
         }
         Ok(Self { information, size, dimension, stages, largest, repeats })
+    }
+
+    /// A diagonal matrix needs no subtraction, and so does at any scale.
+    fn keeps_its_digits(&self) -> bool {
+        let most = self.largest * self.stages.precision.iter().sum::<f64>();
+        self.size == self.dimension || most <= MOST_INFORMATION
     }
 
     #[inline(always)]

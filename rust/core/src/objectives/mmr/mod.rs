@@ -1,13 +1,16 @@
 //! Maximal marginal relevance (Carbonell and Goldstein 1998): each position gains its item's
 //! relevance, less a penalty for its highest cosine to an earlier item.
 
+mod latest;
 mod state;
 
 use std::sync::Arc;
 
+use latest::Latest;
 use state::Nearest;
 
-use super::shared::{Cosines, Discount, GainLimits, Vectors};
+use super::shared::{Cosines, Discount, GainLimits, Spread, Vectors, signed_dot};
+use crate::objective::fading_between;
 use crate::simd::higher;
 use crate::{Error, Evaluator, Halt, Item, Meter, Node, Objective, Order, Shape, State, Terms};
 
@@ -15,19 +18,24 @@ use crate::{Error, Evaluator, Halt, Item, Meter, Node, Objective, Order, Shape, 
 const NONE: f64 = f64::NEG_INFINITY;
 
 pub struct Mmr {
+    scores: Vec<f64>,
     /// By item, its score times (1 - diversity); and the highest of those, or zero.
     relevance: Vec<f64>,
     highest: f64,
     diversity: f64,
     vectors: Arc<Vectors>,
     discount: Discount,
+    latest: Latest,
+    spread: Spread,
 }
 
 impl Mmr {
     pub fn new(scores: &[f64], vectors: Arc<Vectors>, diversity: f64, discount: Discount) -> Self {
         let relevance: Vec<f64> = scores.iter().map(|score| (1.0 - diversity) * score).collect();
         let highest = relevance.iter().copied().fold(0.0, higher);
-        Self { relevance, highest, diversity, vectors, discount }
+        let (scores, latest) = (scores.to_vec(), Latest::default());
+        let spread = Spread::of(relevance.iter().copied().chain([diversity]));
+        Self { scores, relevance, highest, diversity, vectors, discount, latest, spread }
     }
 
     /// Before the discount, for an item whose highest cosine to an earlier one is `nearest`.
@@ -65,14 +73,13 @@ impl Objective for Mmr {
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
-        let (mut relevance, mut penalty) = (0.0, 0.0);
-        for (position, &item) in sequence.iter().enumerate() {
-            let cosines =
-                sequence[..position].iter().map(|&other| self.vectors.cosine(other, item));
-            relevance += self.discount.at(position) * self.relevance[item as usize];
-            penalty += self.discount.at(position) * cosines.reduce(higher).unwrap_or(0.0);
-        }
-        Ok(relevance - self.diversity * penalty)
+        let nearest = self.latest.nearest(sequence, &self.vectors);
+        let penalties = nearest.iter().map(|&cosine| if cosine == NONE { 0.0 } else { cosine });
+        let factors = (0..sequence.len()).map(|position| self.discount.at(position));
+        let scores = sequence.iter().map(|&item| self.scores[item as usize]);
+        let (relevance, penalty) =
+            (signed_dot(factors.clone().zip(scores)), signed_dot(factors.zip(penalties)));
+        Ok((1.0 - self.diversity) * relevance - self.diversity * penalty)
     }
 
     fn cost(&self, length: usize) -> u64 {
@@ -94,8 +101,26 @@ impl Objective for Mmr {
         Ok(Box::new(Nearest::new(self)))
     }
 
+    fn helped_by(&self, _item: Item) -> Option<&[Item]> {
+        Some(&[])
+    }
+
+    fn discount(&self, position: usize) -> f64 {
+        self.discount.at(position)
+    }
+
+    /// The first item helps all that have a negative cosine with it.
+    fn fading(&self, sequence: &[Item]) -> Option<f64> {
+        let next = sequence.len();
+        (next > 1).then(|| fading_between(self.discount.at(next - 1), self.discount.at(next)))
+    }
+
     fn has_bounds(&self) -> bool {
         true
+    }
+
+    fn cancellation(&self, k: usize) -> f64 {
+        self.spread.cancellation(k) * self.discount.at(0)
     }
 
     fn trivial_bound(&self, k: usize) -> f64 {

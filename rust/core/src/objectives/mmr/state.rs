@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::{Mmr, NONE};
 use crate::objectives::shared::Cosines;
 use crate::simd::higher;
-use crate::state::{price_all_by_removing, price_by_steps};
+use crate::state::{price_all_by_removing, price_by_steps, price_one_by_one};
 use crate::{Evaluator, Halt, Item, Move, Moves, State, simd};
 
 pub struct Nearest<'a> {
@@ -19,13 +21,16 @@ pub struct Nearest<'a> {
     closest: Vec<f64>,
     compared: Vec<Item>,
     scratch: Vec<f64>,
+    /// For items that were priced at the end since the last move that was no appending: the length
+    /// then, and their highest cosine to the items so far.
+    at_the_end: FxHashMap<Item, (usize, f64)>,
 }
 
 impl<'a> Nearest<'a> {
     pub fn new(mmr: &'a Mmr) -> Self {
-        let (sequence, nearest, value, closest, compared, scratch) = Default::default();
+        let (sequence, nearest, value, closest, compared, scratch, at_the_end) = Default::default();
         let cosines = Cosines::new(&mmr.vectors);
-        Self { mmr, cosines, sequence, nearest, value, closest, compared, scratch }
+        Self { mmr, cosines, sequence, nearest, value, closest, compared, scratch, at_the_end }
     }
 
     /// What the item at a position would gain at the position `to`.
@@ -47,6 +52,19 @@ impl<'a> Nearest<'a> {
         }
         let others = (0..position).filter(|&at| at != gone);
         others.fold(NONE, |most, at| higher(most, self.cosines.between(sequence[at], item)))
+    }
+
+    /// Compares an item only with those that were appended since its last turn.
+    fn nearest_at_the_end(&mut self, item: Item) -> f64 {
+        let (seen, nearest) = self.at_the_end.entry(item).or_insert((0, NONE));
+        *nearest = higher(*nearest, self.cosines.highest(item, &self.sequence[*seen..]));
+        *seen = self.sequence.len();
+        *nearest
+    }
+
+    fn price_appending(&mut self, item: Item) -> f64 {
+        let nearest = self.nearest_at_the_end(item);
+        self.value + self.mmr.discount.at(self.sequence.len()) * self.mmr.gain(item, nearest)
     }
 
     fn insert(&mut self, slot: usize, item: Item) {
@@ -164,6 +182,17 @@ impl State for Nearest<'_> {
     }
 
     fn apply(&mut self, change: Move) -> u64 {
+        if let Move::Insert { slot, item } = change
+            && slot == self.sequence.len()
+        {
+            self.value = self.price_appending(item);
+            let nearest = self.nearest_at_the_end(item);
+            self.nearest.push(nearest);
+            self.sequence.push(item);
+            self.mmr.latest.keep(&self.sequence, &self.nearest);
+            return 60 + self.cosines.take_work();
+        }
+        self.at_the_end.clear();
         for step in change.as_steps(&self.sequence) {
             match step {
                 Move::Insert { slot, item } => self.insert(slot, item),
@@ -175,8 +204,24 @@ impl State for Nearest<'_> {
     }
 
     fn clear(&mut self) -> u64 {
-        (self.sequence, self.nearest, self.value) = Default::default();
+        (self.sequence, self.nearest, self.value, self.at_the_end) = Default::default();
         10
+    }
+
+    /// The work is counted in full, whatever was kept, so that a second run is like the first.
+    fn reset(&mut self, sequence: &[Item], evaluator: &mut dyn Evaluator) -> Result<(), Halt> {
+        let mmr = self.mmr;
+        evaluator.spend(self.clear())?;
+        let mut nearest = mmr.latest.start_of(sequence);
+        for (position, &item) in sequence.iter().enumerate() {
+            evaluator.spend(20 + position as u64 * mmr.vectors.cosine_cost())?;
+            if position == nearest.len() {
+                nearest.push(mmr.vectors.highest_cosine(item, &sequence[..position]));
+            }
+        }
+        (self.sequence, self.nearest) = (sequence.to_vec(), nearest);
+        self.value = self.value_before(sequence.len());
+        Ok(())
     }
 
     fn value(&mut self, _: &mut dyn Evaluator) -> Result<f64, Halt> {
@@ -186,6 +231,10 @@ impl State for Nearest<'_> {
     fn price(&mut self, change: Move, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
         let mut price = 0.0;
         match change {
+            Move::Insert { slot, item } if slot == self.sequence.len() => {
+                price = self.price_appending(item);
+                return evaluator.spend(40 + self.cosines.take_work()).map(|()| price);
+            }
             Move::Insert { slot, item } => {
                 self.price_placements(item, slot..slot + 1, |p| price = p)
             }
@@ -215,6 +264,7 @@ impl State for Nearest<'_> {
                 self.price_slot(slot, evaluator)?;
                 prices.extend(items.iter().map(|&item| self.scratch[item as usize]));
             }
+            Moves::Insertions { .. } => return price_one_by_one(self, moves, prices, evaluator),
             Moves::Placements { item, ref slots } => {
                 self.price_placements(item, slots.clone(), |price| prices.push(price));
             }

@@ -132,6 +132,22 @@ impl Vectors {
         self.scaled(product, first, second)
     }
 
+    /// The highest cosine of a vector with some others; -inf if there are none.
+    pub(crate) fn highest_cosine(&self, index: Item, others: &[Item]) -> f64 {
+        let dense = &self.dense;
+        with_cells!(dense, cells => simd::dispatch(
+            #[inline(always)]
+            || {
+                let (own, mut highest) = (slice(cells, dense, index), f64::NEG_INFINITY);
+                for &other in others {
+                    let product = dot(own, slice(cells, dense, other));
+                    highest = simd::higher(highest, self.scaled(product, index, other));
+                }
+                highest
+            },
+        ))
+    }
+
     fn most_rows(&self) -> usize {
         (KEPT_BYTES / (8 * self.count())).max(1)
     }
@@ -218,6 +234,16 @@ impl<'a> Cosines<'a> {
         let known = held(first, second).or_else(|| held(second, first));
         self.work += if known.is_some() { 4 } else { self.vectors.cosine_cost() };
         known.unwrap_or_else(|| self.vectors.cosine(first, second))
+    }
+
+    /// As [`Vectors::highest_cosine`].
+    pub fn highest(&mut self, index: Item, others: &[Item]) -> f64 {
+        if others.len() <= self.held {
+            let cosines = others.iter().map(|&other| self.between(other, index));
+            return cosines.fold(f64::NEG_INFINITY, simd::higher);
+        }
+        self.work += others.len() as u64 * self.vectors.cosine_cost();
+        self.vectors.highest_cosine(index, others)
     }
 
     pub fn take_work(&mut self) -> u64 {

@@ -51,12 +51,16 @@ impl Sum {
         let helps = |objective: &&Arc<dyn Objective>| {
             (0..shape.items as Item).any(|item| objective.helped_by(item) != Some(&[]))
         };
+        let last = shape.stages.unwrap_or(1).saturating_sub(1);
         let shares_discount = |objective: &Arc<dyn Objective>| {
-            let mut positions = 0..shape.stages.unwrap_or(0);
-            positions.all(|at| objective.discount(at) == terms[0].objective.discount(at))
+            (0..=last).all(|at| objective.discount(at) == terms[0].objective.discount(at))
         };
-        let knows_who_is_helped = all()
-            .all(|all| all.helped_by(0).is_some() && shares_discount(all))
+        // A loss that fades is a rise, unless the gains of the other terms fade with it.
+        let never_rises = |objective: &Arc<dyn Objective>| {
+            objective.is_monotone() || objective.discount(last) == objective.discount(0)
+        };
+        let knows_who_is_helped = all().all(|all| all.helped_by(0).is_some())
+            && (all().all(shares_discount) || all().all(never_rises))
             && all().filter(helps).count() <= 1;
         Self { terms, shape, leader, knows_who_is_helped }
     }
@@ -156,9 +160,12 @@ impl Objective for Sum {
         self.knows_who_is_helped.then(|| lists.find(|list| !list.is_empty()).unwrap_or_default())
     }
 
-    fn discount(&self, position: usize) -> f64 {
-        let shared = self.objectives().next().filter(|_| self.knows_who_is_helped);
-        shared.map_or(1.0, |objective| objective.discount(position))
+    fn fading(&self, sequence: &[Item]) -> Option<f64> {
+        let each = self.objectives().map(|objective| objective.fading(sequence));
+        let each: Vec<f64> = each.collect::<Option<_>>()?;
+        let slowest = each.iter().copied().fold(0.0, f64::max);
+        let mut terms = self.objectives().zip(each);
+        terms.all(|(term, fading)| fading == slowest || term.is_monotone()).then_some(slowest)
     }
 
     fn suggestion(
@@ -174,6 +181,10 @@ impl Objective for Sum {
 
     fn has_bounds(&self) -> bool {
         self.objectives().all(Objective::has_bounds)
+    }
+
+    fn cancellation(&self, k: usize) -> f64 {
+        self.terms.iter().map(|term| term.factor * term.objective.cancellation(k)).sum()
     }
 
     fn trivial_bound(&self, k: usize) -> f64 {

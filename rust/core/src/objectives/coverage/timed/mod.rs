@@ -10,13 +10,17 @@ use state::Schedule;
 
 use super::Coverage;
 use crate::marks::Marks;
-use crate::objectives::shared::Sparse;
+use crate::objective::fading_between;
+use crate::objectives::shared::{Compensated, Sparse};
 use crate::{Error, Evaluator, Halt, Item, Meter, Node, Objective, Order, Shape, State, Terms};
 
 pub struct TimedCoverage {
     coverage: Coverage,
     /// By item, its duration as a share of the horizon, and at most one.
     times: Vec<f64>,
+    /// As they were given, and at most the horizon. Shares would round away a short time left.
+    durations: Vec<f64>,
+    horizon: f64,
 }
 
 /// The share of the horizon that is left at a time.
@@ -27,13 +31,26 @@ fn left(time: f64) -> f64 {
 
 impl TimedCoverage {
     pub fn new(covers: Sparse, weights: &[f64], durations: &[f64], horizon: f64) -> Self {
-        let times = durations.iter().map(|duration| (duration / horizon).min(1.0)).collect();
-        Self { coverage: Coverage::new(covers, weights, None), times }
+        let durations: Vec<f64> = durations.iter().map(|duration| duration.min(horizon)).collect();
+        let times = durations.iter().map(|duration| duration / horizon).collect();
+        Self { coverage: Coverage::new(covers, weights, None), times, durations, horizon }
     }
 
     #[inline(always)]
     fn time(&self, item: Item) -> f64 {
         self.times[item as usize]
+    }
+
+    /// The time that is left after each item, until it has run out.
+    fn remaining(&self, sequence: &[Item]) -> impl Iterator<Item = f64> {
+        let mut time = Compensated::default();
+        time.add(self.horizon);
+        sequence.iter().map(move |&item| {
+            if time.total() > 0.0 {
+                time.add(-self.durations[item as usize]);
+            }
+            time.total()
+        })
     }
 
     fn end(&self, sequence: &[Item]) -> f64 {
@@ -50,12 +67,8 @@ impl Objective for TimedCoverage {
         let coverage = &self.coverage;
         let added =
             Marks::with(coverage.weights.len(), |first| coverage.cover_all(sequence, first));
-        let (mut end, mut total) = (0.0, 0.0);
-        for (&item, weight) in sequence.iter().zip(added) {
-            end += self.time(item);
-            total += weight * left(end);
-        }
-        Ok(total)
+        let shares = self.remaining(sequence).map(|time| time.max(0.0) / self.horizon);
+        Ok(shares.zip(added).fold(0.0, |total, (share, weight)| total + weight * share))
     }
 
     fn cost(&self, length: usize) -> u64 {
@@ -68,6 +81,17 @@ impl Objective for TimedCoverage {
 
     fn helped_by(&self, _item: Item) -> Option<&[Item]> {
         Some(&[])
+    }
+
+    /// A gain is a weight times the time left after the item, which falls faster than that before it.
+    fn fading(&self, sequence: &[Item]) -> Option<f64> {
+        let (&last, earlier) = sequence.split_last()?;
+        let before = self.end(earlier);
+        Some(fading_between(left(before), left(before + self.time(last))))
+    }
+
+    fn is_monotone(&self) -> bool {
+        true
     }
 
     /// Greedy by new weight for time, which is within a factor of four for the sum of the cover
@@ -104,8 +128,12 @@ impl Objective for TimedCoverage {
     }
 
     fn drop_worthless(&self, sequence: &[Item], candidates: &mut Vec<Item>) {
-        let end = self.end(sequence);
-        candidates.retain(|&item| end + self.time(item) < 1.0);
+        let remaining = self.remaining(sequence).last().unwrap_or(self.horizon);
+        // A tie may hide a sliver of time, unless nothing has been subtracted yet.
+        candidates.retain(|&item| {
+            let duration = self.durations[item as usize];
+            duration < remaining || duration == remaining && !sequence.is_empty()
+        });
         self.coverage.drop_worthless(sequence, candidates);
     }
 

@@ -2,11 +2,14 @@
 //! whitened rows, each divided by its noise. Ten rows of 384 dimensions then take a 10 x 10 matrix.
 
 mod factor;
+mod long;
 mod state;
+mod triangle;
 
 use std::sync::Arc;
 
 use factor::Factor;
+use long::Posterior;
 use state::Measurements;
 
 use super::{Stages, too_large};
@@ -15,6 +18,11 @@ use crate::simd::{self, Doubles};
 use crate::{
     Error, Evaluator, Halt, Item, Meter, Node, Objective, Order, Shape, State, Terms, memory,
 };
+
+/// A pivot below this share of its row's squared length is right to fewer than six digits.
+const LEAST_PIVOT: f64 = 1e-20;
+/// With this many rows for each dimension, a d x d triangle is quicker than the factor of the rows.
+const LONG_ROWS: usize = 4;
 
 pub struct RowSpaceGain {
     /// The whitened rows, item after item, as directions and lengths.
@@ -49,6 +57,20 @@ impl RowSpaceGain {
         Ok(Self { directions, lengths, rows, stages, is_even, largest, repeats })
     }
 
+    fn dimension(&self) -> usize {
+        self.directions.stored().width
+    }
+
+    fn is_long(&self, length: usize) -> bool {
+        length * self.rows > LONG_ROWS * self.dimension()
+    }
+
+    /// Whether a row stands for a direction of its own.
+    #[inline]
+    fn is_apart(&self, row: Item) -> bool {
+        self.directions.lengths()[row as usize] == 0.0 && self.lengths[row as usize] > 0.0
+    }
+
     /// The rows of an item, each with its length over the noise of this position.
     #[inline]
     fn measured(&self, position: usize, item: Item) -> impl Iterator<Item = (Item, f64)> {
@@ -79,23 +101,27 @@ fn dot(left: &[Doubles], right: &[Doubles]) -> f64 {
 /// Half of log det(I + MM'), for rows of M that are padded by one zero for each row.
 ///
 /// This is modified Gram-Schmidt on the rows of [M I]. It never forms MM', in which a row that
-/// nearly repeats another would lose twice as many digits.
+/// nearly repeats another would lose twice as many digits. `None` if even so too many are lost.
 #[inline(always)]
-fn half_log_det(cells: &mut [Doubles], stride: usize, columns: usize) -> f64 {
+fn half_log_det(cells: &mut [Doubles], stride: usize, columns: usize) -> Option<f64> {
     let (mut excesses, mut total) = (Vec::new(), 0.0);
     for index in 0..cells.len() / stride {
         let (done, rest) = cells.split_at_mut(index * stride);
         let row = &mut rest[..stride];
+        let square = dot(row, row);
         for (other, excess) in done.chunks(stride).zip(&excesses) {
             let share = Doubles::splat(dot(row, other) / (1.0 + excess));
             row.iter_mut().zip(other).for_each(|(cell, &other)| *cell = *cell - share * other);
         }
         // The row's own one comes last, so that a tiny excess is not rounded away.
         excesses.push(dot(row, row));
+        if 1.0 + excesses[index] < LEAST_PIVOT * square {
+            return None;
+        }
         total += libm::log1p(excesses[index]);
         row[(columns + index) / Doubles::LANES].0[(columns + index) % Doubles::LANES] = 1.0;
     }
-    0.5 * total
+    Some(0.5 * total)
 }
 
 impl Objective for RowSpaceGain {
@@ -112,7 +138,7 @@ impl Objective for RowSpaceGain {
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
         let mut items = sequence.to_vec();
         self.rank(&mut items);
-        let (rows, dimension) = (items.len() * self.rows, self.directions.stored().width);
+        let (rows, dimension) = (items.len() * self.rows, self.dimension());
         // With more rows than dimensions, M' is the smaller one.
         let (height, columns) = (rows.min(dimension), rows.max(dimension));
         let stride = (columns + height).div_ceil(Doubles::LANES);
@@ -124,7 +150,7 @@ impl Objective for RowSpaceGain {
         let measured = items.iter().enumerate().flat_map(|(at, &item)| self.measured(at, item));
         let mut apart = 0.0;
         for (index, (row, length)) in measured.enumerate() {
-            if self.directions.lengths()[row as usize] == 0.0 {
+            if self.is_apart(row) {
                 apart += 0.5 * libm::log1p(length * length);
             } else if rows <= dimension {
                 self.directions.write_scaled(row, length, &mut numbers[index * width..]);
@@ -138,16 +164,21 @@ impl Objective for RowSpaceGain {
                     .for_each(|(x, new)| *x = new);
             }
         }
-        Ok(apart
-            + simd::dispatch(
-                #[inline(always)]
-                || half_log_det(&mut cells, stride, columns),
+        let together = simd::dispatch(
+            #[inline(always)]
+            || half_log_det(&mut cells, stride, columns),
+        );
+        together.map(|together| apart + together).ok_or_else(|| {
+            Error::Invalid(format!(
+                "noise is too small for the prior: where measurements repeat a direction, the \
+                 value keeps its digits only up to prior / noise^2 = {:e}",
+                LEAST_PIVOT.recip()
             ))
+        })
     }
 
     fn cost(&self, length: usize) -> u64 {
-        let (rows, dimension) =
-            ((length * self.rows) as u64, self.directions.stored().width as u64);
+        let (rows, dimension) = ((length * self.rows) as u64, self.dimension() as u64);
         100 + rows * (30 + dimension) + rows.min(dimension).pow(2) * (80 + rows + dimension) / 8
     }
 
@@ -162,6 +193,10 @@ impl Objective for RowSpaceGain {
     }
 
     fn state(&self, terms: Terms) -> Result<Box<dyn State + '_>, Error> {
+        if self.is_long(terms.longest) {
+            memory::ensure(24 * self.dimension().pow(2), "the search")?;
+            return Ok(Box::new(Posterior::new(self)));
+        }
         let rows = terms.longest * self.rows;
         memory::ensure(rows.saturating_mul(8 * (rows + self.lengths.len())), "the search")?;
         Ok(Box::new(Measurements::new(self)))
@@ -192,5 +227,18 @@ impl Objective for RowSpaceGain {
     ) -> Result<(), Halt> {
         let limits = self.gain_limits(node, evaluator)?;
         limits.lower(node, self.shape(), &Discount::default(), children, evaluator)
+    }
+
+    fn root_bound(
+        &self,
+        root: &Node,
+        best: &[Item],
+        _allowance: u64,
+        evaluator: &mut dyn Evaluator,
+    ) -> Result<f64, Halt> {
+        match self.is_long(root.sequence.len() + root.open) {
+            true => long::bound(self, root, best, evaluator),
+            false => Ok(f64::INFINITY),
+        }
     }
 }
