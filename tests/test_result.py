@@ -98,3 +98,22 @@ def test_printing_says_when_nothing_feasible_was_found():
 
 def test_a_pickled_result_names_no_private_module():
     assert b"seqmax._" not in pickle.dumps(seqmax.maximize(len, 2, items=3, seed=0))
+
+
+def test_a_printed_gap_and_bound_are_never_below_the_true_ones():
+    text = str(result_with(value=1 - 0.037334, upper_bound=1.00000001))
+    assert "at most 3.74% (upper bound 1.000001)" in text
+    assert "at most 30% (upper bound 1)" in str(result_with(value=0.7, upper_bound=1.0))
+
+
+@pytest.mark.parametrize(
+    ("labels", "shown"),
+    [
+        (("Matrix, The", "Up"), "'Matrix, The', 'Up'"),
+        ((1, "1"), "1, '1'"),
+        (("", "a "), "'', 'a '"),
+        (("Up", "Up", (1, 2)), "Up, Up, (1, 2)"),
+    ],
+)
+def test_printed_labels_can_be_told_apart(labels, shown):
+    assert str(result_with(sequence=labels)).splitlines()[0] == f"sequence  {shown}"

@@ -52,3 +52,9 @@ def test_infinite_and_huge_values_compare():
 def test_bad_samples_are_refused_by_name(a, b, error, message):
     with pytest.raises(error, match=message):
         sign_test(a, b)
+
+
+def test_a_pair_with_a_masked_value_is_left_out():
+    a = np.ma.array([2, 2, np.nan, 0, 1], mask=[0, 0, 1, 0, 0])
+    b = np.ma.array([1, 1, 1, 1, 1], mask=[0, 0, 0, 1, 0])
+    assert sign_test(a, b) == (2, 1, 0, 0.5)

@@ -4,7 +4,8 @@ import datetime
 import enum
 import numbers
 import pathlib
-from collections.abc import Hashable, Iterable
+import sys
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,6 +16,40 @@ from seqmax._result import Result
 Items: TypeAlias = int | Iterable[Hashable] | None
 # Other objects may show their address, or list a set in the order of its hashes.
 _HAS_STABLE_TEXT = (str, numbers.Number, np.generic, datetime.date, enum.Enum, pathlib.PurePath)
+
+
+def plain(label: Any) -> Any:
+    """An Arrow scalar as the Python value that it holds, which it would not equal."""
+    return label.as_py() if hasattr(label, "as_py") else label
+
+
+def is_missing(value: object) -> bool:
+    """Whether it is None, or what numpy or pandas put for a missing value."""
+    pandas = sys.modules.get("pandas")
+    if value is None or value is np.ma.masked or (pandas is not None and value is pandas.NA):
+        return True
+    return isinstance(value, numbers.Number | np.generic | datetime.date) and bool(value != value)
+
+
+def python_values(column: Any) -> list[Any]:
+    """The entries of any library's array or column, as Python has them."""
+    if isinstance(column, np.ndarray) and column.dtype.kind in "mM":
+        return list(column)  # `tolist` would turn nanoseconds into integers.
+    for method in ("to_pylist", "tolist"):
+        if hasattr(column, method):
+            return list(getattr(column, method)())
+    return list(column)
+
+
+def _is_flag(value: object) -> bool:
+    return isinstance(value, bool | np.bool_)
+
+
+def _mask_error(name: str) -> TypeError:
+    return TypeError(
+        f"{name} holds True or False, as a mask does, but takes labels: pass the labels that the "
+        "mask marks, as in [label for label, marked in zip(objective.items, mask) if marked]"
+    )
 
 
 def listed(name: str, labels: Any, *, ordered: bool) -> tuple[Any, ...]:
@@ -30,11 +65,29 @@ def listed(name: str, labels: Any, *, ordered: bool) -> tuple[Any, ...]:
     # Iterating over a DataFrame would give the names of its columns.
     if len(shape := getattr(labels, "shape", (0,))) != 1:
         raise ValueError(f"{name} must be a flat list of labels, not of shape {shape}")
-    if isinstance(labels, np.ndarray):
-        return tuple(labels if labels.dtype.kind in "mM" else labels.tolist())
+    if isinstance(labels, Mapping) and labels and all(map(_is_flag, labels.values())):
+        if not all(labels.values()):
+            raise _mask_error(name)
+    elif hasattr(labels, "shape") or hasattr(labels, "to_pylist"):
+        values = tuple(python_values(labels))
+        # In a list None may be a label. In a column it is an empty cell.
+        if type(None) in map(type, values):
+            raise ValueError(f"{name}[{list(map(type, values)).index(type(None))}] is missing")
+        return values
     if isinstance(labels, range) and labels[_validation.MAX_ITEMS :]:
         raise ValueError(f"{name} must have at most {_validation.MAX_ITEMS:,} labels")
     return tuple(labels)
+
+
+def _checked_labels(given: tuple[Any, ...]) -> tuple[Any, ...]:
+    labels = tuple(map(plain, given))
+    for position, label in enumerate(labels):
+        if given[position] is not None and is_missing(label):
+            shown = "NaN" if isinstance(label, float) else "missing"
+            raise ValueError(f"items[{position}] is {shown}")
+    if len(labels) > 2 and all(map(_is_flag, labels)):
+        raise _mask_error("items")
+    return labels
 
 
 def _stable_text(label: Any) -> str:
@@ -57,6 +110,8 @@ class LabelIndex:
             self.items: tuple[Any, ...] = tuple(range(size))
         else:
             self.items = listed("items", given, ordered=True)
+            if not {int, str}.issuperset(map(type, self.items)):
+                self.items = _checked_labels(self.items)
             _validation.integer(
                 "the number of items", len(self.items), low=1, high=_validation.MAX_ITEMS
             )
@@ -73,8 +128,6 @@ class LabelIndex:
                 raise TypeError(f"items[{position}] is {label!r}, which is not hashable") from None
             if first != position:
                 raise ValueError(f"items has {label!r} twice, at {first} and {position}")
-            if isinstance(label, float) and np.isnan(label):
-                raise ValueError(f"items[{position}] is NaN")
         return positions
 
     def _position(self, label: Any) -> int | None:
@@ -93,10 +146,16 @@ class LabelIndex:
     def indices(self, name: str, labels: Any, *, ordered: bool = False) -> tuple[int, ...]:
         found = []
         for label in listed(name, labels, ordered=ordered):
+            if is_unusual := type(label) not in (int, str):
+                label = plain(label)
             try:
                 position = self._position(label)
             except (TypeError, OverflowError):
                 position = None
+            # True equals 1, and would find that label.
+            is_flag = is_unusual and _is_flag(label)
+            if is_flag and (position is None or not _is_flag(self.items[position])):
+                raise _mask_error(name)
             if position is None:
                 as_text = str(label) in (self._positions or ())
                 hint = f"; the labels are text, so write {str(label)!r}" if as_text else ""

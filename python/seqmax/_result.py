@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from seqmax._rounding import gap_percent, rounded_up
+
 
 class StopReason(enum.StrEnum):
     """The rule that ended a run."""
@@ -111,25 +113,38 @@ class Result:
         return {entry.name: _plain(getattr(self, entry.name)) for entry in dataclasses.fields(self)}
 
     def __str__(self) -> str:
-        if self.gap is None:
+        if self.gap is None or self.upper_bound is None:
             gap = "unknown"
         elif self.optimal:
             gap = "0 (optimal)"
         else:
-            gap = f"at most {100 * self.gap:.3g}% (upper bound {self.upper_bound:.7g})"
-        shown = ", ".join(map(str, self.sequence[:50])) or "(empty)"
+            bound = rounded_up(self.upper_bound, ".7g")
+            gap = f"at most {gap_percent(self.gap)} (upper bound {bound})"
+        shown = ", ".join(_distinct_texts(self.sequence[:50])) or "(empty)"
         if len(self.sequence) > 50:
             shown += f", ... ({len(self.sequence):,} items)"
         remark = " (found no feasible sequence)" if self.value == -math.inf else ""
         spent = f"{self.evaluations:,} evaluations, {self.seconds:.2f} s"
+        wrapper = textwrap.TextWrapper(100, "sequence  ", " " * 10, break_on_hyphens=False)
         lines = [
-            textwrap.fill(shown, 100, initial_indent="sequence  ", subsequent_indent=" " * 10),
+            wrapper.fill(shown),
             f"value     {self.value:.7g}{remark}",
             f"gap       {gap}",
             *(f"budget    {describe_budget(*budget)}" for budget in self.budgets),
             f"stopped   {self.stop_reason.description} ({spent})",
         ]
         return "\n".join(lines)
+
+
+def _distinct_texts(labels: tuple[Any, ...]) -> list[str]:
+    """Text is quoted if a reader could not tell otherwise where a label ends, or which it is."""
+    texts = [str(label) for label in labels]
+    is_clear = len(set(texts)) == len(set(zip(texts, map(type, labels), strict=True))) and all(
+        text and text == text.strip() and text.isprintable() and "," not in text
+        for text, label in zip(texts, labels, strict=True)
+        if not isinstance(label, tuple)
+    )
+    return texts if is_clear else [repr(str(x) if isinstance(x, str) else x) for x in labels]
 
 
 def describe_budget(used: float, limit: float) -> str:

@@ -23,7 +23,8 @@ def sign_test(a: ArrayLike, b: ArrayLike, *, tolerance: float = 1e-12) -> SignTe
     """Compare paired values by the exact two-sided binomial test, with ties dropped.
 
     A pair is a tie if it differs by at most `tolerance` times its larger magnitude, so that
-    rounding alone wins nothing. With no wins and no losses the p-value is 1.
+    rounding alone wins nothing. A pair with a masked value is left out. With no wins and no losses
+    the p-value is 1.
     """
     from scipy.stats import binom
 
@@ -32,6 +33,8 @@ def sign_test(a: ArrayLike, b: ArrayLike, *, tolerance: float = 1e-12) -> SignTe
         raise ValueError(f"a and b must be paired, but hold {len(first)} and {len(second)} values")
     if not 0 <= number("tolerance", tolerance) < 1:
         raise ValueError(f"tolerance must lie in [0, 1); got {tolerance}")
+    kept = ~(np.ma.getmaskarray(first) | np.ma.getmaskarray(second))
+    first, second = np.ma.getdata(first)[kept], np.ma.getdata(second)[kept]
     with np.errstate(over="ignore"):
         tied = np.isclose(first, second, tolerance, 0) | np.isclose(second, first, tolerance, 0)
     wins, losses = int(np.sum(~tied & (first > second))), int(np.sum(~tied & (first < second)))
@@ -41,11 +44,11 @@ def sign_test(a: ArrayLike, b: ArrayLike, *, tolerance: float = 1e-12) -> SignTe
 
 def _sample(values: ArrayLike, name: str) -> NDArray[np.float64]:
     try:
-        sample = np.asarray(values, dtype=np.float64)
+        sample = np.ma.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise TypeError(f"{name} must be a list of numbers: {error}") from None
     if sample.ndim != 1:
         raise ValueError(f"{name} must have one dimension; got shape {sample.shape}")
-    if np.isnan(sample).any():
-        raise ValueError(f"{name}[{np.isnan(sample).argmax()}] is NaN; drop that pair first")
+    if (unknown := np.flatnonzero(np.isnan(sample.filled(0)))).size:
+        raise ValueError(f"{name}[{unknown[0]}] is NaN; drop that pair first")
     return sample

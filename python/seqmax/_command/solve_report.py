@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from seqmax import Result
 from seqmax._result import describe_budget
+from seqmax._rounding import gap_percent, rounded_up
 
 from .messages import one_line
 
@@ -56,7 +57,8 @@ def _verdict(result: Result, number: str) -> str:
     elif result.gap is None or result.upper_bound is None:
         gap = "gap unknown (no bound on the optimum)"
     else:
-        gap = f"gap {100 * result.gap:.3g}% (the optimum is at most {result.upper_bound:{number}})"
+        bound = rounded_up(result.upper_bound, number)
+        gap = f"gap {gap_percent(result.gap)} (the optimum is at most {bound})"
     lines = [
         f"Value {result.value:{number}}, {gap}.",
         *(f"Budget: {describe_budget(*budget)}." for budget in result.budgets),

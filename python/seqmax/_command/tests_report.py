@@ -10,6 +10,7 @@ import numpy as np
 
 from seqmax import StopReason
 from seqmax._extras import require
+from seqmax._rounding import gap_percent
 from seqmax._suite.junit import key_of
 from seqmax._suite.read import Suite
 
@@ -139,7 +140,7 @@ class Summary:
         )
         return (
             f"Covered {self._outcome(self.choice.tests)}{limit}.\n"
-            f"The gap is {100 * gap:.3g}% ({proof}).\n"
+            f"The gap is {gap_percent(gap)} ({proof}).\n"
             f"Greedy would have covered {self._outcome(self.choice.greedy)}."
         )
 

@@ -1,6 +1,5 @@
 """The constraints on groups of items."""
 
-import sys
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, TypeAlias
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqmax import _native, _validation
-from seqmax._labels import LabelIndex
+from seqmax._labels import LabelIndex, is_missing, plain, python_values
 from seqmax.constraints._base import Constraint, Resolved, brief
 from seqmax.constraints._by_item import in_item_order, is_labelled, split
 
@@ -17,12 +16,6 @@ Limit: TypeAlias = int | Mapping[Any, int] | None
 
 # No sequence is longer, so a higher count or distance means the same.
 _UNLIMITED = 2**31
-
-
-def _is_missing(name: object) -> bool:
-    pandas = sys.modules.get("pandas")
-    is_marker = pandas is not None and (name is pandas.NA or name is pandas.NaT)
-    return name is None or is_marker or (isinstance(name, float | np.floating) and np.isnan(name))
 
 
 class _Grouping:
@@ -35,10 +28,9 @@ class _Grouping:
             raise ValueError(f"{name} must be flat, not of shape {shape}")
         self.numbers: dict[Hashable, int] = {}
         self._codes = np.full(len(entries), _native.NO_GROUP, dtype=np.uint32)
-        is_plain = isinstance(entries, np.ndarray) and entries.dtype.kind not in "mM"
-        for at, group in enumerate(entries.tolist() if is_plain else entries):
+        for at, group in enumerate(map(plain, python_values(entries))):
             try:
-                if not _is_missing(group):
+                if not is_missing(group):
                     self._codes[at] = self.numbers.setdefault(group, len(self.numbers))
             except TypeError:
                 key = at if self._keys is None else self._keys[at]
