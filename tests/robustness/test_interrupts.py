@@ -1,3 +1,6 @@
+"""How soon a run stops is counted here, and timed in the benchmark `interrupts`."""
+
+import itertools
 import json
 import signal
 import sys
@@ -33,9 +36,7 @@ def test_ctrl_c_stops_one_run_after_another_with_the_best_answer_so_far():
             assert child.stdout.readline().strip() == name
             time.sleep(0.3)
             child.send_signal(signal.SIGINT)
-            sent = time.monotonic()
             answer = json.loads(child.stdout.readline())
-            assert time.monotonic() - sent < 5, name
             # On a very busy machine the signal can come before anything is scored.
             if answer is not None:
                 reason, value, true_value = answer
@@ -60,9 +61,45 @@ def test_an_interrupt_during_set_up_has_no_answer_yet(solve):
 def test_a_time_limit_stops_every_kind_of_run(name):
     run, started = long_runs.runs()[name], time.perf_counter()
     result = run(time_limit=0.1)
-    assert 0.1 <= result.seconds <= time.perf_counter() - started < 5
+    assert 0.1 <= result.seconds <= time.perf_counter() - started
     assert result.stop_reason == "time_limit"
     instances.assert_valid(result, *run.args)
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in long_runs.runs() if name.startswith(("maximize", "gsemo"))]
+)
+def test_little_work_is_done_once_a_run_should_stop(name):
+    """The same look at the clock also takes Ctrl-C."""
+    run, seen = long_runs.runs()[name], []
+
+    def outlast_the_limit(result):
+        if result.sequence and not seen:
+            seen.append(result.evaluations)
+            time.sleep(max(0, 0.55 - result.seconds))
+
+    result = run(time_limit=0.5, on_improve=outlast_the_limit)
+    is_slow = "callback" in name or "costly" in name
+    assert result.stop_reason == "time_limit"
+    assert result.evaluations - (seen or [0])[0] <= (500 if is_slow else 20_000)
+
+
+@every_solver.each(every_solver.FOR_FUNCTIONS)
+def test_a_function_is_not_called_after_ctrl_c(solve):
+    calls = itertools.count(1)
+
+    def function(sequence):
+        if next(calls) == 200:
+            signal.raise_signal(signal.SIGINT)
+        return hash(sequence) % 10**9
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            solve(function, 3, items=100)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert next(calls) == 201
 
 
 @every_solver.each(every_solver.ALL)

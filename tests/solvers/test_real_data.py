@@ -65,7 +65,7 @@ def test_maximize_orders_real_tests_no_worse_than_greedy(data):
     greedy, best = seqmax.greedy(objective, 20), seqmax.maximize(objective, 20, seed=0)
     assert greedy.value == pytest.approx(11144.3)
     assert best.value >= greedy.value
-    assert 0 <= best.gap < 1
+    assert best.value <= best.upper_bound <= 1.003 * greedy.value
 
 
 @pytest.mark.parametrize(("name", "k", "elements"), [("scpe1", 5, 50), ("scp41", 38, 200)])

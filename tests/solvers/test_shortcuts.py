@@ -43,6 +43,9 @@ def test_shortcuts_hold_for_thousands_of_items(monkeypatch, kind):
 
 @pytest.fixture
 def on_each_instruction_set():
+    if len(_native.instruction_sets()) < 2:
+        pytest.skip("this machine has one instruction set, so there is nothing to compare")
+
     def results(solve):
         for name in _native.instruction_sets():
             assert _native.use_instruction_set(name)
