@@ -1,6 +1,7 @@
 """Graphs from edges or networkx, and coverage from pairs."""
 
 import io
+import json
 
 import networkx as nx
 import pandas as pd
@@ -133,3 +134,124 @@ def test_cells_that_list_several_elements_are_pointed_out():
     with pytest.warns(UserWarning, match="'war,drama' counts as one element"):
         assert Coverage.from_pairs([("a", "war,drama"), ("b", "war")])(["a"]) == 1
     assert Coverage.from_pairs([("a", "f(x,y)"), ("a", "g"), ("b", "g")])(["a"]) == 2
+
+
+def graph_of(text, **options):
+    return Graph.from_edges(io.StringIO(text), **options)
+
+
+def cover_of(text, **options):
+    return Coverage.from_pairs(io.StringIO(text), **options)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Source,Target,Type,Weight\na,b,Undirected,5\nb,c,Directed,2\n",
+        "from,to,weight,directed\na,b,5,false\nb,c,2,true\n",
+        "from,to,weight,bidirectional\na,b,5,1\nb,c,2,0\n",
+        "from,to,weight,direction\na,b,5,<->\nb,c,2,->\n",
+        "from,to,weight,type\na,b,5,undirected\nb,a,5,undirected\nb,c,2,\n",
+    ],
+)
+def test_a_column_says_which_edges_count_in_either_order(text):
+    for graph in (graph_of(text), Graph.from_edges(pd.read_csv(io.StringIO(text)))):
+        assert [graph(list(pair)) for pair in ("ab", "ba", "bc", "cb")] == [5, 5, 2, 0]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("# Undirected graph: toy\n1 2\n", {}),
+        ("% sym unweighted\n1 2\n", {}),
+        ("from,to\n1,2\n", {"directed": False}),
+        (json.dumps(nx.node_link_data(nx.Graph([(1, 2, {"weight": 1})]), edges="links")), {}),
+    ],
+)
+def test_a_whole_file_may_be_undirected(text, options):
+    assert graph_of(text, **options)(["2", "1"]) == 1
+    assert graph_of(text, directed=True)(["2", "1"]) == 0
+
+
+def test_a_direction_that_is_not_understood_is_not_ignored():
+    text = "from,to,direction\na,b,forward\nb,c,reverse\n"
+    with pytest.raises(ValueError, match=r"line 3: 'reverse' .*`directed=True`"):
+        graph_of(text)
+    assert graph_of(text, directed=True)(list("abc")) == 2
+    assert graph_of("from,to,weight,type\na,b,3,friend\n")(list("ba")) == 0
+
+
+def test_repeated_edges_are_added_up_on_request():
+    rows = [("a", "b", 1), ("b", "a", 2), ("a", "b", 4), ("a", "a", 8)]
+    with pytest.raises(ValueError, match=r"row 2: .* repeats row 0.*`repeated='sum'`"):
+        Graph.from_edges(rows)
+    with pytest.raises(ValueError, match=r"row 1: .* repeats row 0"):
+        Graph.from_edges(rows[:2], directed=False)
+    assert Graph.from_edges(rows, repeated="sum")(list("ab")) == 13
+    assert Graph.from_edges(rows, repeated="sum", directed=False)(list("ba")) == 15
+    assert Graph.from_networkx(nx.MultiGraph([(1, 2), (2, 1)]), repeated="sum")([2, 1]) == 2
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("scope", ["file", "Path", "module", "class"])
+def test_equal_line_numbers_of_two_files_are_two_lines(scope):
+    text = f"test,{scope},line\na,x.py,1\na,x.py,2\nb,y.py,1\nc,x.py,1\n"
+    for cover in (cover_of(text), Coverage.from_pairs(pd.read_csv(io.StringIO(text)))):
+        assert (cover(list("ab")), cover(list("ac"))) == (3, 2)
+
+
+def test_equal_names_in_two_places_are_pointed_out_with_advice_that_works():
+    text = "suite,test,file,function\nu,a,x.py,main\nv,a,y.py,main\n"
+    with pytest.warns(UserWarning, match=r"`element=\('file', 'function'\)`"):
+        assert cover_of(text, item=("suite", "test"), element="function")(["u:a", "v:a"]) == 1
+    with pytest.warns(UserWarning, match=r"`item=\('suite', 'test'\)`"):
+        assert cover_of(text, element=("file", "function"))(["a"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "yes", "no"), [("hits", 7, 0), ("covered", True, False), ("status", "ok", "missed")]
+)
+def test_a_row_may_say_that_its_line_is_not_covered(name, yes, no):
+    cover = cover_of(f"test,line,{name}\na,10,{yes}\na,11,{no}\nb,12,{no}\n")
+    assert (cover(["a"]), cover(["b"])) == (1, 0)
+
+
+MATRIX = "test,login,search,tag\nt1,1,1,0\nt2,0,0,1\nt3,1,1,1\nt4,0,0,0\n"
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text",
+    [
+        MATRIX,
+        MATRIX.replace("tag", "pay").replace("test", ""),
+        MATRIX.replace("login,search,tag", "10,11,12"),
+        MATRIX.replace(",1", ",x").replace(",0", ","),
+        MATRIX.replace(",1", ",TRUE").replace(",0", ",FALSE"),
+        MATRIX.partition("\n")[2],
+        "line,t1,t2,t3,t4\n10,1,0,1,0\n11,1,0,1,0\n12,0,1,1,0\n",
+        '{"t1": [10, 11], "t2": [12], "t3": [10, 11, 12]}',
+    ],
+)
+def test_a_matrix_of_coverage_is_read_as_one(text):
+    cover = cover_of(text)
+    assert [cover([test]) for test in cover.items] == [2, 1, 3, 0][: len(cover.items)]
+    assert cover(["t1", "t2"]) == 3
+
+
+def test_a_matrix_of_counts_is_not_taken_for_pairs():
+    counts = MATRIX.replace("t1,1", "t1,5")
+    with pytest.raises(ValueError, match=r"'login' holds more than 0 and 1.*`matrix=True`"):
+        cover_of(counts)
+    assert cover_of(counts, matrix=True)(["t1"]) == 2
+    assert cover_of(counts, matrix=False)(["t1"]) == 1
+    assert Coverage.from_pairs(pd.read_csv(io.StringIO(MATRIX)))(["t3"]) == 3
+
+
+@pytest.mark.parametrize("marker", ["NULL", "N/A", "\\N", "nan"])
+def test_a_marker_of_a_missing_value_is_pointed_out(marker):
+    text = f"test,tag\na,x\na,{marker}\nb,\n"
+    with pytest.warns(UserWarning, match="line 3: .* looks like a missing value"):
+        assert cover_of(text, empty="skip")(["a"]) == 2
+    assert cover_of(text, empty="skip", missing=marker)(["a"]) == 1

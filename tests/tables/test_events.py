@@ -1,7 +1,9 @@
 """`Graph.from_events` against a literal count of who had what before what."""
 
 import io
+import json
 from collections import Counter
+from datetime import date, time
 from itertools import permutations
 
 import numpy as np
@@ -18,8 +20,8 @@ LOG = [(1, 10, 100), (1, 20, 200), (2, 20, 100), (2, 10, 300), (10, 10, 100), (1
 
 def naive_weights(log, min_item_count, user_count, ties, acyclic, window, smoothing):
     histories = {}
-    for user, item, time in sorted(log, key=lambda event: (event[0], event[2])):
-        histories.setdefault(user, {}).setdefault(item, time)
+    for user, item, when in sorted(log, key=lambda event: (event[0], event[2])):
+        histories.setdefault(user, {}).setdefault(item, when)
     popularity = Counter(item for history in histories.values() for item in history)
     kept = [
         [e for e in h.items() if popularity[e[0]] >= min_item_count] for h in histories.values()
@@ -30,8 +32,8 @@ def naive_weights(log, min_item_count, user_count, ties, acyclic, window, smooth
     order = list(users_of)
     weights = Counter({(i, i): count / (len(kept) + smoothing) for i, count in users_of.items()})
     for history in kept:
-        for at, (first, time) in enumerate(history):
-            later = [item for item, then in history[at + 1 :] if ties == "file" or then > time]
+        for at, (first, when) in enumerate(history):
+            later = [item for item, then in history[at + 1 :] if ties == "file" or then > when]
             for second in later[:window]:
                 if not acyclic or order.index(first) < order.index(second):
                     weights[first, second] += 1 / (users_of[first] + smoothing)
@@ -91,7 +93,7 @@ def test_many_rare_items_are_counted_like_few_common_ones():
 )
 @pytest.mark.parametrize("acyclic", [False, True])
 def test_movielens_files_are_read_as_distributed(tmp_path, name, header, separator, acyclic):
-    rows = [separator.join(map(str, (user, item, 4, time))) for user, item, time in LOG[::-1]]
+    rows = [separator.join(map(str, (user, item, 4, when))) for user, item, when in LOG[::-1]]
     (tmp_path / name).write_text(header + "\n".join(rows) + "\n")
     graph = Graph.from_events(tmp_path / name, acyclic=acyclic)
     assert graph.items == ("10", "20")
@@ -148,6 +150,10 @@ def test_a_missing_value_is_refused_with_its_row(gap, column):
         {"date_order": "ydm"},
         {"combine": "product"},
         {"user": "who"},
+        {"header": "yes"},
+        {"empty": "drop"},
+        {"missing": 0},
+        {"time": (0, 1, 2)},
     ],
     ids=str,
 )
@@ -174,3 +180,65 @@ def test_movielens_small_has_its_known_value(data):
     graph = Graph.from_events(data / "movielens-small" / "ratings.csv", min_item_count=100)
     assert len(graph.items) == 138
     assert graph(["296", "356", "318", "593", "2571"]) == pytest.approx(5.449065, abs=1e-6)
+
+
+def from_text(text, **options):
+    return Graph.from_events(io.StringIO(text), **options)
+
+
+@pytest.mark.parametrize("days", ["datetime64[s]", "datetime64[ns, UTC]", "date32[pyarrow]"])
+@pytest.mark.parametrize("clocks", [list, pd.to_timedelta, lambda c: map(time.fromisoformat, c)])
+def test_typed_dates_and_clocks_are_joined_too(days, clocks):
+    frame = pd.DataFrame({"user": "u", "item": list("cba")})
+    frame["day"] = pd.Series([date(2026, 1, 2), date(2026, 1, 1), date(2026, 1, 1)], dtype=days)
+    frame["clock"] = list(clocks(["08:00:00", "10:00:00", "09:00:00"]))
+    expected = Graph.from_events([("u", "a", 1), ("u", "b", 2), ("u", "c", 3)])
+    for table in (frame, io.BytesIO(frame.to_parquet())):
+        assert_same(Graph.from_events(table, time=("day", "clock")), expected)
+
+
+def test_a_log_without_a_header_has_its_columns_chosen_by_position():
+    text = "".join(f"U{user},{item},5.0,{when}\n" for user, item, when in LOG)
+    with pytest.raises(ValueError, match=r"no header .* by position"):
+        from_text(text)
+    assert_same(from_text(text, user=0, item=1, time=3), Graph.from_events(LOG))
+    rows = [(when, "", item, user) for user, item, when in LOG]
+    assert_same(Graph.from_events(rows, user=3, item=2, time=0), Graph.from_events(LOG))
+
+
+def test_the_order_of_the_rows_may_stand_for_time():
+    text = "user,item\n" + "".join(f"{user},{item}\n" for user, item, _ in LOG)
+    with pytest.raises(ValueError, match="`time=False`"):
+        from_text(text)
+    assert_same(from_text(text, time=False), Graph.from_events(LOG))
+
+
+def test_a_log_may_be_one_persons():
+    plays = [{"endTime": f"2020-01-01 1{at}:00", "trackName": t} for at, t in enumerate("bca")]
+    with pytest.raises(ValueError, match=r"JSON.*`user=False`"):
+        from_text(json.dumps(plays))
+    expected = Graph.from_events([(0, "b", 0), (0, "c", 1), (0, "a", 2)])
+    assert_same(from_text(json.dumps(plays), user=False), expected)
+
+
+def test_rows_with_an_empty_cell_are_left_out_on_request():
+    gaps = [(None, 30, 1), (1, np.nan, 2), (2, 40, None)]
+    frame = pd.DataFrame(gaps + LOG, columns=["user", "item", "time"])
+    for table in (gaps + LOG, io.BytesIO(frame.to_parquet())):
+        assert_same(Graph.from_events(table, empty="skip"), Graph.from_events(LOG))
+
+
+def test_missing_users_do_not_become_one_user():
+    text = "sessionId;userId;itemId;time\n1;NA;a;1\n2;NA;b;2\n3;77;a;3\n"
+    with pytest.raises(ValueError, match=r"line 2: 'NA' .* missing value.*`user='sessionId'`"):
+        from_text(text)
+    assert from_text(text, missing="NA", empty="skip").items == ("a",)
+    assert from_text(text, user="sessionId", smoothing=0)(["a", "b"]) == 1
+    assert from_text(text, missing="", smoothing=0)(["a", "b"]) == 2
+
+
+def test_two_artists_tracks_of_one_name_are_pointed_out():
+    text = "user,time,artist,track\nu,1,A,Intro\nu,2,B,Intro\n"
+    with pytest.warns(UserWarning, match=r"line 3: .*`item=\('artist', 'track'\)`"):
+        from_text(text)
+    assert from_text(text, item=("artist", "track")).items == ("A:Intro", "B:Intro")

@@ -1,18 +1,22 @@
 """A file gives the same table however it was saved, or a message with the cause and line."""
 
 import bz2
+import csv
 import gzip
 import io
+import json
 import lzma
 import unicodedata
 import warnings
+import zipfile
 
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from seqmax._tables import delimited
 from seqmax._tables.edges import read_edges
+from seqmax._tables.sheet import Reading
 from seqmax._tables.titles import read_titles
 
 CLEAN = "from,to,weight\nCafé,007,0.5\n007,NA,1234.5\nNA,Café,2\n"
@@ -20,18 +24,10 @@ EDGES = {("Café", "007"): 0.5, ("007", "NA"): 1234.5, ("NA", "Café"): 2}
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
-@pytest.fixture(autouse=True, scope="module", params=["small file", "large file"])
-def _size(request):
-    """Large files take another path, which must make no difference."""
-    with pytest.MonkeyPatch.context() as patch:
-        if request.param == "large file":
-            patch.setattr(delimited, "BULK_SIZE", 0)
-        yield
-
-
-def edges(content, **options):
+def edges(content, header=None, decimal=None, encoding=None, **options):
     file = io.BytesIO(content.encode() if isinstance(content, str) else content)
-    weights, items = read_edges(file, **options)
+    reading = Reading(header=header, decimal=decimal, encoding=encoding)
+    weights, items, *_ = read_edges(file, reading, **options)
     return {(items[i], items[j]): weight for (i, j), weight in weights.todok().items()}
 
 
@@ -40,6 +36,23 @@ def weights(*cells, separator=",", **options):
     return list(edges("\n".join(map(separator.join, rows)), **options).values())
 
 
+def zipped(**files):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for name, text in files.items():
+            archive.writestr(zipfile.ZipInfo(name), text)
+    return packed.getvalue()
+
+
+def workbook(startrow=0, **sheets):
+    with pd.ExcelWriter(packed := io.BytesIO()) as writer:
+        for name, frame in sheets.items():
+            frame.to_excel(writer, sheet_name=name, index=False, startrow=startrow)
+    return packed.getvalue()
+
+
+FRAME = pd.DataFrame([(*e, w) for e, w in EDGES.items()], columns=["from", "to", "weight"])
+MATRIX = FRAME.pivot(index="from", columns="to", values="weight")
+ROWS = CLEAN.partition("\n")[2]
 SAVED_AS = {
     "clean": CLEAN,
     "bom": CLEAN.encode("utf-8-sig"),
@@ -68,6 +81,33 @@ SAVED_AS = {
     "title": f"Links; from, to and more\nExported,today\n\n{CLEAN}",
     "trailing separator": CLEAN.replace("\n", ",\n"),
     "index column": "".join(f"{i or ''},{line}\n" for i, line in enumerate(CLEAN.split())),
+    **{f"bzip2 -{level}": bz2.compress(CLEAN.encode(), level) for level in range(1, 9)},
+    "zip": zipped(links=CLEAN),
+    "spaces": CLEAN.replace(",", " "),
+    "aligned": FRAME.to_string(index=False),
+    "spaces and tabs": CLEAN.replace(",", " \t", 3).replace(",", "  "),
+    "spaces and decimal commas": GERMAN.replace(";", " "),
+    "comments": f"# Links, from and to\n% more\n{CLEAN}# the end\n".replace("\nNA", "\n#\nNA"),
+    "no header": ROWS,
+    "no header, spaces, comments": "# Made up\n\n" + ROWS.replace(",", " "),
+    "header in a comment": "# to from weight\n007 Café 0.5\nNA 007 1234.5\nCafé NA 2\n",
+    "header behind a mark": f"#{CLEAN}",
+    "typed header": CLEAN.replace("from,to,weight", "from:token,to:token,weight:float"),
+    "all quoted": FRAME.to_csv(index=False, quoting=csv.QUOTE_ALL),
+    "apostrophes": FRAME.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC, quotechar="'"),
+    "R's row names": FRAME.to_csv(sep=" ", quoting=csv.QUOTE_ALL, index_label=False),
+    "matrix": MATRIX.fillna(0).to_csv(index_label=""),
+    "matrix with gaps and a corner": MATRIX.iloc[::-1].to_csv(sep=";", decimal=","),
+    "R's matrix": MATRIX.fillna(0).to_csv(sep=" ", quoting=csv.QUOTE_ALL, index_label=False),
+    **{
+        f"JSON {orient}": FRAME.to_json(orient=orient)
+        for orient in ("records", "columns", "split", "values", "table")
+    },
+    "JSON lines": FRAME.to_json(orient="records", lines=True),
+    "JSON by source": json.dumps({tail: {head: w} for (tail, head), w in EDGES.items()}),
+    "Parquet": FRAME.to_parquet(),
+    "workbook": workbook(links=FRAME, startrow=2),
+    "workbook with notes": workbook(notes=pd.DataFrame({"About": ["made up"]}), links=FRAME),
     "other column": CLEAN.replace("\n", ',"two\nlines"\n'),
 }
 
@@ -81,7 +121,8 @@ def test_every_way_of_saving_gives_the_same_edges(form):
 REFUSED = {
     "empty": ("\n\n", "is empty"),
     "header only": ("from,to\n", "has no rows"),
-    "no header": ("a,b,1\nb,c,2\n", "line 1: found no source column among 'a', 'b', '1'"),
+    "header or row": ("a,b\nc,d\n", "line 1: found no source column .* by position"),
+    "wide and no header": ("a,b,1,7\nb,c,2,8\n", r"no header \(0: 'a', 1: 'b', .* by position"),
     "two candidates": ("from,source,to\na,b,c\n", "'from' and 'source' could each be"),
     "same name twice": ("from,to,to\na,b,c\n", "rename one"),
     "empty cell": ("title\n\nfrom,to\na,b\n\n,c\n", "line 6: the cell in column 'from' is empty"),
@@ -101,7 +142,12 @@ REFUSED = {
     "cyrillic": ("from,to\nЖизнь,a\n".encode("cp1251"), "line 2: .*`encoding=`"),
     "cut gzip": (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "damaged"),
     "cut utf-16": (CLEAN.encode("utf-16")[:-1], "line 4: the text is not utf-16"),
-    "workbook": (b"PK\x03\x04....", "save the sheet as CSV"),
+    "workbook": (b"PK\x03\x04....", "damaged"),
+    "old workbook": (b"\xd0\xcf\x11\xe0....", "save it as .xlsx or CSV"),
+    "cut JSON": ('[{"from": "a", "to"', "damaged JSON"),
+    "cut Parquet": (FRAME.to_parquet()[:-9], "damaged Parquet"),
+    "two files": (zipped(a=CLEAN, b=CLEAN), "zip archive of 2 files"),
+    "two sheets": (workbook(a=FRAME, b=FRAME), "sheets 'a' and 'b' could each be"),
 }
 
 
@@ -176,14 +222,14 @@ def test_any_printed_float_reads_back_exactly(number):
     ],
 )
 def test_titles_come_from_movielens_files_and_plain_tables(content):
-    titles = read_titles(io.BytesIO(content), id_column=None, title_column=None, encoding=None)
+    titles = read_titles(io.BytesIO(content), Reading(), id_column=None, title_column=None)
     assert titles == {"7": "Été, L'"}
 
 
 def test_two_titles_for_one_item_are_refused():
     file = io.StringIO("id,title\n7,A\n7,A\n7,B\n")
     with pytest.raises(ValueError, match="line 4: '7' already has the title 'A'"):
-        read_titles(file, id_column=None, title_column=None, encoding=None)
+        read_titles(file, Reading(), id_column=None, title_column=None)
 
 
 @settings(max_examples=100)
@@ -196,3 +242,89 @@ def test_a_damaged_file_gives_edges_or_a_message_that_names_it(content, at, junk
     except ValueError as error:
         outcome = str(error)
     assert outcome.startswith("the file") if isinstance(outcome, str) else len(outcome) >= 1
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "content",
+    [
+        'from,to\n"The ""Green"" Door",a\nb,c\n',
+        '"from";"to"\n"The \\"Green\\" Door";"a"\n"b";"c"\n',
+        '"from";"to"\n"The "Green" Door";"a"\n"b";"c"\n',
+        'from,to\nThe "Green" Door,a\nb,c\n',
+    ],
+)
+def test_a_quote_in_a_label_survives_every_way_of_writing_it(content):
+    assert edges(content) == {('The "Green" Door', "a"): 1, ("b", "c"): 1}
+
+
+@pytest.mark.parametrize("label", ['"Blue" Morning', '"Heroes'])
+def test_a_cell_between_tabs_may_start_with_a_bare_quote(label):
+    content = f'from\tto\na\t{label}\nb\tc\nd\t12"\n'
+    assert edges(content) == {("a", label): 1, ("b", "c"): 1, ("d", '12"'): 1}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [("0", "1"), ("2", "3"), ("1", "2")],
+        [("home", "shop"), ("shop", "till")],
+        [("#python", "a"), ("a", "%"), ("%x", "#rust")],
+        [("a", "b"), ("b", "c"), ("u", "v"), ("v", "a")],
+        [("x", "y"), ("y", "from"), ("from", "to")],
+        [("7", "8")],
+    ],
+)
+@pytest.mark.parametrize("separator", ["\t", ",", ";", "|"])
+@pytest.mark.parametrize(
+    "columns", [{}, {"source": 0, "target": 1}, {"source": "0", "target": "1"}]
+)
+def test_no_row_is_lost_to_a_header_that_is_not_one(rows, separator, columns):
+    assert edges("\n".join(map(separator.join, rows)), **columns) == dict.fromkeys(rows, 1)
+
+
+def test_a_first_line_that_may_be_either_is_kept_with_a_warning_whose_advice_works():
+    with pytest.warns(UserWarning, match="line 1 is read as a row.*`header=True`"):
+        assert edges("a,b\nc,d\n", source=1, target=0) == {("b", "a"): 1, ("d", "c"): 1}
+    assert edges("a,b\nc,d\n", source=1, target=0, header=True) == {("d", "c"): 1}
+    assert len(edges("a,b\nc,d\n", header=False)) == 2
+
+
+def test_names_that_are_cells_of_a_row_do_not_make_it_a_header():
+    with pytest.raises(ValueError, match=r"line 1 .* looks like a row"):
+        edges("u,v,3\nv,w,2\n")
+    assert edges("u,v,3\nv,w,2\n", header=False) == {("u", "v"): 3, ("v", "w"): 2}
+
+
+def test_the_numbers_that_pandas_writes_for_a_header_are_one():
+    assert edges("0,1,2\na,b,0.5\n", source="0", target="1", weight="2") == {("a", "b"): 0.5}
+    assert edges("0,1,2\na,b,0.5\n") == {("a", "b"): 0.5}
+    with pytest.warns(UserWarning, match="`header=True`"):
+        assert len(edges("0,1,2\n1,0,0.5\n")) == 2
+    assert edges("0,1,2\n1,0,0.5\n", header=True) == {("1", "0"): 0.5}
+
+
+def test_a_comment_that_fits_the_table_is_not_skipped_silently():
+    with pytest.warns(UserWarning, match="line 3 is skipped as a comment"):
+        assert edges("from,to\na,b\n# of items,c\n") == {("a", "b"): 1}
+    assert ("# of items", "c") in edges('from,to\na,b\n"# of items",c\n')
+    assert edges('from,to\n"a\n# b",c\n') == {("a\n# b", "c"): 1}
+
+
+@pytest.mark.parametrize("labels", ["uvw", "123", ["from", "to", "weight"]])
+def test_a_matrix_is_one_whatever_its_labels(labels):
+    matrix = pd.DataFrame([[0, 2, 0], [0, 0, 3], [0, 0, 0]], list(labels), list(labels))
+    assert edges(matrix.to_csv()) == {tuple(labels[:2]): 2, tuple(labels[1:]): 3}
+
+
+def test_a_square_of_numbers_is_a_matrix_of_items_numbered_from_zero():
+    assert edges("0 2 0 0\n0 0 0 0\n0 0 0 1.5\n0 0 0 0\n") == {("0", "1"): 2, ("2", "3"): 1.5}
+    with pytest.warns(UserWarning, match="three edges.*`matrix=True`"):
+        assert len(edges("0 2 0\n1 0 3\n4 0 0\n")) == 3
+    assert edges("0 2 0\n0 0 0\n4 0 0\n", matrix=True) == {("0", "1"): 2, ("2", "0"): 4}
+
+
+def test_the_size_line_of_a_matrix_market_file_is_no_edge():
+    content = "%%MatrixMarket matrix coordinate real symmetric\n3 3 1\n2 1 0.5\n"
+    assert edges(content) == {("2", "1"): 0.5, ("1", "2"): 0.5}

@@ -11,11 +11,13 @@ from hypothesis import strategies as st
 
 from seqmax._tables.load import load
 from seqmax._tables.roles import Role
+from seqmax._tables.sheet import Reading
 from seqmax._tables.times import read_times
 
 
 def ranks_of(source, order=None):
-    return read_times(load("table", source, [Role("time", None, ["time"])], None), order, None)
+    table = load("table", source, [Role("time", None, ["time"], is_label=False)], Reading())
+    return read_times(table, order, None)
 
 
 def ranks(*cells, order=None):

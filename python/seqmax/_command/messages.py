@@ -1,7 +1,9 @@
 """One-line messages on standard error."""
 
+import ast
 import difflib
 import re
+import shlex
 import sys
 import unicodedata
 from collections.abc import Iterable
@@ -42,7 +44,15 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def _as_flag(option: re.Match[str]) -> str:
-    flag = "--" + option[1].replace("_", "-")
-    values = re.findall(r"'([^']*)'", option[2]) or [option[2]]
-    shell_words = [f"'{value}'" if value in (".", ",") else value for value in values]
-    return " ".join(f"{flag} {word}".strip() for word in shell_words)
+    name = option[1].replace("_", "-")
+    if option[2] in ("True", "False"):
+        return f"--{name}" if option[2] == "True" else f"--no-{name}"
+    if not option[2].startswith(("'", '"', "(")):
+        return f"--{name} {option[2]}".strip()
+    try:
+        values = ast.literal_eval(option[2])
+    except (ValueError, SyntaxError):  # Text from a file, which only looks like an option.
+        return option[0]
+    words = map(str, values if isinstance(values, tuple) else [values])
+    quoted = (f"'{word}'" if word in (".", ",") else shlex.quote(word) for word in words)
+    return " ".join(f"--{name} {word}" for word in quoted)

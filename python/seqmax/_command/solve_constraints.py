@@ -10,7 +10,7 @@ from seqmax._tables.roles import Role
 from seqmax._tables.table import File
 from seqmax.constraints import Budget, Constraint, Include, Quota
 
-from .solve_input import Problem
+from .solve_input import Problem, reading_of
 
 
 def check_flags(args: argparse.Namespace) -> None:
@@ -47,11 +47,10 @@ def read_constraints(file: File, problem: Problem, args: argparse.Namespace) -> 
     data = read_item_data(
         file,
         item,
+        reading_of(args, is_second=bool(args.costs)),
         with_costs=args.budget is not None,
         cost=args.cost,
         groups=columns,
-        decimal=args.decimal,
-        encoding=args.encoding,
     )
     excluded = set(problem.resolve("--exclude", args.exclude, skip_filtered=True))
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from seqmax._tables.edges import read_edges
 from seqmax._tables.events import read_events
 from seqmax._tables.pairs import read_pairs
+from seqmax._tables.sheet import Reading
 from seqmax._tables.table import File, tidy
 from seqmax._tables.titles import read_titles
 from seqmax.objectives import Coverage, Graph, Objective
@@ -50,6 +51,12 @@ class Problem:
         return items
 
 
+def reading_of(args: argparse.Namespace, *, is_second: bool = False) -> Reading:
+    """--header is about the main table alone."""
+    header = None if is_second else args.header
+    return Reading(header, args.missing, args.empty, args.decimal, args.encoding)
+
+
 def read_problem(file: File, args: argparse.Namespace) -> Problem:
     if not args.titles and (args.titles_id or args.titles_column):
         raise ValueError("--titles-id and --titles-column need --titles")
@@ -59,9 +66,9 @@ def read_problem(file: File, args: argparse.Namespace) -> Problem:
         return problem
     titles = read_titles(
         args.titles,
+        reading_of(args, is_second=True),
         id_column=args.titles_id,
         title_column=args.titles_column,
-        encoding=args.encoding,
     )
     if titles.keys().isdisjoint(problem.objective.items):
         example = problem.objective.items[0]
@@ -70,13 +77,12 @@ def read_problem(file: File, args: argparse.Namespace) -> Problem:
 
 
 def _events(file: File, args: argparse.Namespace) -> Problem:
-    if args.time and len(args.time) > 2:
-        raise ValueError("--time takes one column, or two for a date and a clock")
     log = read_events(
         file,
-        user=args.user,
+        reading_of(args),
+        user=False if args.no_user else args.user,
         item=args.item,
-        time=args.time[0] if args.time and len(args.time) == 1 else args.time,
+        time=False if args.no_time else args.time,
         min_item_count=args.min_item_count,
         user_count=args.user_count,
         ties=args.ties,
@@ -84,50 +90,59 @@ def _events(file: File, args: argparse.Namespace) -> Problem:
         window=args.window,
         smoothing=args.smoothing,
         date_order=args.date_order,
-        decimal=args.decimal,
-        encoding=args.encoding,
     )
     summary = f"Read {counted(log.events, 'event')}; using {counted(len(log.items), 'item')}"
     summary += f" and {counted(log.users, 'user')}."
     unused = {
+        "with an empty cell": log.skipped,
         "repeating a user's item": log.repeats,
         "by --min-item-count": log.of_rare_items,
         "by --user-count": log.of_other_users,
     }
-    if reasons := [f"{count:,} {reason}" for reason, count in unused.items() if count]:
-        summary += f"\nEvents set aside: {', '.join(reasons)}."
+    summary += _set_aside("Events", unused)
     graph = Graph(log.weights, combine=args.combine, items=log.items)
     return Problem(graph, summary, log.filtered_items)
 
 
+def _set_aside(noun: str, counts: Mapping[str, int]) -> str:
+    reasons = [f"{count:,} {reason}" for reason, count in counts.items() if count]
+    return f"\n{noun} set aside: {', '.join(reasons)}." if reasons else ""
+
+
 def _graph(file: File, args: argparse.Namespace) -> Problem:
-    weights, items = read_edges(
+    edges = read_edges(
         file,
+        reading_of(args),
         source=args.source,
         target=args.target,
         weight=args.weight,
+        matrix=args.matrix,
+        directed=args.directed,
+        repeated=args.repeated,
         limits=weight_range(args.combine),
-        decimal=args.decimal,
-        encoding=args.encoding,
     )
-    summary = f"Read {counted(weights.nnz, 'edge')} among {counted(len(items), 'item')}."
-    return Problem(Graph(weights, combine=args.combine, items=items), summary)
+    summary = f"Read {counted(edges.rows + edges.skipped, 'edge')}"
+    summary += f" among {counted(len(edges.items), 'item')}"
+    summary += f", {edges.undirected:,} of them undirected." if edges.undirected else "."
+    summary += _set_aside("Edges", {"with an empty cell": edges.skipped})
+    return Problem(Graph(edges.weights, combine=args.combine, items=edges.items), summary)
 
 
 def _coverage(file: File, args: argparse.Namespace) -> Problem:
     covers = read_pairs(
         file,
+        reading_of(args),
         item=args.item,
         element=args.element,
         weights=args.weight,
-        decimal=args.decimal,
-        encoding=args.encoding,
+        matrix=args.matrix,
     )
     n, elements = covers.matrix.shape
     summary = f"Read {counted(covers.rows, 'pair')} of {counted(n, 'item')}"
     summary += f" and {counted(elements, 'element')}."
-    if repeats := covers.rows - covers.matrix.nnz:
-        summary += f"\nPairs set aside: {repeats:,} repeating another."
+    unused = {"with an empty cell": covers.skipped, "marked as not covered": covers.misses}
+    unused["repeating another"] = covers.rows - covers.matrix.nnz - sum(unused.values())
+    summary += _set_aside("Pairs", unused)
     if args.k is None and args.discount == "linear":
         raise ValueError("--discount linear falls to zero at k, so it needs -k")
     discount = _factors(args.discount, args.k, max(1, n if args.k is None else min(args.k, n)))

@@ -17,6 +17,7 @@ METHODS = (
     "sequence_greedy",
     "exhaustive",
 )
+_JOINED = "again to join another column"
 
 
 class QuotaFlag(NamedTuple):
@@ -44,10 +45,9 @@ def add_kinds(solve: argparse.ArgumentParser) -> None:
         parser.add_argument(
             "-k", type=_count, help="the most items to choose; optional with --budget"
         )
-        table = parser.add_argument_group("the table (usual column names need no option)")
+        table = parser.add_argument_group("the table (a COLUMN is a name, or a position from 0)")
         add_own(table, parser.add_argument_group("the objective"))
-        table.add_argument("--decimal", choices=".,", metavar="MARK", help="'.' or ','")
-        table.add_argument("--encoding", help="if not UTF-8, UTF-16 or Windows-1252")
+        _add_reading(table)
         _add_constraints(parser.add_argument_group("the constraints"))
         _add_search(parser.add_argument_group("the search"))
         _add_output(parser.add_argument_group("the output"))
@@ -86,12 +86,25 @@ def _add_tests(parser: argparse.ArgumentParser) -> None:
     add("--plot", metavar="IMAGE", help="also draw coverage against time, as .png, .svg or .pdf")
 
 
+def _add_reading(table: argparse._ArgumentGroup) -> None:
+    add = table.add_argument
+    add("--header", action=argparse.BooleanOptionalAction, help="if the first rows do not tell")
+    add("--missing", action="append", metavar="TEXT", help="stands for an empty cell, as NA may")
+    add("--empty", choices=("error", "skip"), default="error", help="for a row with an empty cell")
+    add("--decimal", choices=".,", metavar="MARK", help="'.' or ','")
+    add("--encoding", help="if not UTF-8, UTF-16 or Windows-1252")
+
+
 def _add_events(table: argparse._ArgumentGroup, objective: argparse._ArgumentGroup) -> None:
-    table.add_argument("--user", metavar="COLUMN", help="who")
-    table.add_argument("--item", metavar="COLUMN", help="what")
-    table.add_argument(
+    user = table.add_mutually_exclusive_group()
+    user.add_argument("--user", metavar="COLUMN", help="who")
+    user.add_argument("--no-user", action="store_true", help="the log is one person's")
+    table.add_argument("--item", action="append", metavar="COLUMN", help=f"what; {_JOINED}")
+    time = table.add_mutually_exclusive_group()
+    time.add_argument(
         "--time", action="append", metavar="COLUMN", help="when; twice for a date and a clock"
     )
+    time.add_argument("--no-time", action="store_true", help="the rows are in order of time")
     table.add_argument("--date-order", choices=("dmy", "mdy", "ymd"), help="how to read 03/04/26")
     add = objective.add_argument
     add("--min-item-count", type=_count, default=1, metavar="N", help="keep items with N+ users")
@@ -118,12 +131,21 @@ def _add_graph(table: argparse._ArgumentGroup, objective: argparse._ArgumentGrou
     table.add_argument("--source", "--from", metavar="COLUMN", help="the earlier item")
     table.add_argument("--target", "--to", metavar="COLUMN", help="the later item")
     table.add_argument("--weight", metavar="COLUMN", help="the edge's weight (default: 1 each)")
+    either = argparse.BooleanOptionalAction
+    table.add_argument("--matrix", action=either, help="whether each target has a column")
+    table.add_argument("--directed", action=either, help="or whether edges count in either order")
+    table.add_argument(
+        "--repeated", choices=("error", "sum"), default="error", help="for an edge listed twice"
+    )
     _add_combine(objective)
 
 
 def _add_coverage(table: argparse._ArgumentGroup, objective: argparse._ArgumentGroup) -> None:
-    table.add_argument("--item", metavar="COLUMN", help="what is chosen")
-    table.add_argument("--element", metavar="COLUMN", help="what it covers")
+    for flag, meaning in (("--item", "what is chosen"), ("--element", "what it covers")):
+        table.add_argument(flag, action="append", metavar="COLUMN", help=f"{meaning}; {_JOINED}")
+    table.add_argument(
+        "--matrix", action=argparse.BooleanOptionalAction, help="whether each element has a column"
+    )
     table.add_argument("--weight", metavar="COLUMN", help="the element's weight (default: 1 each)")
     objective.add_argument(
         "--discount",

@@ -1,7 +1,8 @@
 """Written dates.
 
-General parsers guess value by value, and so read 03/04 and 13/04 in different orders. Here each
-value is rewritten as ISO 8601 under one order for the column, and pandas parses that.
+pandas takes its format from the first value, and with `format="mixed"` reads 03/04 and 13/04 in
+different orders. Here each different day and clock is rewritten as ISO 8601, under one order for
+the column, and pandas parses that.
 """
 
 import re
@@ -101,7 +102,7 @@ def _read_parts(
     times = midnights + offsets
     # Clocks in nanoseconds reach only from 1678 to 2262, and wrap around beyond.
     wrapped = abs(times.astype("M8[D]") - midnights.astype("M8[D]")) > np.timedelta64(2, "D")
-    return np.where(wrapped, np.datetime64("NaT"), times), np.array(zoned)[clock_codes]
+    return np.where(wrapped, np.datetime64("NaT", "s"), times), np.array(zoned)[clock_codes]
 
 
 def _settled_order(readings: list[dict[str, str]]) -> str | None:

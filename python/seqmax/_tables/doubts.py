@@ -1,4 +1,4 @@
-"""Warnings about labels in a file that are kept as typed, but may be slips."""
+"""Labels that are kept as typed, but may be slips, gaps, or only half of a name."""
 
 import re
 import unicodedata
@@ -6,10 +6,52 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from .table import Table, shown
+import numpy as np
+
+from .roles import Role, names_among
+from .table import Column, Table, shown
 
 _IDLE_ENDING = re.compile(r"\.0*$")
+_MARKERS = {"N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "NaN", "nan", "NaT", "None", "\\N"}
+# These are also a country, a sign and a word.
+_WEAK_MARKERS = {"NA", "na", "-", "?", ".", "none", "unknown", "undefined", "missing"}
+_ID = re.compile(r"[1-9]\d*(\.0)?|0")
 _TOTALS = ("total", "totals", "grand total")
+
+
+def check_markers(table: Table, roles: Sequence[Role]) -> None:
+    """Points out a label that looks like a missing value. All such users would become one."""
+    for role in roles:
+        column = table.columns[role.name]
+        for marker in sorted(_MARKERS.union(_WEAK_MARKERS).intersection(column.values)):
+            others = [value for value in column.values if value not in (marker, None)]
+            among_numbers = bool(others) and all(map(_ID.fullmatch, map(str, others)))
+            if marker in _WEAK_MARKERS and not among_numbers and role.name != "user":
+                continue
+            advice = f"pass `missing={marker!r}` `empty='skip'` to leave out such rows"
+            if spare := names_among(table.unused, " ".join(role.usual).split()):
+                advice += f", or `{role.option}={table.unused[spare[0]]!r}` to use that column"
+            problem = f"looks like a missing value; {advice}, or `missing=''` if it is a label"
+            error = table.value_error(column, column.values.index(marker), problem)
+            if among_numbers and role.name == "user":
+                raise error
+            warnings.warn(str(error), stacklevel=5)
+            break
+
+
+def warn_of_namesakes(table: Table, role: str, scope: Column) -> None:
+    """Equal names of two artists' tracks, or of two files' functions, count as one label."""
+    column = table.columns[role]
+    firsts = np.unique(column.codes, return_index=True)[1]
+    if (differs := scope.codes != scope.codes[firsts][column.codes]).any():
+        row = int(differs.argmax())
+        code = column.codes[row]
+        problem = (
+            f"{shown(column.values[code])} counts as the same {role} as on "
+            f"{table.place(firsts[code])}, though its {scope.name!r} differs; "
+            f"to tell them apart, pass `{role}={(scope.name, column.name)!r}`"
+        )
+        warnings.warn(str(table.row_error(row, problem)), stacklevel=4)
 
 
 def warn_of_slips(table: Table, *label_sets: Sequence[Any]) -> None:
@@ -20,6 +62,7 @@ def warn_of_slips(table: Table, *label_sets: Sequence[Any]) -> None:
         seen: dict[str, str] = {}
         for label in map(str, labels):
             key = _IDLE_ENDING.sub("", unicodedata.normalize("NFKC", label).casefold())
+            key = key.removeprefix("#")
             if seen.setdefault(key, label) != label:
                 pair = f"{shown(seen[key])} and {shown(label)}"
                 warnings.warn(f"{table.name}: {pair} count as different labels", stacklevel=4)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,16 +11,23 @@ from scipy.sparse import csr_array
 
 from seqmax import _validation
 
-from .doubts import warn_of_slips
-from .load import load
+from .doubts import warn_of_namesakes, warn_of_slips
+from .load import read_roles
 from .precedence import count_precedence
-from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role
-from .table import Indices, Source
+from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role, assign
+from .sheet import Reading
+from .sources import open_sheet
+from .table import Column, Indices, Source, Table
 from .times import read_times
 
-ITEM = (ITEM_NAMES, OTHER_ITEM_NAMES)
+ITEM = (ITEM_NAMES, OTHER_ITEM_NAMES, "trackname songname itemname productname")
 _USER = ("user userid", "username customer customerid visitor visitorid", "session sessionid")
-_TIME = ("time timestamp date datetime", "ts eventtime createdat when")
+_TIME = (
+    "time timestamp date datetime",
+    "ts eventtime createdat when",
+    "eventdate playedat starttime endtime",
+)
+_ARTIST = "artist artistname artistid"
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,7 @@ class EventGraph:
     filtered_items: set[Hashable]
     users: int
     events: int
+    skipped: int
     repeats: int
     of_rare_items: int
     of_other_users: int
@@ -39,6 +47,7 @@ class EventGraph:
 
 def read_events(
     source: Source,
+    reading: Reading,
     *,
     user: Hashable | None,
     item: Hashable | None,
@@ -50,25 +59,20 @@ def read_events(
     window: int | None,
     smoothing: float,
     date_order: str | None,
-    decimal: str | None,
-    encoding: str | None,
 ) -> EventGraph:
     """See `Graph.from_events`."""
     _check_options(min_item_count, ties, window, smoothing)
     acyclic = _validation.flag("acyclic", acyclic)
     fewest, most = _user_range(user_count)
-    roles = [Role("user", user, _USER), Role("item", item, ITEM)]
-    if isinstance(time, tuple | list) and len(time) == 2:
-        roles += [Role("time", time[0]), Role("clock", time[1])]
-    else:
-        roles += [Role("time", time, _TIME, is_label=False)]
-    table = load("table", source, roles, encoding)
+    table = _read_log(source, reading, user, item, time)
     user_column, item_column = table.columns["user"], table.columns["item"]
     labels = item_column.values
     if not labels:
         raise ValueError(f"{table.name} has no rows")
     warn_of_slips(table, user_column.values, labels)
-    times = read_times(table, date_order, decimal)
+    times = np.arange(len(item_column.codes), dtype=np.int64)
+    if "time" in table.columns:
+        times = read_times(table, date_order, reading.decimal)
     users, items = _sorted_ranks(user_column.values)[user_column.codes], item_column.codes
 
     rows = np.argsort(users * (times.max() + 1) + times, kind="stable")
@@ -105,11 +109,38 @@ def read_events(
         items=kept_labels,
         filtered_items=set(labels).difference(kept_labels),
         users=user_total,
-        events=len(items),
+        events=len(items) + table.skipped,
+        skipped=table.skipped,
         repeats=len(items) - distinct,
         of_rare_items=distinct - common,
         of_other_users=common - len(rows),
     )
+
+
+def _read_log(source: Source, reading: Reading, user: Any, item: Any, time: Any) -> Table:
+    """A `user` or `time` of False means that the log has none."""
+    if isinstance(time, tuple | list) and len(time) > 2:
+        raise ValueError("`time=` takes one column, or two for a date and a clock")
+    alone = ", or pass `user=False` if the log is one person's"
+    in_order = ", or pass `time=False` if the rows are in order of time"
+    roles = [
+        Role("user", user, _USER, otherwise=alone),
+        Role("item", item, ITEM),
+        Role("time", time, _TIME, is_label=False, otherwise=in_order),
+    ]
+    sheet, roles = open_sheet("table", source, [r for r in roles if r.chosen is not False], reading)
+    # In a file the third column is as often a rating, and the item may come first.
+    found = assign(sheet, roles, in_order=not sheet.is_file or reading.header is False)
+    if "item+1" not in found and (artists := sheet.spare(found, _ARTIST)):
+        found["artist"] = artists[0]
+    table = read_roles(sheet, roles, found, reading)
+    if "artist" in found:
+        warn_of_namesakes(table, "item", table.columns["artist"])
+    table = table.with_joined("user", "item", as_text=sheet.is_file)
+    if user is False:
+        everyone = Column("user", np.zeros_like(table.columns["item"].codes), [""])
+        table = replace(table, columns={**table.columns, "user": everyone})
+    return table
 
 
 def _weights_in_place(

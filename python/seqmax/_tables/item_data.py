@@ -8,6 +8,7 @@ import numpy as np
 from .load import load
 from .numbers import read_numbers
 from .roles import Role
+from .sheet import Reading
 from .table import File, Table, shown
 
 _COST = ("cost costs", "price duration time seconds minutes size length tokens")
@@ -23,24 +24,23 @@ class ItemData(NamedTuple):
 def read_item_data(
     file: File,
     item: Role,
+    reading: Reading,
     *,
     with_costs: bool,
     cost: str | None,
     groups: Sequence[str],
-    decimal: str | None,
-    encoding: str | None,
 ) -> ItemData:
     """`item` finds the column of items. Other columns are found by name."""
     roles = [item]
     if with_costs:
         roles.append(Role("cost", cost, _COST, is_label=False, takes_the_other=True))
     roles += [Role(f"quota {name}", name, may_be_empty=True) for name in groups]
-    table = load("costs", file, roles, encoding)
+    table = load("costs", file, roles, reading).with_joined(item.name, as_text=True)
     by_item = []
     for role in roles[1:]:
         column = table.columns[role.name]
         if role.name == "cost":
-            cells = read_numbers(table, column, decimal)
+            cells = read_numbers(table, column, reading.decimal)
             if (cells < 0).any():
                 raise table.value_error(column, column.codes[np.argmax(cells < 0)], "is negative")
         else:

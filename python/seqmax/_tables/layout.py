@@ -1,15 +1,17 @@
-"""Where a text file's table starts, and what separates its cells."""
+"""Where a text's table starts, and whether it has a header."""
 
-import csv
 import re
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import cached_property
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import PurePath
 
+from .dialect import Dialect, Row, lines_of
+from .numbers import is_number
 from .roles import Role, count_named
+from .sheet import SAMPLE_ROWS
 from .table import tidy
 
 _RATINGS = ("userId", "movieId", "rating", "timestamp")
@@ -20,69 +22,172 @@ _MOVIELENS = (
     (r"\d+::.+::[^:]*", "::", ("movieId", "title", "genres")),
     (r"\d+\|.*(\|[01]){19}", "|", ("movieId", "title", *["other"] * 22)),
 )
+_FLAGS = {"0", "1", ""}
+_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}")
 
 
 @dataclass(frozen=True)
 class Layout:
-    separator: str
-    header: Sequence[str]
-    header_line: int
-    """The line on which the header ends; 0 if the format implies it."""
-
-    @cached_property
-    def width(self) -> int:
-        """The number of columns, without empty ones at the end."""
-        return max(index for index, name in enumerate(self.header) if name) + 1
+    dialect: Dialect
+    header: Sequence[Hashable]
+    """Without empty cells at the end. Positions, where the table has no names."""
+    start: int
+    """The line on which the rows start."""
+    header_line: int | None = None
+    """None if no line is the header."""
 
 
-def find_layout(name: str, head: Sequence[str], roles: Sequence[Role]) -> Layout:
-    """Of the first lines, split in each way, the header is the one that names most roles."""
-    first = next(filter(None, map(tidy, head)), None)
-    if first is None:
-        raise ValueError(f"{name} is empty")
+def movielens_layout(name: str, text: str) -> Layout | None:
+    first = next(filter(None, map(tidy, lines_of(text[:10_000]))), "")
     for pattern, separator, header in _MOVIELENS:
         if re.fullmatch(pattern, first):
-            return Layout(separator, header, 0)
+            return Layout(Dialect(separator, None), header, 1)
     if PurePath(name).name == "u.data" and re.fullmatch(r"\d+(\t[\d.]+){3}", first):
-        return Layout("\t", _RATINGS, 0)
+        return Layout(Dialect("\t", None), _RATINGS, 1)
+    return None
 
-    rows = [row for separator in (",", ";", "\t", "|", "::") for row in _rows(head, separator)]
+
+def find_layout(
+    name: str,
+    text: str,
+    dialect: Dialect,
+    comments: Mapping[int, str],
+    roles: Sequence[Role],
+    has_header: bool | None,
+) -> Layout:
+    """The header is the first row that names the roles, or else the first full one if it differs
+    from those below. `has_header` is what the user says, and `text` is without its `comments`."""
+    rows = list(islice(dialect.rows(lines_of(text)), 2 * SAMPLE_ROWS))
     if not rows:
-        raise ValueError(f"{name} has no header")
-    needed = sum(role.required for role in roles)
+        raise ValueError(f"{name} {'has no rows' if comments else 'is empty'}")
+    rows = _with_corner(rows, text)
+    width = Counter(row.width for row in rows if row.width > 1).most_common(1) or [(1, 0)]
+    full = next(row for row in rows if row.width >= width[0][0])
+    # A line of one cell is a title. One of more may be a row, and is never skipped.
+    table = rows[next(at for at, row in enumerate(rows) if row.width >= min(2, full.width)) :]
+    headless = Layout(dialect, range(max(row.width for row in table)), table[0].line)
+    if has_header is False:
+        return headless
 
-    def likelihood(row: Layout) -> tuple[bool, int, int, int]:
-        named = count_named(row.header, roles)
-        complete = named == needed
-        return complete, 0 if complete else _filled(row), named, -row.header_line
+    def headed_by(row: Row) -> Layout:
+        names = range(row.width) if _is_numbering(row) else row.cells[: row.width]
+        return Layout(dialect, names, row.last_line + 1, row.line)
 
-    layout = max(rows, key=likelihood)
-    for row in rows:
-        above = row.separator == layout.separator and row.header_line < layout.header_line
-        if above and _filled(row) == _filled(layout):
-            if count_named(layout.header, roles) < needed:
-                return row  # A partial match is too little reason to pass over a full row.
-            warnings.warn(
-                f"{name}: line {row.header_line} looks like a row, but was skipped with all "
-                f"else above the header on line {layout.header_line}",
-                stacklevel=2,
+    named = next((row for row in rows[:SAMPLE_ROWS] if _names_all(row, roles)), None)
+    if named is None and (commented := _commented_header(comments, dialect, full, roles)):
+        return headed_by(commented)
+    if has_header:
+        return headed_by(named or full)
+    if named is None:
+        return headed_by(full) if _is_header(name, full, rows, roles) else headless
+    evidence = _Evidence(named, rows)
+    above = next((row for row in rows if row.line < named.line and row.width == named.width), None)
+    if above and not evidence.differs and _Evidence(above, rows).is_like_the_rest:
+        return headless
+    if above:
+        _warn(name, above, f"was skipped with all else above the header on line {named.line}")
+    elif evidence.is_like_the_rest and not _names_all(named, list(map(_by_first_names, roles))):
+        if evidence.has_numbers and evidence.recurs:
+            raise ValueError(
+                f"{name}: line {named.line} has the names of the columns, but looks like a row; "
+                "pass `header=True`, or `header=False` and choose columns by position from 0"
             )
-            break
-    return layout
+        if evidence.recurs_in_place:
+            _warn(name, named, "is taken for the header")
+    return headed_by(named)
 
 
-def _filled(row: Layout) -> int:
-    return sum(map(bool, row.header))
+def _warn(name: str, row: Row, fate: str) -> None:
+    advice = "if there is no header, pass `header=False`"
+    warnings.warn(f"{name}: line {row.line} looks like a row, but {fate}; {advice}", stacklevel=2)
 
 
-def _rows(head: Sequence[str], separator: str) -> Iterator[Layout]:
-    if separator == "::":
-        for number, line in enumerate(head, 1):
-            if separator in line and any(header := list(map(tidy, line.split(separator)))):
-                yield Layout(separator, header, number)
-        return
-    reader = csv.reader(head, delimiter=separator, skipinitialspace=True)
-    with suppress(csv.Error):  # Reported when the rows are read, if this separator is the one.
-        for cells in reader:
-            if any(header := [tidy(cell) for cell in cells]):
-                yield Layout(separator, header, reader.line_num)
+def _by_first_names(role: Role) -> Role:
+    """These are so usual in a header that they are believed."""
+    return replace(role, chosen=None, usual=role.usual[:1])
+
+
+def _names_all(row: Row, roles: Sequence[Role]) -> bool:
+    by_name = [role for role in roles if role.required and role.position(row.width) is None]
+    return 0 < len(by_name) == count_named(row.cells, by_name)
+
+
+def _with_corner(rows: list[Row], text: str) -> list[Row]:
+    """R quotes the names of its rows, and leaves out the header's cell above them."""
+    first, *rest = rows
+    lines = filter(str.strip, islice(lines_of(text), rows[-1].line))
+    is_short = bool(rest) and all(len(row.cells) == len(first.cells) + 1 for row in rest)
+    if is_short and all(row.cells[-1] for row in rest) and all(line[0] == '"' for line in lines):
+        return [first._replace(cells=["", *first.cells]), *rest]
+    return rows
+
+
+def _commented_header(
+    comments: Mapping[int, str], dialect: Dialect, first: Row, roles: Sequence[Role]
+) -> Row | None:
+    for line in sorted((line for line in comments if line < first.line), reverse=True):
+        for way in (dialect, Dialect(" ")):
+            for row in way.rows([comments[line].lstrip("#%/ ")]):
+                if row.width == first.width and _names_all(row, roles):
+                    return Row(line, line, row.cells)
+    return None
+
+
+def _is_header(name: str, row: Row, rows: list[Row], roles: Sequence[Role]) -> bool:
+    """For a first row that does not name all the roles."""
+    evidence = _Evidence(row, rows)
+    if evidence.differs:
+        return True
+    if count_named(row.cells, roles):
+        return not (evidence.has_numbers or evidence.recurs_in_place)
+    if _is_numbering(row) and (row.width > 2 or not evidence.recurs):
+        return evidence.has_number_over_text or _doubt(name, row)
+    by_position = any(role.position(row.width) is not None for role in roles)
+    if by_position and not evidence.is_like_the_rest:
+        return _doubt(name, row)
+    # Taken for a header, it leaves the roles without columns, and the user is asked.
+    return not evidence.is_like_the_rest
+
+
+def _is_numbering(row: Row) -> bool:
+    """The header that pandas writes for columns without names."""
+    return row.cells == [str(at) for at in range(len(row.cells))]
+
+
+def _doubt(name: str, row: Row) -> bool:
+    """No row may be lost, so one that could be either is no header."""
+    problem = f"line {row.line} is read as a row; if it is a header, pass `header=True`"
+    warnings.warn(f"{name}: {problem}", stacklevel=2)
+    return False
+
+
+class _Evidence:
+    """How a row compares with those below it."""
+
+    def __init__(self, row: Row, rows: list[Row]) -> None:
+        below = [other.cells for other in rows if other.line > row.line]
+        columns = [
+            (cell, {cells[at] for cells in below if at < len(cells)} - {""})
+            for at, cell in enumerate(row.cells)
+        ]
+        figures = [cell for cell, rest in columns if rest and all(map(_is_figure, rest))]
+        self.has_numbers = any(map(_is_figure, figures if below else row.cells))
+        self.has_number_over_text = any(
+            _is_figure(cell) and rest and not any(map(_is_figure, rest)) for cell, rest in columns
+        )
+        # The columns of a matrix may well be named by numbers.
+        is_over_flags = len(columns) > 2 and all(rest <= _FLAGS for _, rest in columns[1:])
+        has_names = len(set(row.cells)) == len(row.cells) and not set(row.cells[1:]) <= _FLAGS
+        self.differs = bool(below) and (
+            any(cell and not _is_figure(cell) for cell in figures)
+            or (not row.cells[0] and all(cells[0] for cells in below))
+            or (is_over_flags and has_names and not _is_figure(row.cells[0]))
+        )
+        labels = {cell for _, rest in columns for cell in rest}
+        self.recurs = not labels.isdisjoint(row.cells)
+        self.recurs_in_place = any(cell in rest for cell, rest in columns)
+        self.is_like_the_rest = not self.differs and (self.has_numbers or self.recurs)
+
+
+def _is_figure(cell: str) -> bool:
+    return is_number(cell) or bool(_DATE.match(cell))

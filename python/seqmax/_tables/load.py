@@ -1,116 +1,57 @@
-"""Turn whatever the user has into a Table."""
+"""From a Sheet to the Table of the roles' columns, in which no needed cell is empty."""
 
-import os
-import sys
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
-from typing import TYPE_CHECKING, Any, cast
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from .delimited import read_file
-from .roles import Role, assign, count_named, unused_names
-from .table import Column, File, Source, Table, encode, shown
+from .doubts import check_markers
+from .roles import Role, assign
+from .sheet import Reading, Sheet
+from .sources import open_sheet
+from .table import Column, Source, Table
 
-if TYPE_CHECKING:
-    import pandas as pd
+
+def load(name: str, source: Source, roles: Sequence[Role], reading: Reading) -> Table:
+    """For a reader that has no need to look at the sheet first."""
+    sheet, roles = open_sheet(name, source, roles, reading)
+    return read_roles(sheet, roles, assign(sheet, roles), reading)
 
 
-def load(name: str, source: Source, roles: Sequence[Role], encoding: str | None) -> Table:
-    """Read the roles' columns. `name` is the argument that held `source`, for messages."""
-    if isinstance(source, str | os.PathLike) or hasattr(source, "readline"):
-        table = read_file(cast(File, source), roles, encoding)
-    elif (pandas := sys.modules.get("pandas")) and isinstance(source, pandas.DataFrame):
-        table = _read_frame(name, source, roles)
-    elif hasattr(source, "to_pandas"):
-        table = _read_frame(name, source.to_pandas(), roles)
-    elif isinstance(source, Iterable) and not isinstance(source, Mapping | bytes):
-        table = _read_rows(name, source, roles)
+def read_roles(
+    sheet: Sheet, roles: Sequence[Role], found: Mapping[str, int], reading: Reading
+) -> Table:
+    """`found` may have further columns than the roles'. Those are labels, and may be empty."""
+    table = sheet.read(found, found.keys() - {role.name for role in roles if not role.is_label})
+    unused = [str(name) for at, name in enumerate(sheet.header) if at not in found.values()]
+    table = replace(table, unused=list(filter(None, unused)))
+    needed = [role.name for role in roles if role.name in found and not role.may_be_empty]
+    if reading.missing is None:
+        check_markers(table, [role for role in roles if role.is_label and role.name in needed])
     else:
-        kind = type(source).__name__
-        raise TypeError(f"{name} must be a path, a DataFrame or an iterable of rows, not {kind}")
-
-    for role in roles:
-        column = table.columns.get(role.name)
-        if column and not role.may_be_empty and None in column.values:
-            row = int(np.argmax(column.codes == column.values.index(None)))
-            problem = f"the cell in column {column.name!r} is empty; fill it in or remove the row"
-            raise table.row_error(row, problem)
-    return table
+        columns = {r: _emptied(c, set(reading.missing)) for r, c in table.columns.items()}
+        table = replace(table, columns=columns)
+    return _without_empty_cells(table, needed, reading.empty)
 
 
-def _read_frame(name: str, frame: "pd.DataFrame", roles: Sequence[Role]) -> Table:
-    import pandas as pd
-
-    index = frame.index
-    if levels := [level for level in index.names if level is not None and level not in frame]:
-        frame = frame.reset_index(levels)
-    header: list[Hashable] = list(frame.columns)
-    unnamed = header == list(range(len(header))) and not count_named(header, roles)
-    if unnamed and sum(role.required for role in roles) <= len(header) <= len(roles):
-        found = {role.name: at for at, role in enumerate(roles[: len(header)])}
-    else:
-        found = assign(name, header, roles)
-
-    columns = {}
-    for role, at in found.items():
-        try:
-            codes, found_values = frame.iloc[:, at].factorize(use_na_sentinel=False)
-        except TypeError as error:
-            raise TypeError(f"{name}: column {header[at]!r} cannot be used: {error}") from None
-        distinct = cast("pd.Index[Any]", found_values)
-        if role == "time" and distinct.dtype.kind in "mM":  # Only the order of times matters.
-            distinct = pd.Index(distinct.to_series().rank(method="first").astype("Int64"))
-        column = Column(str(header[at]), codes.astype(np.int64), distinct.tolist())
-        plain = distinct.dtype.kind in "iuf" and not distinct.hasnans
-        columns[role] = column if plain else column.merged(map(_cell, column.values))
-    return Table(name, columns, lambda row: f"row {index[row]}", unused_names(header, found))
+def _emptied(column: Column, missing: set[str]) -> Column:
+    if missing.isdisjoint(column.values):
+        return column
+    return column.merged(None if value in missing else value for value in column.values)
 
 
-def _read_rows(name: str, source: Iterable[Any], roles: Sequence[Role]) -> Table:
-    rows = list(source)
-    if rows and all(isinstance(row, Mapping) for row in rows):
-        header = list(dict.fromkeys(key for row in rows for key in row))
-        found = assign(name, header, roles)
-        cells = {role: [row.get(header[at]) for row in rows] for role, at in found.items()}
-        unused = unused_names(header, found)
-    else:
-        cells, unused = _by_position(name, rows, roles), []
-    columns = {}
-    for role, values in cells.items():
-        try:
-            columns[role] = Column(role, *encode(map(_cell, values)))
-        except TypeError as error:
-            raise TypeError(f"{name}: a row's {role} cannot be used: {error}") from None
-    return Table(name, columns, lambda row: f"row {row}", unused)
-
-
-def _by_position(name: str, rows: list[Any], roles: Sequence[Role]) -> dict[str, list[Any]]:
-    form = ", ".join(role.name if role.required else f"optional {role.name}" for role in roles)
-    for role in roles:
-        if role.chosen is not None:
-            raise ValueError(f"`{role.name}=` names a column, but {name} has plain rows ({form})")
-    width = least = sum(role.required for role in roles)
-    for number, row in enumerate(rows):
-        if isinstance(row, str | bytes | Mapping | Set) or not hasattr(row, "__len__"):
-            raise TypeError(f"{name}, row {number}: expected ({form}), not {shown(row)}")
-        if not least <= len(row) <= len(roles):
-            raise ValueError(f"{name}, row {number}: expected ({form}), not {shown(row)}")
-        if number and len(row) != width:
-            raise ValueError(f"{name}, row {number}: {len(row)} values, but row 0 has {width}")
-        width = len(row)
-    return {role.name: [row[at] for row in rows] for at, role in enumerate(roles[:width])}
-
-
-def _cell(value: Any) -> Any:
-    """A plain Python value, or None for any way of saying that there is none."""
-    if type(value) is int:
-        return value
-    if isinstance(value, np.generic) and not isinstance(value, np.datetime64 | np.timedelta64):
-        value = value.item()
-    if isinstance(value, str):
-        return value if value.strip() else None
-    if isinstance(value, np.ndarray):
-        return value  # Refused later, as unhashable.
-    # NaN and NaT differ from themselves; pandas' NA answers every comparison with itself.
-    differs = value != value
-    return value if differs is False or differs is np.False_ else None
+def _without_empty_cells(table: Table, needed: Sequence[str], policy: str) -> Table:
+    gaps = []
+    for column in map(table.columns.__getitem__, needed):
+        if None in column.values:
+            gaps.append(column.codes == column.values.index(None))
+            if policy == "error":
+                advice = "fill it in, or pass `empty='skip'` to leave out such rows"
+                problem = f"the cell in column {column.name!r} is empty; {advice}"
+                raise table.row_error(int(gaps[0].argmax()), problem)
+    if not gaps:
+        return table
+    is_whole = ~np.any(gaps, axis=0)
+    if not is_whole.any():
+        raise ValueError(f"{table.name} has an empty cell in every row")
+    return replace(table.only(is_whole), skipped=int(np.sum(~is_whole)))

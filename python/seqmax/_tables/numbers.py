@@ -20,6 +20,10 @@ def _number_pattern(mark: str, thousands: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+_TRUTHS = {
+    **dict.fromkeys(("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "\u2713"), True),
+    **dict.fromkeys(("0", "0.0", "0,0", "false", "f", "no", "n", "-", ""), False),
+}
 _TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
 
 
@@ -27,6 +31,15 @@ def is_number(value: object) -> bool:
     if isinstance(value, str):
         return any(pattern.fullmatch(_plain(value)) for pattern in _PATTERNS.values())
     return isinstance(value, Real | Decimal)
+
+
+def truth(value: object) -> bool | None:
+    """What a cell says, if it is a way of saying yes or no. An empty one says no."""
+    if isinstance(value, str):
+        return _TRUTHS.get(value.strip().casefold())
+    if value is None or (isinstance(value, Real) and value in (0, 1)):
+        return bool(value)
+    return None
 
 
 def read_numbers(table: Table, column: Column, decimal: str | None) -> NDArray[np.float64]:

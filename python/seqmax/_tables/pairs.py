@@ -1,5 +1,6 @@
 """From (item, element) pairs to a coverage matrix."""
 
+import re
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -8,14 +9,31 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from .doubts import warn_of_lists, warn_of_slips
-from .load import load
-from .numbers import read_weights
-from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role
-from .table import Column, Source, Table, encode, shown
+from .doubts import warn_of_lists, warn_of_namesakes, warn_of_slips
+from .load import read_roles
+from .matrices import is_incidence, read_matrix
+from .numbers import read_weights, truth
+from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role, assign, names_among
+from .sheet import Reading, Sheet
+from .sources import open_sheet
+from .table import Column, Source, Table, encode, joined, shown
 
 ITEM = (ITEM_NAMES, f"test testid testname set setid document doc {OTHER_ITEM_NAMES}")
-_ELEMENT = ("element elementid", "covers line branch requirement topic tag genre feature skill")
+_ELEMENT = (
+    "element elementid",
+    "covers line branch requirement topic tag genre feature skill",
+    "lineno linenumber",
+)
+# Columns that say where an element or an item is, and one that says whether the pair holds.
+_ELEMENT_SCOPES = (
+    "file filename filepath fileid path source sourcefile src module package class classname "
+    "function method"
+)
+_ITEM_SCOPES = "suite testsuite testfile testclass testmodule"
+_HITS = "covered iscovered hit hits hitcount executed count status"
+_MISSES = ("missed", "missing", "miss", "uncovered", "not covered")
+_NUMBERING = re.compile(r"L?\d[\d.:>-]*")
+_AS_MATRIX = ", or pass `matrix=True` if there is a column for each element"
 
 
 class Covers(NamedTuple):
@@ -23,17 +41,20 @@ class Covers(NamedTuple):
     items: list[Hashable]
     weights: NDArray[np.float64] | None
     rows: int
+    skipped: int
+    misses: int
+    """The rows which say that their item does not cover their element."""
 
 
 def read_pairs(
     pairs: Source,
+    reading: Reading,
     *,
     item: Hashable | None = None,
     element: Hashable | None = None,
     weights: Mapping[Any, float] | str | None = None,
     items: Iterable[Hashable] | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
+    matrix: bool | None = None,
 ) -> Covers:
     """See `Coverage.from_pairs`."""
     if isinstance(pairs, Mapping):
@@ -41,27 +62,77 @@ def read_pairs(
         pairs = _flattened(pairs)
     roles = [
         Role("item", item, ITEM, takes_the_other=True),
-        Role("element", element, _ELEMENT, takes_the_other=True),
+        Role("element", element, _ELEMENT, takes_the_other=True, otherwise=_AS_MATRIX),
     ]
     if weights is None or isinstance(weights, str):
         roles.append(Role("weight", weights, ("weight weights",), required=False))
     elif not hasattr(weights, "keys"):
         raise TypeError("`weights=` must map each element to its weight, or name a column")
-    table = load("pairs", pairs, roles, encoding)
-    labels = table.columns["item"].values if items is None else list(items)
-    if not table.columns["item"].values:
+    sheet, roles = open_sheet("pairs", pairs, roles, reading)
+    if is_incidence(sheet, roles, matrix):
+        table, own_labels = _matrix_pairs(sheet, roles, reading)
+    else:
+        table = _listed_pairs(sheet, roles, reading)
+        own_labels = table.columns["item"].values
+    if not own_labels:
         raise ValueError(f"{table.name} has no rows")
+    labels = own_labels if items is None else list(items)
     if weights is not None and not isinstance(weights, str):
         table = _with_weight_column(table, weights)
+    table = _with_scoped_elements(table, is_chosen=any(r.name == "element+1" for r in roles))
 
-    elements = table.columns["element"]
+    elements, covers = table.columns["element"], _covering_rows(table)
     warn_of_slips(table, labels, elements.values)
     warn_of_lists(table)
-    rows = len(elements.codes)
-    cells = (table.positions("item", labels), elements.codes)
-    matrix = csr_array((np.ones(rows, np.bool_), cells), shape=(len(labels), len(elements.values)))
-    by_element = _element_weights(table, decimal) if "weight" in table.columns else None
-    return Covers(matrix, labels, by_element, rows)
+    cells = (table.positions("item", labels)[covers], elements.codes[covers])
+    covered = csr_array((covers[covers], cells), shape=(len(labels), len(elements.values)))
+    by_element = _element_weights(table, reading.decimal) if "weight" in table.columns else None
+    rows = len(covers) + table.skipped
+    return Covers(covered, labels, by_element, rows, table.skipped, int(np.sum(~covers)))
+
+
+def _matrix_pairs(sheet: Sheet, roles: list[Role], reading: Reading) -> tuple[Table, list[Any]]:
+    """Also all the items. Those are the rows, unless the corner says that the elements are."""
+    is_turned = bool(roles[1].candidates(sheet.header[:1])) and roles[0].chosen is None
+    names = ("element", "item") if is_turned else ("item", "element")
+    table, rows, columns = read_matrix(sheet, names, reading)
+    if not len(read_weights(table, None)):
+        raise ValueError(f"{table.name} has nothing but zeros")
+    every_row = np.arange(len(table.columns["item"].codes))
+    pairs = {name: table.columns[name].only(every_row) for name in names}
+    return replace(table, columns=pairs), columns if is_turned else rows
+
+
+def _listed_pairs(sheet: Sheet, roles: list[Role], reading: Reading) -> Table:
+    found = assign(sheet, roles)
+    for role, names in (("scope", _ELEMENT_SCOPES), ("suite", _ITEM_SCOPES), ("hits", _HITS)):
+        found |= {f"{role}+{at}": at for at in sheet.spare(found, names)}
+    table = read_roles(sheet, roles, found, reading)
+    for suite in table.parts("suite")[:1] if "item+1" not in found else ():
+        warn_of_namesakes(table, "item", suite)
+    return table.with_joined("item", "element", as_text=sheet.is_file)
+
+
+def _with_scoped_elements(table: Table, *, is_chosen: bool) -> Table:
+    """Line 1 of one file is not line 1 of another. A name may or may not be the same in both."""
+    elements, scopes = table.columns["element"], table.parts("scope")
+    if is_chosen or not scopes:
+        return table
+    if not all(_NUMBERING.fullmatch(str(element)) for element in elements.values):
+        warn_of_namesakes(table, "element", scopes[0])
+        return table
+    return replace(table, columns={**table.columns, "element": joined([*scopes, elements])})
+
+
+def _covering_rows(table: Table) -> NDArray[np.bool_]:
+    covers = np.ones(len(table.columns["item"].codes), np.bool_)
+    for column in table.parts("hits"):
+        texts = [str(value).casefold() for value in column.values]
+        # A status of 0 is more likely a test's success.
+        takes_zero = not names_among([column.name], ["status"])
+        misses = [text in _MISSES or (takes_zero and truth(text) is False) for text in texts]
+        covers &= ~np.array(misses)[column.codes]
+    return covers
 
 
 def _flattened(covers: Mapping[Any, Any]) -> list[tuple[Any, Any]]:

@@ -4,7 +4,7 @@ import os
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import IO, Any, TypeAlias
 
@@ -30,6 +30,17 @@ class Column:
         codes, distinct = encode(values)
         return Column(self.name, codes[self.codes], distinct)
 
+    def only(self, rows: Indices) -> "Column":
+        codes, used = encode(self.codes[rows].tolist())
+        return Column(self.name, codes, [self.values[code] for code in used])
+
+
+def joined(columns: Sequence[Column]) -> Column:
+    """Its values are tuples."""
+    codes, distinct = encode(zip(*(column.codes.tolist() for column in columns), strict=True))
+    values = [tuple(c.values[i] for c, i in zip(columns, key, strict=True)) for key in distinct]
+    return Column(" ".join(column.name for column in columns), codes, values)
+
 
 @dataclass(frozen=True)
 class Table:
@@ -39,8 +50,30 @@ class Table:
     columns: Mapping[str, Column]
     place: Callable[[int], str]
     """Where a row is, in the user's terms: "line 7"."""
-    unused: Sequence[str] = ()
     separator: str | None = None
+    unused: Sequence[str] = ()
+    skipped: int = 0
+    """How many rows were left out for an empty cell."""
+
+    def only(self, is_kept: NDArray[np.bool_]) -> "Table":
+        rows = np.flatnonzero(is_kept)
+        columns = {role: column.only(rows) for role, column in self.columns.items()}
+        return replace(self, columns=columns, place=lambda row: self.place(rows[row]))
+
+    def parts(self, role: str) -> list[Column]:
+        """The columns of a role, for which several may have been chosen."""
+        return [column for name, column in self.columns.items() if name.partition("+")[0] == role]
+
+    def with_joined(self, *roles: str, as_text: bool) -> "Table":
+        """One column for each role. Labels from several are tuples, or texts such as "a.py:7"."""
+        columns = dict(self.columns)
+        for role in roles:
+            if len(parts := self.parts(role)) > 1:
+                columns[role] = whole = joined(parts)
+                if as_text:
+                    columns[role] = whole.merged(":".join(map(str, key)) for key in whole.values)
+        parts_left = {name for name in columns if "+" in name and name.partition("+")[0] in roles}
+        return replace(self, columns={r: c for r, c in columns.items() if r not in parts_left})
 
     def row_error(self, row: int, problem: str) -> ValueError:
         return ValueError(f"{self.name}, {self.place(row)}: {problem}")

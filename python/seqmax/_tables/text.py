@@ -10,18 +10,21 @@ import re
 import zlib
 from collections.abc import Callable
 from pathlib import Path
+from zipfile import BadZipFile, ZipFile
 
 from .table import File
 
+ZIP = b"PK\x03\x04"
 _DECOMPRESSORS: dict[bytes, Callable[[bytes], bytes]] = {
-    b"\x1f\x8b": gzip.decompress,
-    b"BZh91AY": bz2.decompress,
-    b"\xfd7zXZ\0": lzma.decompress,
+    rb"\x1f\x8b": gzip.decompress,
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.decompress,
+    rb"\xfd7zXZ\x00": lzma.decompress,
 }
+_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, BadZipFile)
 _NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV, or unpack the archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
-    b"PAR1": "a Parquet file; save it as CSV, or load it as a DataFrame",
+    b"\xd0\xcf\x11\xe0": "an old or locked Excel workbook; save it as .xlsx or CSV",
+    b"\x28\xb5\x2f\xfd": "packed with Zstandard; unpack it with zstd -d",
+    b"ARROW1": "an Arrow file; save it as Parquet, or load it as a DataFrame",
 }
 # UTF-32 comes first, because its little-endian mark starts with UTF-16's.
 _MARKS = {
@@ -35,35 +38,47 @@ _MARKS = {
 _NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\x80-\xff]{4}")
 
 
-def read_text(file: File, encoding: str | None) -> tuple[str, io.TextIOWrapper]:
-    """The file's name for messages, and its text as a stream that can be rewound."""
+def read_bytes(file: File) -> tuple[str, bytes | str]:
+    """The file's name for messages, and its unpacked content. A text stream gives text."""
     if isinstance(file, str | os.PathLike):
         name = os.fspath(file)
         content: str | bytes = Path(os.path.expanduser(name)).read_bytes()
     else:
         name, content = str(getattr(file, "name", "the file")), file.read()
+    return name, content if isinstance(content, str) else _unpacked(name, content)
+
+
+def decoded(name: str, content: bytes | str, encoding: str | None) -> str:
+    """With every kind of line end as a line feed."""
     if isinstance(content, str):
         content, encoding = content.encode(errors="replace"), "utf-8"
-    content = _unpacked(name, content)
-
     marked = next((codec for mark, codec in _MARKS.items() if content.startswith(mark)), None)
     encoding = marked or encoding or _detect_encoding(name, content)
     try:
-        content.decode(encoding)
+        text = content.decode(encoding)
     except LookupError:
         raise ValueError(f"`encoding={encoding!r}` is not a known text encoding") from None
     except UnicodeDecodeError as error:
         raise _undecodable(name, content[: error.start], encoding, f"not {encoding}") from None
-    return name, io.TextIOWrapper(io.BytesIO(content), encoding, newline=None)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _unpacked(name: str, content: bytes) -> bytes:
-    for magic, decompress in _DECOMPRESSORS.items():
-        if content.startswith(magic):
-            try:
+    members = []
+    try:
+        for magic, decompress in _DECOMPRESSORS.items():
+            if re.match(magic, content):
                 content = decompress(content)
-            except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
-                raise ValueError(f"{name} is damaged and cannot be unpacked: {error}") from None
+        if content.startswith(ZIP):
+            archive = ZipFile(io.BytesIO(content))
+            members = [m for m in archive.namelist() if not re.search("/$|^__MACOSX/", m)]
+            if len(members) == 1:
+                content = archive.read(members[0])
+    except _DAMAGE as error:
+        raise ValueError(f"{name} is damaged and cannot be unpacked: {error}") from None
+    if len(members) > 1 and "xl/workbook.xml" not in members:
+        advice = "unpack it, or if it is a spreadsheet, save it as .xlsx or CSV"
+        raise ValueError(f"{name} is a zip archive of {len(members)} files; {advice}")
     for magic, kind in _NOT_TEXT.items():
         if content.startswith(magic):
             raise ValueError(f"{name} is {kind}")

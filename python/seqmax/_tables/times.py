@@ -1,5 +1,6 @@
 """Times, as numbers or dates. Only their order matters."""
 
+import re
 from contextlib import suppress
 from datetime import timedelta
 
@@ -8,14 +9,17 @@ import numpy as np
 from .numbers import is_number, read_numbers
 from .table import Column, Indices, Table, encode
 
+_MIDNIGHT = re.compile(r"[T ]00(:00){0,2}(\.0+)?(Z|[+-]\d\d:\d\d)?$")
+_NO_DAYS = re.compile(r"^(0 days|1900-01-01|1899-12-3[01]|1970-01-01) ")
+
 
 def read_times(table: Table, date_order: str | None, decimal: str | None) -> Indices:
     """For each row a rank: lower if earlier, equal if simultaneous."""
     if date_order not in (None, "dmy", "mdy", "ymd"):
         raise ValueError(f"`date_order=` must be 'dmy', 'mdy' or 'ymd', not {date_order!r}")
-    column = table.columns["time"]
-    if "clock" in table.columns:
-        column = _joined(column, table.columns["clock"])
+    column, *clock = table.parts("time")
+    if clock:
+        column = _joined(column, *clock)
     values = column.values
 
     # Whole numbers stay whole: a float cannot tell neighbouring nanoseconds apart.
@@ -34,9 +38,16 @@ def read_times(table: Table, date_order: str | None, decimal: str | None) -> Ind
 
 
 def _joined(date: Column, clock: Column) -> Column:
+    # A typed date has a clock of its own, at midnight. A typed clock may be a span of time.
+    days = [_MIDNIGHT.sub("", str(day)) for day in date.values]
+    clocks = [_NO_DAYS.sub("", str(_as_timedelta(time))) for time in clock.values]
     pairs = zip(date.codes.tolist(), clock.codes.tolist(), strict=True)
-    texts = (f"{date.values[day]} {clock.values[time]}" for day, time in pairs)
+    texts = (f"{days[day]} {clocks[time]}" for day, time in pairs)
     return Column(f"{date.name} {clock.name}", *encode(texts))
+
+
+def _as_timedelta(time: object) -> object:
+    return time.astype("m8[us]").item() if isinstance(time, np.timedelta64) else time
 
 
 def _ranks(values: np.ndarray) -> Indices:

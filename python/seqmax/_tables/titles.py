@@ -2,6 +2,7 @@
 
 from .load import load
 from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role
+from .sheet import Reading
 from .table import File, shown
 
 ID = (ITEM_NAMES, "id", f"test testid node {OTHER_ITEM_NAMES}")
@@ -9,14 +10,14 @@ _TITLE = ("title", "name", "label", "description")
 
 
 def read_titles(
-    file: File, *, id_column: str | None, title_column: str | None, encoding: str | None
+    file: File, reading: Reading, *, id_column: str | None, title_column: str | None
 ) -> dict[str, str]:
     """Each item's title. An item whose title is empty is left out."""
     roles = [
         Role("titles_id", id_column, ID, takes_the_other=True),
         Role("titles_column", title_column, _TITLE, may_be_empty=True, takes_the_other=True),
     ]
-    table = load("titles", file, roles, encoding)
+    table = load("titles", file, roles, reading)
     ids, names = table.columns["titles_id"], table.columns["titles_column"]
     titles: dict[str, str] = {}
     for row, (id_code, name_code) in enumerate(zip(ids.codes, names.codes, strict=True)):

@@ -87,6 +87,10 @@ class Coverage(Objective):
         weights: Mapping[Any, float] | str | None = None,
         discount: ArrayLike | None = None,
         items: Items = None,
+        matrix: bool | None = None,
+        header: bool | None = None,
+        missing: str | Iterable[str] | None = None,
+        empty: Literal["error", "skip"] = "error",
         decimal: Literal[".", ","] | None = None,
         encoding: str | None = None,
     ) -> Self:
@@ -95,23 +99,29 @@ class Coverage(Objective):
         Args:
             pairs: A path, an open file, a DataFrame, rows of (item, element) or (item, element,
                 weight), or a mapping {item: elements}. A file's labels are strings.
-            item, element: Columns, unless they have usual names.
+            item, element: Columns, by name or position, unless they have usual names. Several are
+                joined, as in `element=("file", "function")`.
             weights: A mapping from every element to its weight, or the name of a column. By
                 default, a column called weight if there is one, and else one each.
             discount: As for `Coverage`.
             items: All the labels, in order. By default, those of the pairs as they appear.
+            matrix: Whether the table has a column for each element, if that is not plain to see.
+            header: Whether a file has one, if its first rows do not settle that.
+            missing: Texts that stand for an empty cell, such as "NA".
+            empty: What a row with an empty cell gives: an error, or with `"skip"` nothing.
             decimal, encoding: For a file that does not settle them itself.
         """
         from seqmax._tables.pairs import read_pairs
+        from seqmax._tables.sheet import Reading
 
         covers = read_pairs(
             pairs,
+            Reading(header, missing, empty, decimal, encoding),
             item=item,
             element=element,
             weights=weights,
             items=None if items is None else LabelIndex(items).items,
-            decimal=decimal,
-            encoding=encoding,
+            matrix=matrix,
         )
         return cls(covers.matrix, weights=covers.weights, discount=discount, items=covers.items)
 

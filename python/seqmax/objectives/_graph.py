@@ -67,46 +67,67 @@ class Graph(Objective):
         weight: Hashable | None = None,
         combine: Combine = "sum",
         items: Items = None,
+        matrix: bool | None = None,
+        directed: bool | None = None,
+        repeated: Literal["error", "sum"] = "error",
+        header: bool | None = None,
+        missing: str | Iterable[str] | None = None,
+        empty: Literal["error", "skip"] = "error",
         decimal: Literal[".", ","] | None = None,
         encoding: str | None = None,
     ) -> Self:
-        """A graph from its edges. A self-loop is an item's own value; a repeated edge is an error.
+        """A graph from its edges. A self-loop is an item's own value.
 
         Args:
             edges: A path, an open file, a DataFrame, rows of (source, target) or (source, target,
                 weight), or a mapping {(source, target): weight}. A file's labels are strings.
-            source, target, weight: Columns, unless they have usual names. Without weights, each
-                edge weighs one.
+            source, target, weight: Columns, by name or position, unless they have usual names.
+                Without weights, each edge weighs one.
             combine: As for `Graph`.
             items: All the labels, in order. By default, those of the edges as they appear.
+            matrix: Whether the table has a column for each target, if that is not plain to see.
+            directed: False makes each edge count in either order. By default it does where a
+                column or a comment says so.
+            repeated: What an edge that is listed twice gives: an error, or the sum of its weights.
+            header: Whether a file has one, if its first rows do not settle that.
+            missing: Texts that stand for an empty cell, such as "NA".
+            empty: What a row with an empty cell gives: an error, or with `"skip"` nothing.
             decimal, encoding: For a file that does not settle them itself.
         """
         from seqmax._tables.edges import read_edges
+        from seqmax._tables.sheet import Reading
 
-        weights, labels = read_edges(
+        read = read_edges(
             edges,
+            Reading(header, missing, empty, decimal, encoding),
             source=source,
             target=target,
             weight=weight,
+            matrix=matrix,
+            directed=directed,
+            repeated=repeated,
             items=None if items is None else LabelIndex(items).items,
             limits=weight_range(combine),
-            decimal=decimal,
-            encoding=encoding,
         )
-        return cls(weights, combine=combine, items=labels)
+        return cls(read.weights, combine=combine, items=read.items)
 
     @classmethod
     def from_networkx(
-        cls, graph: Any, *, weight: str | None = "weight", combine: Combine = "sum"
+        cls,
+        graph: Any,
+        *,
+        weight: str | None = "weight",
+        combine: Combine = "sum",
+        repeated: Literal["error", "sum"] = "error",
     ) -> Self:
         """A graph whose items are the nodes. An undirected edge counts once, in either order.
 
-        An edge without the attribute `weight` weighs one.
+        An edge without the attribute `weight` weighs one. `repeated` is as for `from_edges`.
         """
         from seqmax._tables.edges import read_networkx
 
-        weights, labels = read_networkx(graph, weight, limits=weight_range(combine))
-        return cls(weights, combine=combine, items=labels)
+        read = read_networkx(graph, weight, repeated=repeated, limits=weight_range(combine))
+        return cls(read.weights, combine=combine, items=read.items)
 
     @classmethod
     def from_events(
@@ -124,6 +145,9 @@ class Graph(Objective):
         smoothing: float = 20,
         combine: Combine = "sum",
         date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+        header: bool | None = None,
+        missing: str | Iterable[str] | None = None,
+        empty: Literal["error", "skip"] = "error",
         decimal: Literal[".", ","] | None = None,
         encoding: str | None = None,
     ) -> Self:
@@ -136,8 +160,9 @@ class Graph(Objective):
         Args:
             table: A path, an open file, a DataFrame, or rows of (user, item, time). MovieLens's
                 files are read as distributed. A file's labels are strings.
-            user, item, time: Columns, unless they have usual names. `time` may be a pair of
-                columns, a date and a clock.
+            user, item, time: Columns, by name or position, unless they have usual names. Several
+                are joined, as in `time=("date", "clock")`. `user=False` is for one person's log,
+                and `time=False` takes the rows' order for that of time.
             min_item_count: Keep the items that at least this many users had.
             user_count: (low, high): then keep the users who have this many of those items.
             window: Pair each event with only this many of the user's next ones.
@@ -145,12 +170,17 @@ class Graph(Objective):
             acyclic: Order the items by first appearance in the kept rows, sorted by user and time,
                 and keep only the edges that point forward, as the paper does.
             combine: As for `Graph`.
+            header: Whether a file has one, if its first rows do not settle that.
+            missing: Texts that stand for an empty cell, such as "NA".
+            empty: What a row with an empty cell gives: an error, or with `"skip"` nothing.
             date_order, decimal, encoding: For a table that does not settle them itself.
         """
         from seqmax._tables.events import read_events
+        from seqmax._tables.sheet import Reading
 
         log = read_events(
             table,
+            Reading(header, missing, empty, decimal, encoding),
             user=user,
             item=item,
             time=time,
@@ -161,8 +191,6 @@ class Graph(Objective):
             acyclic=acyclic,
             smoothing=smoothing,
             date_order=date_order,
-            decimal=decimal,
-            encoding=encoding,
         )
         return cls(log.weights, combine=combine, items=log.items)
 

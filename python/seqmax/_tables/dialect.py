@@ -1,0 +1,132 @@
+"""How a text marks its cells: the separator, the quotes and the comments.
+
+`csv.Sniffer` and pandas' `sep=None` are not used: they take a letter or a decimal comma for the
+separator, and fail on a title above the table.
+"""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any, NamedTuple
+
+from .roles import Role, count_named
+from .sheet import SAMPLE_ROWS
+from .table import tidy
+
+# Of two that fit equally well, the earlier is less likely to occur inside a cell.
+_SEPARATORS = ("\t", "::", ";", ",", "|", " ")
+# `csv` splits at one character, so this one stands in for two colons.
+_UNIT = "\x1f"
+_MARKED_LINE = re.compile(r"^(?:[#%]|//).*", re.MULTILINE)
+_SURE_COMMENT = re.compile(r"([#%]|//)\1*( |$)|%%")
+
+
+class Row(NamedTuple):
+    line: int
+    last_line: int
+    cells: list[str]
+
+    @property
+    def width(self) -> int:
+        """Without empty cells at the end."""
+        return max(index for index, cell in enumerate(self.cells) if cell) + 1
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str
+    quote: str | None = '"'
+
+    def reader(self, lines: Iterable[str], *, strict: bool) -> Any:
+        if self.separator == "::":
+            lines = (line.replace("::", _UNIT) for line in lines)
+        elif self.separator == " ":
+            lines = (line.replace("\t", " ").replace(" \n", "\n") for line in lines)
+        return csv.reader(
+            lines,
+            delimiter=_UNIT if self.separator == "::" else self.separator,
+            quotechar=self.quote or '"',
+            quoting=csv.QUOTE_MINIMAL if self.quote else csv.QUOTE_NONE,
+            skipinitialspace=True,
+            strict=strict,
+        )
+
+    def rows(self, lines: Iterable[str]) -> Iterator[Row]:
+        """Those that are not blank, tidied. What is wrong is reported when the table is read."""
+        reader, line = self.reader(lines, strict=False), 1
+        with suppress(csv.Error):
+            for cells in reader:
+                if any(tidied := list(map(tidy, cells))):
+                    yield Row(line, reader.line_num, tidied)
+                line = reader.line_num + 1
+
+    def is_comment(self, line: str) -> bool:
+        """For a line that starts with a comment's mark. So may a row, as in "#python,post 1"."""
+        return bool(_SURE_COMMENT.match(line)) or self.separator not in line
+
+
+def lines_of(text: str) -> Iterator[str]:
+    # A StringIO would hold four bytes for each character.
+    return io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="\n")
+
+
+def find_dialect(text: str, roles: Sequence[Role]) -> Dialect:
+    """The separator that gives the roles' names, or else rows of one length."""
+    head = list(islice(filter(_may_be_row, lines_of(text)), SAMPLE_ROWS))
+    needed = sum(role.required for role in roles)
+    dialects = [Dialect(mark, None if mark == "::" else '"') for mark in _SEPARATORS]
+    tables = [list(dialect.rows(head)) for dialect in dialects]
+    shapes = [_commonest_length(rows) for rows in tables]
+    has_mark = any(share >= 0.5 for _, share in shapes[:-1])
+
+    def fit(index: int) -> tuple[bool, bool, int, float]:
+        rows, (length, share) = tables[index], shapes[index]
+        is_spaced = dialects[index].separator == " "
+        if is_spaced:  # Any title or cell may have spaces, and the roles' names between them.
+            first = [] if has_mark else rows[:1]
+            rows = first + [row for row in rows if len(row.cells) == length and share >= 0.5]
+        named = max((count_named(row.cells, roles) for row in rows), default=0)
+        is_regular = share >= 0.5 and not is_spaced
+        return named == needed and not (is_spaced and needed == 1), is_regular, named, share
+
+    best = dialects[max(range(len(dialects)), key=fit)]
+    if best.quote is None or any('"' in line[:1] for line in head):
+        return best
+    mark = re.escape(best.separator)
+    in_apostrophes = re.compile(rf"(^|{mark}) *'([^']|'')*' *({mark}|$)")
+    quoted = sum(bool(in_apostrophes.search(line)) for line in head)
+    return replace(best, quote="'") if head and quoted >= max(len(head) - 1, 2) else best
+
+
+def _may_be_row(line: str) -> bool:
+    return bool(line.strip()) and not _SURE_COMMENT.match(line)
+
+
+def _commonest_length(rows: Sequence[Row]) -> tuple[int, float]:
+    """Among rows of several cells, and its share of all rows."""
+    lengths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
+    length, count = lengths.most_common(1)[0] if lengths else (1, 0)
+    return length, count / max(len(rows), 1)
+
+
+def without_comments(text: str, dialect: Dialect) -> tuple[str, dict[int, str]]:
+    """The text with a blank line for each comment, and the comments by line."""
+    pieces, comments = [], {}
+    kept = counted = quotes = 0
+    line = 1
+    has_marks = any(text.startswith(mark) or f"\n{mark}" in text for mark in ("#", "%", "//"))
+    for match in _MARKED_LINE.finditer(text) if has_marks else ():
+        line += text.count("\n", counted, match.start())
+        quotes += text.count('"', counted, match.start()) if dialect.separator != "\t" else 0
+        counted = match.start()
+        # After an odd number of quotes the line is part of a cell.
+        if quotes % 2 == 0 and dialect.is_comment(match[0]):
+            pieces.append(text[kept : match.start()])
+            comments[line] = match[0]
+            kept = counted = match.end()
+    return "".join([*pieces, text[kept:]]), comments

@@ -1,0 +1,123 @@
+"""Tables with a column for each target or element, read as the pairs that they stand for."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from seqmax import _validation
+
+from .numbers import is_number, read_numbers, truth
+from .roles import Role, names_among
+from .sheet import SAMPLE_ROWS, Reading, Sheet
+from .table import Column, Table, encode, shown
+
+
+def _settled(matrix: bool | None, sheet: Sheet, roles: Sequence[Role]) -> bool | None:
+    """What the options say. Whoever chooses the second role's column has a list of pairs."""
+    if matrix is not None:
+        return _validation.flag("`matrix=`", matrix)
+    has_choice = any(role.chosen is not None for role in roles[1:])
+    return False if has_choice or not sheet.sample or len(sheet.header) < 3 else None
+
+
+def _are_distinct(cells: list[Any]) -> bool:
+    return len(set(map(str, cells))) == len(cells)
+
+
+def _holds_numbers(sheet: Sheet, columns: range) -> bool:
+    return all(cell in ("", None) or is_number(cell) for at in columns for cell in sheet.cells(at))
+
+
+def is_adjacency(sheet: Sheet, roles: Sequence[Role], matrix: bool | None) -> bool:
+    """A square of numbers, or numbers between row labels and column labels that are of one kind."""
+    if (settled := _settled(matrix, sheet, roles)) is not None:
+        return settled
+    width, rows = len(sheet.header), sheet.cells(0)
+    if not sheet.has_header:
+        is_square = sheet.is_file and len(rows) == min(width, SAMPLE_ROWS)
+        if is_square and width == len(roles) and _holds_numbers(sheet, range(width)):
+            problem = "is read as three edges; if it is a matrix, pass `matrix=True`"
+            warnings.warn(f"{sheet.name} {problem}", stacklevel=2)
+        return is_square and width > len(roles) and _holds_numbers(sheet, range(width))
+    if not _are_distinct(rows) or not _holds_numbers(sheet, range(1, width)):
+        return False
+    tails, heads = set(map(str, rows)), set(map(str, sheet.header[1:]))
+    if roles[1].candidates(sheet.header):  # Unless an item is called "to" or "v".
+        return tails <= heads and (len(tails) == len(heads) or len(rows) == SAMPLE_ROWS)
+    return not tails.isdisjoint(heads)
+
+
+def is_incidence(sheet: Sheet, roles: Sequence[Role], matrix: bool | None) -> bool:
+    """Columns of nothing but yes and no, beside one of labels."""
+    if (settled := _settled(matrix, sheet, roles)) is not None:
+        return settled
+    flags = [at for at in range(len(sheet.header)) if None not in map(truth, sheet.cells(at))]
+    if not sheet.has_header:
+        # With three columns the rows could also be (item, element, weight).
+        is_wide = len(sheet.header) > len(roles) or flags[0:1] == [0]
+        return sheet.is_file and is_wide and set(range(1, len(sheet.header))) <= set(flags)
+    element = roles[1].candidates(sheet.header[1:])
+    if 0 in flags or not _are_distinct(sheet.cells(0)) or len(flags) < 2:
+        return False
+    if names_among(sheet.header[1:], roles[1].usual[0].split()):
+        return False
+    others = [sheet.header[at] for at in range(1, len(sheet.header)) if at not in flags]
+    if others and element and element[0] + 1 in flags:
+        raise ValueError(
+            f"{sheet.name}{sheet.where}: this looks like a matrix with a column for each element, "
+            f"but {shown(others[0])} holds more than 0 and 1; remove it, or pass `matrix=True` if "
+            "any positive number covers, or `matrix=False` if each row is one pair"
+        )
+    return not others
+
+
+def read_matrix(
+    sheet: Sheet, names: tuple[str, str], reading: Reading
+) -> tuple[Table, list[Any], list[Any]]:
+    """A row for each cell that is not zero, in the roles `names` and "weight". Then the labels of
+    the matrix's rows and columns, which are numbers from 0 where it has none."""
+    width = len(sheet.header)
+    if not sheet.sample:
+        raise ValueError(f"{sheet.name} has no rows")
+    is_labelled = sheet.has_header or not _holds_numbers(sheet, range(1))
+    whole = sheet.read({str(at): at for at in range(width)}, [str(at) for at in range(width)])
+    columns = list(whole.columns.values())
+    numbered = str if sheet.is_file else int
+    rows: list[Any] = [numbered(at) for at in range(len(columns[0].codes))]
+    if is_labelled:
+        rows = _row_labels(whole, columns.pop(0))
+    heads: list[Any] = [numbered(at) for at in range(len(columns))]
+    if sheet.has_header:
+        heads = [str(name) if sheet.is_file else name for name in sheet.header[1:]]
+        if "" in heads or not _are_distinct(heads):
+            raise ValueError(f"{sheet.name}{sheet.where}: each column needs a name of its own")
+    numbers = np.column_stack([_numbers(whole, column, reading) for column in columns])
+    at_row, at_column = np.nonzero(numbers)
+    pairs = {
+        names[0]: Column(names[0], at_row, rows),
+        names[1]: Column(names[1], at_column, heads),
+        "weight": Column("weight", *encode(numbers[at_row, at_column].tolist())),
+    }
+    return replace(whole, columns=pairs, place=lambda at: whole.place(at_row[at])), rows, heads
+
+
+def _row_labels(table: Table, column: Column) -> list[Any]:
+    if None in column.values:
+        raise table.value_error(column, column.values.index(None), "leaves a row without a label")
+    if len(column.values) < len(column.codes):
+        row = int(np.argmax(column.codes != np.arange(len(column.codes))))
+        raise table.row_error(row, f"{shown(column.values[column.codes[row]])} has a row already")
+    return column.values
+
+
+def _numbers(table: Table, column: Column, reading: Reading) -> np.ndarray:
+    """An empty cell is zero, and a mark such as "x" is one."""
+    missing = reading.missing or ()
+    flags = (False if value in missing else truth(value) for value in column.values)
+    values = [
+        v if flag is None else int(flag) for v, flag in zip(column.values, flags, strict=True)
+    ]
+    return read_numbers(table, replace(column, values=values), reading.decimal)
