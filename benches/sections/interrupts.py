@@ -1,8 +1,6 @@
 """How long after Ctrl-C a run ends."""
 
-import os
 import signal
-import threading
 import time
 from functools import partial
 
@@ -17,20 +15,13 @@ PROMISED_SECONDS = 0.2
 
 def delay(run, after):
     """None if the run ended before the signal was due."""
-    sent = []
-
-    def interrupt():
-        sent.append(time.perf_counter())
-        os.kill(os.getpid(), signal.SIGINT)
-
-    timer = threading.Timer(after, interrupt)
     try:
-        timer.start()
+        due = time.perf_counter() + after
+        signal.setitimer(signal.ITIMER_REAL, after)
         run()
-        timer.cancel()
-        timer.join()
+        signal.setitimer(signal.ITIMER_REAL, 0)
     except KeyboardInterrupt:
-        return time.perf_counter() - sent[0]
+        return time.perf_counter() - due
     return None
 
 
@@ -46,8 +37,8 @@ def row(make, n, k, moments):
 
 def run(quick):
     n, k, moments = (500, 50, [0.02]) if quick else (20_000, 1000, [0.01, 0.1, 0.5])
-    # A shell starts a background job with Ctrl-C ignored.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
+    # An alarm that is handled as Ctrl-C is, since it can be set for an exact moment.
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
     header = ["Objective", "maximize", "gsemo", "greedy"]
     rows = [row(make, n, k, moments) for make in long_problems.ALL]
     yield Table(f"The longest wait, against the promised {PROMISED_SECONDS} s", header, rows)

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from seqmax import _native
+from seqmax._replacing import replace_file
 
 _MAGIC = b"seqmax checkpoint "
 _VERSION = _native.CHECKPOINT_VERSION
@@ -87,7 +88,7 @@ class Checkpoint:
                 file.write(body)
                 file.flush()
                 os.fsync(file.fileno())
-            scratch.replace(self._path)
+            replace_file(scratch, self._path)
         except OSError as error:
             if not self._has_warned:
                 self._has_warned = True

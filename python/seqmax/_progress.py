@@ -47,4 +47,6 @@ class Progress:
 
     def close(self) -> None:
         if self._bar is not None:
+            # In a notebook, tqdm takes a bar that ends early for a failure, and leaves it in red.
+            self._bar.n = self._bar.total
             self._bar.close()

@@ -242,3 +242,27 @@ def test_movielens_small_gives_ten_titles_worth_at_least_every_baseline(solve, d
     graph = seqmax.objectives.Graph.from_events(ratings, min_item_count=100)
     for baseline in (seqmax.greedy, seqmax.generalized_greedy, seqmax.sequence_greedy):
         assert float(rows[-1]["value"]) >= baseline(graph, 10).value - 1e-9
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "advice", "value"),
+    [
+        ("graph", "from,to\na,b\na,b\n", "--repeated sum", 2),
+        ("graph", "from,to\na,b\n,c\n", "--empty skip", 1),
+        ("graph", "from,to,direction\na,b,north\n", "--directed", 1),
+        ("graph", "u v 3\nv w 2\n", "--no-header", 3),
+        ("coverage", "test,a,b,tag\nt1,5,1,0\nt2,0,0,1\n", "--matrix", 3),
+        ("coverage", "test,file,line\nt,a,main\nt,b,main\n", "--element file --element line", 2),
+        ("events", "item,time\na,1\nb,2\n", "--no-user", 3 / 21),
+        ("events", "user,item\nu,a\nu,b\n", "--no-time", 3 / 21),
+        ("events", "user,item,time\nNA,a,1\n7,b,2\n", "--missing NA --empty skip", 1 / 21),
+    ],
+)
+def test_the_advice_in_a_message_works(tmp_path, capsys, kind, text, advice, value):
+    (tmp_path / "table").write_text(text)
+    command = ["solve", kind, str(tmp_path / "table"), "-k", "2", "--json"]
+    main(command)
+    assert advice in capsys.readouterr().err
+    assert main([*command, *advice.split()]) == 0
+    printed = capsys.readouterr()
+    assert (json.loads(printed.out)["value"], printed.err) == (pytest.approx(value), "")

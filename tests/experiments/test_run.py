@@ -9,7 +9,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import seqmax
-from seqmax.experiments import Solver, run
+from seqmax.experiments import Solver, Study, run
 from seqmax.experiments._estimate import Estimate
 from seqmax.experiments._record import Record
 from seqmax.experiments._runner import plan
@@ -63,6 +63,19 @@ def test_local_workers_take_lambdas_that_print_and_match_a_serial_run(serial):
 def test_any_executor_matches_a_serial_run(serial, pool):
     with pool() as executor:
         assert_frame_equal(untimed(run(study(), executor=executor)), serial)
+
+
+def test_a_worker_gets_a_study_once_and_not_with_each_run():
+    class Counting(ProcessPoolExecutor):
+        copies = 0
+
+        def submit(self, function, *arguments):
+            self.copies += any(isinstance(argument, Study) for argument in arguments)
+            return super().submit(function, *arguments)
+
+    with Counting(1, get_context("spawn")) as executor:
+        assert len(run(study(instances=25), executor=executor).dropna(subset="value")) == 100
+    assert executor.copies == 1
 
 
 def test_a_failing_run_is_recorded_and_the_others_go_on():

@@ -155,3 +155,28 @@ def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("USERPROFILE", str(home))
     runs = run(study(instances=1), "~/runs", workers=1)
     assert len(load("~/runs")) == len(load(home / "runs")) == len(runs)
+
+
+def test_a_second_call_in_the_same_process_neither_enters_nor_frees_the_lock(tmp_path):
+    def intrude(objective, k):
+        for _ in range(2):
+            with pytest.raises(OSError, match="another process or call"):
+                run(study(), tmp_path, workers=1)
+        return ()
+
+    runs = run(study(solvers={"intruder": intrude}, instances=1), tmp_path, workers=1)
+    assert runs.error.isna().all()
+    assert len(run(study(instances=1), tmp_path, workers=1)) == 4
+
+
+def test_a_manifest_that_windows_will_not_replace_at_once_is_tried_again(tmp_path, monkeypatch):
+    replace, refusals = Path.replace, [PermissionError, PermissionError]
+
+    def while_a_reader_has_it(draft, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(draft, target)
+
+    monkeypatch.setattr(Path, "replace", while_a_reader_has_it)
+    assert len(run(study(), tmp_path, workers=1)) == len(load(tmp_path)) == 12
+    assert not refusals

@@ -2,6 +2,7 @@
 
 import functools
 import multiprocessing
+import pickle
 import random
 import signal
 import threading
@@ -15,6 +16,7 @@ import every_solver
 import instances
 import seqmax
 from seqmax import objectives
+from seqmax.constraints import Budget, Quota
 
 LABELLED_RUNS = """
 import sys, every_solver, instances, seqmax
@@ -130,3 +132,18 @@ print("leaving")
 @pytest.mark.parametrize("workers", [1, 2])
 def test_python_exits_cleanly_while_a_daemon_thread_is_in_a_callback(workers):
     assert child_process.output(EXIT_DURING_A_RUN, workers) == "leaving\n"
+
+
+def through_odd_addresses(value):
+    """As Dask sends it: each array becomes a view of one message, wherever it lies in that."""
+    buffers = []
+    pickled = pickle.dumps(value, protocol=5, buffer_callback=buffers.append)
+    shifted = [memoryview(b"\0" + bytes(buffer.raw()))[1:] for buffer in buffers]
+    return pickle.loads(pickled, buffers=shifted)
+
+
+@pytest.mark.parametrize("kind", instances.KINDS)
+def test_a_problem_whose_arrays_arrive_unaligned_gives_the_same_answer(kind):
+    rules = [Budget(np.arange(8.0), 9), Quota(np.arange(8) % 3, at_most=1)]
+    problem = {"objective": instances.make(kind).objective, "k": 3, "constraints": rules}
+    assert seqmax.exact(**through_odd_addresses(problem)) == seqmax.exact(**problem)

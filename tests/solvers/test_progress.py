@@ -63,3 +63,14 @@ def test_a_short_run_shows_nothing(monkeypatch, solve):
 def test_a_program_without_stderr_can_solve(monkeypatch, progress):
     monkeypatch.setattr(sys, "stderr", None)
     assert seqmax.greedy(sum, 2, items=4, progress=progress).value == 5
+
+
+def test_a_bar_is_full_when_it_closes_since_a_notebook_would_leave_it_in_red(monkeypatch):
+    from tqdm.auto import tqdm
+
+    shortfalls, close = [], tqdm.close
+    monkeypatch.setattr(
+        tqdm, "close", lambda bar: shortfalls.append(bar.total - bar.n) or close(bar)
+    )
+    shown(monkeypatch, Terminal(), "exact", progress=True)
+    assert set(shortfalls) == {0}

@@ -1,111 +1,154 @@
 """Written dates.
 
 pandas takes its format from the first value, and with `format="mixed"` reads 03/04 and 13/04 in
-different orders. Here each different day and clock is rewritten as ISO 8601, under one order for
-the column, and pandas parses that.
+different orders. Here a column has one order. Its values are sorted into shapes such as
+00/00/0000 00:00, of which it has few. Clocks are then read by the places of their digits, and each
+different day only once.
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
+from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from .table import Column, Indices, Table, encode
 
-_Times = NDArray[np.datetime64]
-
 _DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
-_ISO = re.compile(r"0000-00-00([T ]00:00(:00(\.0+)?)?(?P<zone>Z|[+-]00:00)?)?")
-_CLOCK_START = re.compile(r"(?<!\d)\d\d?:\d\d")
 _CLOCK = re.compile(
-    r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?!\d)\s*(?:([ap])\.?m\b\.?)?"
-    r"\s*(z\b|utc|gmt)?\s*([+-]\d\d(?::?\d\d)?)?",
+    r"(?<!0)(?P<hour>00?):(?P<minute>00)(:(?P<second>00)([.,](?P<fraction>0{1,9})0*)?)?(?!0)"
+    r"\s*((?P<half>[ap])\.?m\b\.?)?\s*(?P<utc>z\b|utc|gmt)?"
+    r"\s*((?P<sign>[+-])(?P<zone_hour>00)(:?(?P<zone_minute>00))?)?",
     re.IGNORECASE,
 )
 _MONTHS = "january february march april may june july august september october november december"
 _FILLER = re.compile(r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|t|at|st|nd|rd|th")
 _NOT_A_DATE = "is not a date; write dates like 2026-03-14 or 2026-03-14 09:30:00"
+# A day, a month and a year have no more.
+_MOST_DIGITS = 8
+
+
+class _Shape:
+    """The values that differ only in their digits."""
+
+    def __init__(self, text: str, codes: Indices, letters: NDArray[Any], starts: Indices) -> None:
+        self.text, self.codes, self.clock = text, codes, _CLOCK.search(text)
+        self._letters, self._starts = letters, starts[codes]
+        self.is_zoned = bool(self.clock and (self.clock["utc"] or self.clock["sign"]))
+        self._cut = self.clock.span() if self.clock else (0, 0)
+        outside = [*range(self._cut[0]), *range(self._cut[1], len(text))]
+        self.day_digits = [at for at in outside if text[at] == "0"]
+
+    def number(self, places: list[int] | range) -> Indices:
+        number = np.zeros(len(self.codes), np.int64)
+        for place in places:
+            number *= 10
+            number += self._letters[self._starts + place] - ord("0")
+        return number
+
+    def without_clock(self, text: str) -> str:
+        return f"{text[: self._cut[0]]} {text[self._cut[1] :]}"
+
+    def read_clock(self) -> tuple[Indices, Indices, NDArray[np.bool_]]:
+        """Seconds after midnight in UTC, nanoseconds, and whether there is such a time."""
+        found = self.clock
+        spans = {name: found.span(name) if found else (0, 0) for name in _CLOCK.groupindex}
+        hour, minute, second, fraction, zone_hour, zone_minute = (
+            self.number(range(*spans[name]))
+            for name in ("hour", "minute", "second", "fraction", "zone_hour", "zone_minute")
+        )
+        if found and found["half"]:
+            hour = np.where(hour <= 12, hour % 12 + 12 * (found["half"] in "pP"), hour)
+        ahead = (3600 * zone_hour + 60 * zone_minute) * (
+            -1 if found and found["sign"] == "-" else 1
+        )
+        is_valid = (hour < 24) & (minute < 60) & (second <= 60) & (zone_hour < 24)
+        nanoseconds = fraction * 10 ** (9 - len(range(*spans["fraction"])))
+        return 3600 * hour + 60 * minute + second - ahead, nanoseconds, is_valid
+
+
+def _shapes(texts: list[str]) -> Iterator[_Shape]:
+    """In order of first appearance."""
+    whole = "".join(texts)
+    zeroed, lengths = whole.translate(_DIGITS_TO_ZERO), np.fromiter(map(len, texts), np.int64)
+    ends = np.cumsum(lengths)
+    starts, first = ends - lengths, zeroed[: ends[0]]
+    if (lengths == len(first)).all() and zeroed == first * len(texts):
+        codes, shapes = np.zeros(len(texts), np.int64), [first]
+    else:
+        codes, shapes = encode(map(zeroed.__getitem__, map(slice, starts.tolist(), ends.tolist())))
+    # One number for each letter, and as small a one as will do.
+    encoding, kind = ("ascii", np.uint8) if whole.isascii() else ("utf-32-le", np.uint32)
+    letters = np.frombuffer(whole.encode(encoding, "replace"), kind)
+    by_shape, bounds = np.argsort(codes, kind="stable"), np.cumsum([0, *np.bincount(codes)])
+    for at, shape in enumerate(shapes):
+        yield _Shape(shape, by_shape[bounds[at] : bounds[at + 1]], letters, starts)
 
 
 def read_dates(table: Table, column: Column, order: str | None) -> Indices:
     """A number for each of the column's values that rises with time."""
     texts = list(map(str, column.values))
-    # Patterns are matched against shapes such as 00/00/0000 00:00, of which a column has few.
-    shape_codes, shapes = encode("\0".join(texts).translate(_DIGITS_TO_ZERO).split("\0"))
-    if len(shape_codes) != len(texts):
-        raise table.value_error(column, ["\0" in text for text in texts].index(True), _NOT_A_DATE)
-    if all(matches := list(map(_ISO.fullmatch, shapes))):
-        zoned = np.array([bool(match and match["zone"]) for match in matches])[shape_codes]
-        times = _parsed(texts)
-    else:
-        cuts = [at.start() if (at := _CLOCK_START.search(s)) else len(s) for s in shapes]
-        times, zoned = _read_parts(table, column, *_split(texts, cuts, shape_codes), order)
-    if (invalid := np.isnat(times)).any():
-        raise table.value_error(column, int(np.argmax(invalid)), _NOT_A_DATE)
-    if zoned.any() and not zoned.all():
+    days, seconds, nanoseconds = np.zeros((3, len(texts)), np.int64)
+    is_zoned = np.zeros(len(texts), np.bool_)
+    # For each different day, its readings and the first value that has it.
+    readings: list[dict[str, date]] = []
+    examples: list[int] = []
+    for shape in _shapes(texts):
+        codes = shape.codes
+        seconds[codes], nanoseconds[codes], is_valid = shape.read_clock()
+        is_zoned[codes] = shape.is_zoned
+        if not shape.without_clock(shape.text).strip():
+            advice = "if another column has it, pass `time=('DAY', 'CLOCK')`"
+            raise table.value_error(column, codes[0], f"has no date; {advice}")
+        if not is_valid.all() or len(shape.day_digits) > _MOST_DIGITS:
+            raise table.value_error(column, codes[is_valid.argmin()], _NOT_A_DATE)
+        days[codes], firsts = _numbered(shape.number(shape.day_digits), len(examples))
+        for code in codes[firsts].tolist():
+            examples.append(code)
+            readings.append(_readings(shape.without_clock(texts[code])))
+            if not readings[-1]:
+                raise table.value_error(column, code, _NOT_A_DATE)
+    ordinals = _in_one_order(table, column, dict(zip(examples, readings, strict=True)), order)
+    if is_zoned.any() and not is_zoned.all():
         problem = "has no time zone, while others have one"
-        raise table.value_error(column, int(zoned.argmin()), problem)
-    return times.astype(np.int64)
+        raise table.value_error(column, int(is_zoned.argmin()), problem)
+    seconds += 86_400 * ordinals[days]
+    if not nanoseconds.any():
+        return seconds
+    # Nanoseconds themselves would overflow after three centuries.
+    return np.unique(seconds, return_inverse=True)[1] * 10**9 + nanoseconds
 
 
-def _parsed(iso_texts: Sequence[str]) -> _Times:
-    """In UTC; NaT for a text that is no time."""
-    times = pd.to_datetime(np.array(iso_texts, object), format="ISO8601", utc=True, errors="coerce")
-    return times.tz_localize(None).to_numpy()
+def _numbered(keys: Indices, start: int) -> tuple[Indices, Indices]:
+    """Numbers the different keys from `start`, by first appearance; and says where that is."""
+    distinct = np.unique(keys)
+    ranks, firsts = np.searchsorted(distinct, keys), np.full(len(distinct), len(keys))
+    np.minimum.at(firsts, ranks, np.arange(len(keys)))
+    return start + np.argsort(np.argsort(firsts))[ranks], np.sort(firsts)
 
 
-def _split(
-    texts: list[str], cuts: list[int], shapes: Indices
-) -> tuple[Iterable[str], Iterable[str]]:
-    """Each text before its clock, and from it on. `cuts` says where that is in each shape."""
-    heads = np.array([slice(cut) for cut in cuts])[shapes].tolist()
-    tails = np.array([slice(cut, None) for cut in cuts])[shapes].tolist()
-    return map(str.__getitem__, texts, heads), map(str.__getitem__, texts, tails)
-
-
-def _read_parts(
-    table: Table, column: Column, heads: Iterable[str], tails: Iterable[str], order: str | None
-) -> tuple[_Times, NDArray[np.bool_]]:
-    """The times, and which have a zone. Each different day and clock is read only once."""
-    clock_codes, clock_texts = encode(tails)
-    clocks, zoned, leftovers = zip(*map(_iso_clock, clock_texts), strict=True)
-    if any(map(str.strip, leftovers)):
-        heads = map(str.__add__, heads, map(leftovers.__getitem__, clock_codes.tolist()))
-    day_codes, days = encode(heads)
-
-    def refuse(day: int, problem: str) -> ValueError:
-        return table.value_error(column, int(np.argmax(day_codes == day)), problem)
-
-    readings = list(map(_readings, days))
-    order = order or _settled_order(readings)
-    for day, reading in enumerate(readings):
-        if not days[day].strip():
-            raise refuse(day, "has no date; if another column has it, pass `time=('DAY', 'CLOCK')`")
-        if not reading:
-            raise refuse(day, _NOT_A_DATE)
+def _in_one_order(
+    table: Table, column: Column, readings: dict[int, dict[str, date]], order: str | None
+) -> Indices:
+    """Each day's number in the calendar. `readings` are by the code of a value."""
+    order = order or _settled_order([readings[code] for code in sorted(readings)])
+    for code, reading in sorted(readings.items()):
         if order is None and reading.get("dmy") != reading.get("mdy"):
-            raise refuse(
-                day,
+            problem = (
                 f"may be {reading['dmy']} or {reading['mdy']}, and no other date settles it; "
-                "pass `date_order='dmy'` or `date_order='mdy'`",
+                "pass `date_order='dmy'` or `date_order='mdy'`"
             )
+            raise table.value_error(column, code, problem)
         if (order or "dmy") not in reading:
-            raise refuse(day, f"is not a date in the column's order, {order or 'dmy'}")
-    midnights = _parsed([reading[order or "dmy"] for reading in readings])[day_codes]
-    offsets = (_parsed([f"1970-01-01{clock}" for clock in clocks]) - np.datetime64(0, "s"))[
-        clock_codes
-    ]
-    times = midnights + offsets
-    # Clocks in nanoseconds reach only from 1678 to 2262, and wrap around beyond.
-    wrapped = abs(times.astype("M8[D]") - midnights.astype("M8[D]")) > np.timedelta64(2, "D")
-    return np.where(wrapped, np.datetime64("NaT", "s"), times), np.array(zoned)[clock_codes]
+            problem = f"is not a date in the column's order, {order or 'dmy'}"
+            raise table.value_error(column, code, problem)
+    return np.array([reading[order or "dmy"].toordinal() for reading in readings.values()])
 
 
-def _settled_order(readings: list[dict[str, str]]) -> str | None:
+def _settled_order(readings: list[dict[str, date]]) -> str | None:
     """The first date that can be read in only one way settles it."""
     for reading in readings:
         if len(orders := reading.keys() & {"dmy", "mdy"}) == 1:
@@ -113,8 +156,8 @@ def _settled_order(readings: list[dict[str, str]]) -> str | None:
     return None
 
 
-def _readings(text: str) -> dict[str, str]:
-    """The ISO date that the text means under each order that makes sense of it."""
+def _readings(text: str) -> dict[str, date]:
+    """The date that the text means under each order that makes sense of it."""
     words = [w for w in re.findall(r"\d+|[^\W\d]+", text.lower()) if not _FILLER.fullmatch(w)]
     if len(words) == 1 and len(words[0]) == 8:
         words = [words[0][:4], words[0][4:6], words[0][6:]]
@@ -130,22 +173,9 @@ def _readings(text: str) -> dict[str, str]:
             year = ("19" if year >= "69" else "20") + year
         if len(year) == 4 and len(month) <= 2 and len(day) <= 2:
             with suppress(ValueError):
-                readings[order] = date(int(year), int(month), int(day)).isoformat()
+                readings[order] = date(int(year), int(month), int(day))
     if len(words[0]) == 4 and "ymd" in readings:
         return dict.fromkeys(("dmy", "mdy", "ymd"), readings["ymd"])
     if not "".join(words).isdecimal() and (named := readings.get("dmy") or readings.get("mdy")):
         return {"ymd": named, **readings, "dmy": named, "mdy": named}
     return readings
-
-
-def _iso_clock(text: str) -> tuple[str, bool, str]:
-    """The clock that the text starts with, whether it has a zone, and the text left over."""
-    if not (found := _CLOCK.match(text)):
-        return "", False, text
-    hours, minutes, seconds, fraction, half, utc, offset = found.groups()
-    hour = int(hours)
-    if half and hour <= 12:
-        hour = hour % 12 + (12 if half in "pP" else 0)
-    zone = offset or ("Z" if utc else "")
-    clock = f"T{hour:02}:{minutes}:{seconds or '00'}.{fraction or 0}{zone}"
-    return clock, bool(zone), f" {text[found.end() :]}"

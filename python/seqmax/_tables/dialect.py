@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from .roles import Role, count_named
@@ -22,6 +22,7 @@ from .table import tidy
 _SEPARATORS = ("\t", "::", ";", ",", "|", " ")
 # `csv` splits at one character, so this one stands in for two colons.
 _UNIT = "\x1f"
+_PIECE = 1 << 16
 _MARKED_LINE = re.compile(r"^(?:[#%]|//).*", re.MULTILINE)
 _SURE_COMMENT = re.compile(r"([#%]|//)\1*( |$)|%%")
 
@@ -71,8 +72,16 @@ class Dialect:
 
 
 def lines_of(text: str) -> Iterator[str]:
-    # A StringIO would hold four bytes for each character.
-    return io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="\n")
+    """Piece by piece, since a StringIO holds four bytes for each character."""
+
+    def pieces() -> Iterator[str]:
+        start = 0
+        while start < len(text):
+            end = text.find("\n", start + _PIECE) + 1 or len(text)
+            yield text[start:end]
+            start = end
+
+    return chain.from_iterable(map(io.StringIO, pieces()))
 
 
 def find_dialect(text: str, roles: Sequence[Role]) -> Dialect:
@@ -119,7 +128,7 @@ def without_comments(text: str, dialect: Dialect) -> tuple[str, dict[int, str]]:
     pieces, comments = [], {}
     kept = counted = quotes = 0
     line = 1
-    has_marks = any(text.startswith(mark) or f"\n{mark}" in text for mark in ("#", "%", "//"))
+    has_marks = any(mark in text for mark in ("#", "%", "//"))
     for match in _MARKED_LINE.finditer(text) if has_marks else ():
         line += text.count("\n", counted, match.start())
         quotes += text.count('"', counted, match.start()) if dialect.separator != "\t" else 0

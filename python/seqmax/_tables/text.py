@@ -60,7 +60,7 @@ def decoded(name: str, content: bytes | str, encoding: str | None) -> str:
         raise ValueError(f"`encoding={encoding!r}` is not a known text encoding") from None
     except UnicodeDecodeError as error:
         raise _undecodable(name, content[: error.start], encoding, f"not {encoding}") from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _unpacked(name: str, content: bytes) -> bytes:

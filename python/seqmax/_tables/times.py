@@ -6,6 +6,7 @@ from datetime import timedelta
 
 import numpy as np
 
+from .dates import read_dates
 from .numbers import is_number, read_numbers
 from .table import Column, Indices, Table, encode
 
@@ -31,8 +32,6 @@ def read_times(table: Table, date_order: str | None, decimal: str | None) -> Ind
         return _ranks(np.array(values))[column.codes]
     if is_number(values[0]):
         return _ranks(read_numbers(table, column, decimal))
-
-    from .dates import read_dates  # It loads pandas, which numbers can do without.
 
     return _ranks(read_dates(table, column, date_order))[column.codes]
 

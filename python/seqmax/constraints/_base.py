@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from seqmax import _native
 from seqmax._labels import LabelIndex
+from seqmax._realigned import Realigned
 from seqmax._validation import Floats
 
 _BRIEF = reprlib.Repr()
@@ -28,7 +29,7 @@ class Resolved:
     """The costs by index and the limit, of a constraint whose use a result reports."""
 
 
-class Constraint(abc.ABC):
+class Constraint(Realigned, abc.ABC):
     """A rule that a sequence obeys or breaks. It is not meant to be subclassed outside seqmax."""
 
     @abc.abstractmethod

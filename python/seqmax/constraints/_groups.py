@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from seqmax import _native, _validation
 from seqmax._labels import LabelIndex, is_missing, plain, python_values
+from seqmax._realigned import Realigned
 from seqmax.constraints._base import Constraint, Resolved, brief
 from seqmax.constraints._by_item import in_item_order, is_labelled, split
 
@@ -18,7 +19,7 @@ Limit: TypeAlias = int | Mapping[Any, int] | None
 _UNLIMITED = 2**31
 
 
-class _Grouping:
+class _Grouping(Realigned):
     """Numbers the groups. An item whose group is None, NaN or NA is in none."""
 
     def __init__(self, name: str, groups: Groups) -> None:

@@ -1,7 +1,7 @@
 """Local worker processes.
 
-Unlike those of `ProcessPoolExecutor`, they report each run of a job as it ends, stop at once,
-survive each other's crashes, and take functions defined in a notebook or an unguarded script.
+loky and `ProcessPoolExecutor` are not used. In both, one worker's crash fails the runs of all,
+workers outlive a parent that is killed, and a job reports only once, not after each of its runs.
 """
 
 import contextlib
@@ -18,6 +18,7 @@ from typing import IO, Any, cast
 from seqmax.experiments._job import Job
 from seqmax.experiments._record import Record
 from seqmax.experiments._study import Study
+from seqmax.experiments._waiting import next_in
 
 # Ctrl-C is the parent's to handle, also while a worker is still importing.
 _PROGRAM = (
@@ -92,7 +93,7 @@ def on_local_cores(
     try:
         start(min(count, len(jobs)))
         while owed:
-            worker, message = inbox.get()
+            worker, message = next_in(inbox)
             if not worker.ready:
                 if message is not _READY:
                     cause = f"exit code {worker.stop()}" if message is _ENDED else message

@@ -6,17 +6,19 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 import seqmax
+from seqmax._replacing import replace_file
 from seqmax.experiments._description import (
     Description,
     describe_instances,
     describe_solver,
     differences,
+    rules_of,
 )
 from seqmax.experiments._record import Key, Record, decode, encode
 from seqmax.experiments._study import Study, solver_named
@@ -43,16 +45,16 @@ class Store:
         succeeded = {(r.study, r.solver) for r in self.records.values() if r.error is None}
         for study in studies:
             entry = self.manifest["studies"].setdefault(study.name, {"draws": {}, "solvers": {}})
-            draws = describe_instances(study)
             if any(name == study.name for name, _ in succeeded):
-                self._require_same(f"study {study.name!r}", entry["draws"], draws)
-            entry["draws"] = draws
+                given = describe_instances(study, rules_of(entry["draws"]))
+                self._require_same(f"study {study.name!r}", entry["draws"], given)
+            entry["draws"] = describe_instances(study)
             for name in study.solvers:
-                solver = describe_solver(solver_named(study, name))
+                solver, stored = solver_named(study, name), entry["solvers"].get(name, {})
                 if (study.name, name) in succeeded:
                     subject = f"solver {name!r} in study {study.name!r}"
-                    self._require_same(subject, entry["solvers"].get(name, {}), solver)
-                entry["solvers"][name] = solver
+                    self._require_same(subject, stored, describe_solver(solver, rules_of(stored)))
+                entry["solvers"][name] = describe_solver(solver)
 
     def _require_same(self, subject: str, stored: Description, given: Description) -> None:
         if changes := differences(stored, given):
@@ -76,7 +78,9 @@ class Store:
                 os.fsync(file.fileno())
                 synced = time.monotonic()
                 call["seconds"] = round(synced - start, 3)
-                self._write_manifest()
+                # Only the time is new, which is not worth a run if a reader on Windows holds on.
+                with suppress(PermissionError):
+                    self._write_manifest()
 
             def append(record: Record) -> None:
                 file.write(encode(record))
@@ -99,7 +103,7 @@ class Store:
             json.dump(self.manifest, file, indent=1)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(self.folder / MANIFEST)
+        replace_file(draft, self.folder / MANIFEST)
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -136,20 +140,30 @@ def _is_intact(manifest: dict[str, Any]) -> bool:
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Keep other processes from writing. The system frees the lock of a killed process."""
+    """Keep other calls from writing. The system frees the lock of a killed process."""
     folder.mkdir(parents=True, exist_ok=True)
-    with (folder / LOCK).open("wb") as file:
+    with (folder / LOCK).open("ab") as file:
         try:
-            if sys.platform == "win32":
-                import msvcrt
-
-                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-            else:
-                import fcntl
-
-                fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            _set_lock(file.fileno(), held=True)
         except OSError as error:
             # Any other error is a file system without locks, as on some clusters.
             if error.errno in (errno.EACCES, errno.EAGAIN):
-                raise OSError(f"another process is storing runs in {folder}") from None
-        yield
+                raise OSError(f"another process or call is storing runs in {folder}") from None
+        try:
+            yield
+        finally:
+            # Closing would not do it, while a process that was forked meanwhile lives on.
+            with suppress(OSError):
+                _set_lock(file.fileno(), held=False)
+
+
+def _set_lock(descriptor: int, *, held: bool) -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK if held else msvcrt.LK_UNLCK, 1)
+    else:
+        import fcntl
+
+        # Not `lockf`, whose lock belongs to the whole process, and so lets in a second thread.
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB if held else fcntl.LOCK_UN)

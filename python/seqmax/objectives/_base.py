@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from seqmax import _native, _validation
 from seqmax._labels import LabelIndex
+from seqmax._realigned import Realigned
 from seqmax._validation import Floats
 
 
-class Objective(abc.ABC):
+class Objective(Realigned, abc.ABC):
     """A function of sequences of labels. To write your own, use `Callback`, not a subclass.
 
     Objectives over the same items can be added, and multiplied by numbers that are not negative.

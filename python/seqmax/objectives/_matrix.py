@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqmax import _validation
+from seqmax._realigned import Realigned
 from seqmax.objectives._sparse import Entries
 
 
@@ -15,7 +16,7 @@ def precision_for(array: NDArray[Any]) -> type[np.floating[Any]]:
     return np.float32 if array.dtype.kind == "f" and array.itemsize <= 4 else np.float64
 
 
-class Matrix:
+class Matrix(Realigned):
     """A checked copy, with finite entries of any sign."""
 
     def __init__(self, name: str, matrix: Any, *axes: str) -> None:

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqmax import _validation
+from seqmax._realigned import Realigned
 from seqmax._validation import Floats
 
 
 @dataclass(frozen=True)
-class Entries:
+class Entries(Realigned):
     """The entries that are not zero, by row and then column."""
 
     shape: tuple[int, int]

@@ -86,13 +86,14 @@ pub fn solve(mut run: Run, settings: Settings) -> Outcome {
     let is_timed = run.watch.has_time_limit() || matches!(halt, Halt::Fail(_));
     // A caller who has stopped the run at an answer gets that very one.
     let is_chosen = matches!(halt, Halt::Stop(StopReason::OnImprove));
+    let grace = GRACE_WORK.max(run.work() / GRACE_SHARE);
     let mut outcome = run.finish(halt);
     if !is_chosen && problem.objective.calls().is_none() {
         prune_answer(problem, &mut outcome, is_timed);
     }
     if let Some(best) = outcome.front.last_mut() {
         if problem.objective.has_bounds() {
-            let tree = search.tree.or_else(|| last_bound(problem, best, is_timed));
+            let tree = search.tree.or_else(|| last_bound(problem, best, grace, is_timed));
             let bound = Tree::upper_bound(tree.as_ref(), problem, best.value);
             outcome.upper_bound = bound.is_finite().then_some(bound);
         }
@@ -113,10 +114,10 @@ fn prune_answer(problem: Problem, outcome: &mut Outcome, is_timed: bool) {
 }
 
 /// As much of the root's bound as a moment gives, for a run that stopped before it had one.
-fn last_bound(problem: Problem, best: &Scored, is_timed: bool) -> Option<Tree> {
-    let mut grace = Grace::new(problem.objective, GRACE_WORK, is_timed.then_some(GRACE_SECONDS));
+fn last_bound(problem: Problem, best: &Scored, work: u64, is_timed: bool) -> Option<Tree> {
+    let mut grace = Grace::new(problem.objective, work, is_timed.then_some(GRACE_SECONDS));
     let mut tree = Tree::new(problem, best.value, &mut grace).ok()?;
-    let allowance = (GRACE_WORK - grace.work()) / 3;
+    let allowance = (work - grace.work()) / 3;
     // If this runs out, the bounds of the root's children still stand.
     tree.tighten(problem, best, allowance, &mut grace).ok();
     Some(tree)

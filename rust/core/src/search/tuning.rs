@@ -87,6 +87,8 @@ pub const BOUND_PREVIEW: u64 = 16;
 pub const BOUND_PROGRESS: f64 = 0.03;
 /// For a bound after a run that stopped without one: well inside the 0.1 s that a limit may overrun.
 pub const GRACE_WORK: u64 = 20_000_000;
+/// A long run can spare more: one part in this many of its work.
+pub const GRACE_SHARE: u64 = 8;
 pub const GRACE_SECONDS: f64 = 0.04;
 /// For dropping needless items after a run: enough to try 10,000 positions at a pass over the sequence
 /// each. Under a time limit it shares that 0.1 s with the bound.
