@@ -15,7 +15,7 @@ pub fn iterate(cursor: &mut Cursor) -> Result<(), Halt> {
         cursor.keep();
         let barred = kick(cursor)?;
         let is_feasible = cursor.repair()?;
-        let reorders = !cursor.state.is_canonical() || cursor.random.random_bool(0.5);
+        let reorders = !cursor.state.is_canonical() || cursor.random.random_bool(REORDERING_CHANCE);
         let position = cursor.random_position().unwrap_or(usize::MAX);
         if is_feasible {
             Descent::from(position, reorders).run(cursor)?;
@@ -40,14 +40,14 @@ pub fn iterate(cursor: &mut Cursor) -> Result<(), Halt> {
 fn kick(cursor: &mut Cursor) -> Result<Vec<Item>, Halt> {
     let most = if cursor.random.random_ratio(1, LARGE_RUIN_ODDS) { LARGE_RUIN } else { SMALL_RUIN };
     let (removes, mut barred) = (cursor.random.random_ratio(1, REMOVING_ODDS), Vec::new());
-    cursor.run.spend(200)?;
+    cursor.run.spend(KICK_WORK)?;
     for _ in 0..cursor.random.random_range(1..=most) {
         let (position, other, new) =
             (cursor.random_position(), cursor.random_position(), cursor.random_item());
         let has_room = cursor.length() < cursor.problem.k;
         let change = match (position.zip(other), new) {
             (Some((position, _)), _) if removes => Move::Remove { position },
-            (_, Some(item)) if has_room && cursor.random.random_bool(0.5) => {
+            (_, Some(item)) if has_room && cursor.random.random_bool(INSERTING_CHANCE) => {
                 Move::Insert { slot: position.unwrap_or(cursor.length()), item }
             }
             (Some((position, _)), Some(item)) => Move::Replace { position, item },

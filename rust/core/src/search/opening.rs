@@ -116,10 +116,10 @@ fn build(
         if !has_grown || construction.is_optional && is_too_long {
             return Ok(true);
         }
-        let end = set_up
-            + (*QUOTA.end())
-                .min(BUILD_QUOTAS * quota)
-                .max(BUILD_QUOTAS * SET_UP_MULTIPLE * (set_up - started));
+        // The next step would set up again, and for a long start that takes at least one value.
+        let restart = (set_up - started).max(cost);
+        let span = (*QUOTA.end()).min(BUILD_QUOTAS * quota);
+        let end = set_up + span.max(BUILD_QUOTAS * SET_UP_MULTIPLE * restart);
         if run.work() >= end {
             (construction.sequence, construction.tie_work) =
                 (greedy.sequence().to_vec(), greedy.tie_work);

@@ -200,6 +200,12 @@ pub const FORCING_ODDS: u32 = 4;
 
 /// One kick in this many only removes, which lets the descent trade several items for others.
 pub const REMOVING_ODDS: u32 = 4;
+/// The chance that a kick with a free slot inserts its item, and does not replace: neither is better.
+pub const INSERTING_CHANCE: f64 = 0.5;
+/// The chance that the descent after a kick also reorders, where each shift costs a whole evaluation.
+pub const REORDERING_CHANCE: f64 = 0.5;
+/// The work of drawing a kick's moves, so that one that makes none still uses up its episode.
+pub const KICK_WORK: u64 = 200;
 /// One worse local optimum in this many is kept, so that the search can drift.
 pub const DRIFT_ODDS: u32 = 8;
 
