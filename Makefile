@@ -54,13 +54,16 @@ format: $(VENV)/test-tools
 	cargo fmt
 
 $(VENV)/created:
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet "pip>=25.1" "maturin>=1.9,<2"
-	touch $@
+	@$(PYTHON) -m venv $(VENV)
+	@$(BIN)/python -m pip install --quiet --no-compile "pip>=25.1" "maturin>=1.9,<2"
+	@touch $@
 
+# What cargo and pip have to say is shown only if they fail.
 $(VENV)/built: $(VENV)/created $(SOURCES)
-	MAKEFLAGS= $(BIN)/maturin develop --release --locked --quiet
-	touch $@
+	@echo "Compiling seqmax into $(VENV), which takes a minute or two"
+	@MAKEFLAGS= PIP_NO_COMPILE=0 $(BIN)/maturin develop --release --locked > $(VENV)/build.log 2>&1 \
+		|| { cat $(VENV)/build.log; exit 1; }
+	@touch $@
 
 .PRECIOUS: $(VENV)/%-tools
 $(VENV)/%-tools: $(VENV)/created pyproject.toml

@@ -19,7 +19,19 @@ def run(quick):
         ratios.append(plain_seconds / seconds)
         each = [f"{total / workload.budget * 1e9:.1f}" for total in (plain_seconds, seconds)]
         values = f"{plain_value:.6f}", f"{result.value:.6f}"
-        rows.append([name, f"{workload.budget:,}", *each, at_least(ratios[-1], 5), *values])
-    rows.append(["geometric mean", "", "", "", at_least(geometric_mean(ratios), 10), "", ""])
+        rows.append([name, f"{workload.budget:,}", *each, at_least(ratios[-1], 12), *values])
+    rows.append(["geometric mean", "", "", "", at_least(geometric_mean(ratios), 22), "", ""])
     header = ["Workload", "Iterations", "C loop, ns", "gsemo, ns", "Speed-up", "C value", "Value"]
     yield Table("gsemo against the plain C loop", header, rows)
+    yield Table(
+        "Recommenders with two decimals", ["Size", "ns an iteration"], list(with_ties(quick))
+    )
+
+
+def with_ties(quick):
+    """Exact ties keep replacing members, each of which the shortcuts then have to learn anew."""
+    for n, k in [(40, 6)] if quick else [(500, 10), (500, 20), (500, 30), (100, 20), (1000, 20)]:
+        objective = seqmax.generators.recommender(n, decimals=2, seed=n + k)
+        result = seqmax.gsemo(objective, k, seed=1, progress=False)
+        each = result.seconds / result.iterations * 1e9
+        yield [f"n={n}, k={k}", at_most(each, 120, "{:.0f}")]

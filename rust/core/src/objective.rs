@@ -4,6 +4,9 @@ use std::any::Any;
 
 use crate::{Error, Evaluator, Halt, Item, Meter, Rescoring, Rows, State, Terms};
 
+/// For each item and each number of a state: a dozen lists of doubles, more than any solver keeps.
+const SCRATCH_BYTES: usize = 96;
+
 /// What is known about the best order of a set of items.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
@@ -29,7 +32,7 @@ pub struct Shape {
 impl Shape {
     /// What one thread needs for its lists by item and its copies of the state.
     pub fn scratch_bytes(&self) -> usize {
-        96 * (self.items + self.width)
+        SCRATCH_BYTES * (self.items + self.width)
     }
 }
 

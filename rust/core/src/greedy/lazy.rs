@@ -10,6 +10,8 @@ use crate::{Halt, Item, Meter};
 
 /// Once a step has priced one item in this many singly, pricing all at once is quicker.
 const SINGLY: usize = 16;
+/// Filling the queue anew has a fixed cost too, of about this many prices.
+const REFILL_SET_UP: usize = 1000;
 /// The work of taking an entry out of the queue and putting it back.
 const QUEUE_WORK: u64 = 120;
 /// Gains that have faded further are priced anew, since dividing by the scale could overflow.
@@ -88,7 +90,7 @@ impl Queue {
             } else if top.length as usize == length {
                 greedy.offer(Offer { item: top.item, slot: length, price: top.price });
                 taken.push(top);
-            } else if priced * SINGLY > self.heap.len() + 1000 {
+            } else if priced * SINGLY > self.heap.len() + REFILL_SET_UP {
                 taken.clear();
                 greedy.leaders.clear();
                 (greedy.highest, priced) = (f64::NEG_INFINITY, 0);

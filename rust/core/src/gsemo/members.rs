@@ -79,13 +79,14 @@ impl Members {
         (free, self.allowed - select(self.repeats, 0, free))
     }
 
-    /// Works out the edits of a vector of draws, and a mask of those that need the general form.
+    /// Writes the edits of a vector of draws into `lanes`. Returns a mask of those that need the general form.
     #[inline(never)]
     pub fn decode<const COUNT: usize>(
         &self,
         population: &Population,
         draws: &[Draw; LANES],
-    ) -> (Lanes<COUNT>, u64) {
+        lanes: &mut Lanes<COUNT>,
+    ) -> u64 {
         simd::dispatch(
             #[inline(always)]
             || {
@@ -93,8 +94,7 @@ impl Members {
                 for lane in 0..LANES {
                     lengths[lane] = self.length(draws[lane]);
                 }
-                let mut lanes =
-                    Lanes::decode(draws, &lengths, (self.fixed, self.allowed), self.repeats);
+                *lanes = Lanes::decode(draws, &lengths, (self.fixed, self.allowed), self.repeats);
                 for index in 0..COUNT {
                     let (numbers, ats, steps) =
                         (lanes.items[index], lanes.ats[index], lanes.steps[index]);
@@ -120,7 +120,7 @@ impl Members {
                     general[lane] =
                         u8::from((lanes.doubtful[lane] > 0) | (lengths[lane] > self.longest));
                 }
-                (lanes, mask(&general, 0))
+                mask(&general, 0)
             },
         )
     }

@@ -20,7 +20,10 @@ pub struct Memo {
     /// By free positions: the member's first bit. Zero, which is never set, if it has none.
     starts: Lookup<u32>,
     words: usize,
-    echoes: Vec<Vec<u32>>,
+    /// By free positions: the member's single edits that are not known, and the bits of its echoes,
+    /// each with whether it is one of those.
+    unknown_singles: Vec<usize>,
+    echoes: Vec<Vec<(u32, bool)>>,
     forgot_echoes: bool,
 }
 
@@ -29,7 +32,8 @@ impl Memo {
 
     pub fn new(longest: usize) -> Self {
         let (bits, starts) = (Lookup::new(1, 0), Lookup::new(longest + 2, 0));
-        Self { bits, starts, words: 1, echoes: vec![Vec::new(); longest + 1], forgot_echoes: false }
+        let (unknown_singles, echoes) = (vec![0; longest + 1], vec![Vec::new(); longest + 1]);
+        Self { bits, starts, words: 1, unknown_singles, echoes, forgot_echoes: false }
     }
 
     /// Makes way for a new member.
@@ -37,10 +41,12 @@ impl Memo {
         let words = ((free as usize + 1) * (free + pool) as usize).div_ceil(32);
         self.forgot_echoes = false;
         // Only these neighbours can reach the member's length.
-        for echoes in self.echoes.iter_mut().skip((free as usize).saturating_sub(1)).take(4) {
+        let all = self.echoes.iter_mut().zip(&mut self.unknown_singles);
+        for (echoes, unknown) in all.skip((free as usize).saturating_sub(1)).take(4) {
             self.forgot_echoes |= !echoes.is_empty();
-            for bit in echoes.drain(..) {
+            for (bit, is_single) in echoes.drain(..) {
                 self.bits.slice_mut(bit as usize / 32, 1, 0)[0] &= !(1 << (bit % 32));
+                *unknown += usize::from(is_single);
             }
         }
         if 32 * words > MAX_BITS || free as usize >= self.echoes.len() {
@@ -51,6 +57,12 @@ impl Memo {
             self.words += words;
         }
         self.bits.slice_mut(self.starts.get(free) as usize / 32, words, 0).fill(0);
+        self.unknown_singles[free as usize] = (free + (free + 1) * pool) as usize;
+    }
+
+    /// Whether no single edit of a member can change anything, so that none needs a look.
+    pub fn knows_all_singles(&self, (free, _): Sizes) -> bool {
+        self.starts.get(free) > 0 && self.unknown_singles[free as usize] == 0
     }
 
     /// Whether the last reset touched another member's bits.
@@ -79,25 +91,26 @@ impl Memo {
         self.bits.get(bit / 32) >> (bit % 32) & 1 == 1
     }
 
-    /// Drops the known ones from a group of single edits, which soon is nearly all of them.
-    pub fn drop_known(&self, singles: &mut Group, members: &Members) {
+    /// Drops the known ones from a group, which soon is nearly all of them.
+    pub fn drop_known<const COUNT: usize>(&self, group: &mut Group, members: &Members) {
         simd::dispatch(
             #[inline(always)]
             || {
                 let mut unknown = 0;
-                for start in (0..singles.len).step_by(LANES) {
-                    let (draws, present) = singles.lanes(start);
+                for start in (0..group.len).step_by(LANES) {
+                    let (draws, present) = group.lanes(start);
                     let mut known = [0; LANES];
-                    for (known, &draw) in known.iter_mut().zip(&draws) {
-                        *known =
-                            u8::from(self.knows::<1>(draw, members.sizes(members.length(draw))));
+                    for (known, &draw) in known.iter_mut().zip(draws) {
+                        *known = u8::from(
+                            self.knows::<COUNT>(draw, members.sizes(members.length(draw))),
+                        );
                     }
                     for lane in set_bits(!mask(&known, 0) & u64::from(present)) {
-                        singles.move_down(start + lane, unknown);
+                        group.move_down(start + lane, unknown);
                         unknown += 1;
                     }
                 }
-                singles.len = unknown;
+                group.len = unknown;
             },
         );
     }
@@ -105,9 +118,10 @@ impl Memo {
     #[inline(always)]
     pub fn learn<const COUNT: usize>(&mut self, draw: Draw, sizes: Sizes, is_echo: bool) {
         let bit = self.bit::<COUNT>(draw, sizes);
-        if bit > 0 {
+        if bit > 0 && self.bits.get(bit / 32) >> (bit % 32) & 1 == 0 {
             self.bits.slice_mut(bit as usize / 32, 1, 0)[0] |= 1 << (bit % 32);
-            self.echoes[sizes.0 as usize].extend(is_echo.then_some(bit));
+            self.unknown_singles[sizes.0 as usize] -= usize::from(COUNT == 1);
+            self.echoes[sizes.0 as usize].extend(is_echo.then_some((bit, COUNT == 1)));
         }
     }
 }

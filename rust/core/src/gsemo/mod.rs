@@ -1,8 +1,11 @@
-//! GSEMO as published: mutate a uniform member, and keep the child unless it is dominated.
+//! GSEMO for sequences (Qian, Liu, Feng and Tang, "Multi-objective Evolutionary Algorithms are
+//! Generally Good: Maximizing Monotone Submodular Functions over Sequences").
 //!
-//! Iterations are taken a block at a time. A sieve drops those that provably change nothing, and
-//! the rest are evaluated in order. What a change of the archive makes stale is sifted again.
+//! [`plain`] is the algorithm, step by step. [`solve`] reaches the same archive from the same draws,
+//! which `tests.rs` checks, and adds limits, checkpoints and constraints. The modules here are its
+//! shortcuts, but for `pomc`, which is the form for constraints.
 
+mod blocks;
 mod groups;
 mod members;
 mod memo;
@@ -10,18 +13,56 @@ mod pomc;
 mod population;
 mod screens;
 mod sieve;
+#[cfg(test)]
+mod tests;
 
-use std::ops::Range;
+pub use blocks::solve;
 
-use population::Population;
-use sieve::Sieve;
+use crate::mutation::{Parent, Pool, Stream};
+use crate::{Error, Item, Order, Problem, Scored};
 
-use self::groups::BLOCK;
-use crate::archive::Archive;
-use crate::memory::Allowance;
-use crate::mutation::Stream;
-use crate::run::{Outcome, Run, damaged};
-use crate::{Halt, Item, Meter, Order, Rows, StopReason, simd};
+/// The archive after so many iterations, by rising length. The answer is its last member of at most k
+/// items. `max_length` is 2k - 1 for GSEMO, and k for GSEMO_k. Constraints are not looked at.
+pub fn plain(
+    problem: Problem,
+    max_length: usize,
+    iterations: u64,
+    seed: u64,
+) -> Result<Vec<Scored>, Error> {
+    let score = |sequence: Vec<Item>| {
+        problem.objective.value(&sequence).map(|value| Scored { sequence, value })
+    };
+    let weakly_dominates =
+        |a: &Scored, b: &Scored| a.value >= b.value && a.sequence.len() <= b.sequence.len();
+    let dominates = |a: &Scored, b: &Scored| weakly_dominates(a, b) && !weakly_dominates(b, a);
+
+    // Start from the empty sequence, or from the prefix if the caller has fixed one.
+    let mut archive = vec![score(problem.prefix.clone())?];
+    for iteration in 0..iterations {
+        let draw = Stream::new(seed).at(iteration);
+        // 1. Pick a member uniformly.
+        let sequence = &archive[draw.parent(archive.len())].sequence;
+        // 2. Make a Poisson(1) number of edits, each an insertion or a deletion with chance 1/2.
+        let (pool, mut child) = (Pool::new(&problem, sequence), Vec::new());
+        Parent::new(&problem, sequence, &pool).mutate(draw, &mut child);
+        // 3. A child that is too long is worth -inf, and so is dominated.
+        if child.len() > max_length {
+            continue;
+        }
+        // On a graph without cycles, a sequence is scored in topological order.
+        if problem.shape.order == Order::Imposed {
+            problem.settle(&mut child)?;
+        }
+        let child = score(child)?;
+        // 4. Unless a member dominates it, the child replaces all that it weakly dominates.
+        if !archive.iter().any(|member| dominates(member, &child)) {
+            archive.retain(|member| !weakly_dominates(&child, member));
+            archive.push(child);
+            archive.sort_by_key(|member| member.sequence.len());
+        }
+    }
+    Ok(archive)
+}
 
 pub struct Settings {
     pub iterations: u64,
@@ -31,252 +72,4 @@ pub struct Settings {
     pub initial: Vec<Vec<Item>>,
     /// Without them every child is evaluated. The result is the same.
     pub shortcuts: bool,
-}
-
-pub fn solve(mut run: Run, settings: Settings) -> Outcome {
-    let problem = run.problem;
-    let begun = run.begin(&problem.prefix);
-    if let Some(start) = run.front.members().first().cloned()
-        && run.progress().population.is_empty()
-    {
-        run.progress().population.push(start);
-        run.progress().pending = settings.initial.iter().rev().cloned().collect();
-    }
-    let is_well_formed = |sequence: &[Item]| problem.is_well_formed(sequence, settings.max_length);
-    let is_sound = run.progress().pending.iter().all(|sequence| is_well_formed(sequence));
-    if problem.is_constrained() && is_sound {
-        let Err(halt) = begun.and_then(|()| pomc::evolve(&mut run, &settings)) else {
-            unreachable!("it ends with a reason")
-        };
-        return run.finish(halt);
-    }
-    let archive = Archive::from(run.progress().population.clone());
-    let has_start = archive.members().first().is_some_and(|first| first.sequence == problem.prefix);
-    if !(is_sound && has_start && archive.is_valid(is_well_formed)) {
-        let is_stored = !archive.members().is_empty();
-        return run.abandon(begun.err().filter(|_| !is_stored).unwrap_or(damaged().into()));
-    }
-    let mut gsemo = Gsemo {
-        population: Population::new(&problem, archive, settings.max_length),
-        stream: Stream::new(settings.seed),
-        sieve: None,
-        allowance: Allowance::default(),
-        run,
-    };
-    let halt = match begun.and_then(|()| gsemo.evolve(settings.iterations, settings.shortcuts)) {
-        Ok(()) => StopReason::Iterations.into(),
-        Err(halt) => halt,
-    };
-    gsemo.keep();
-    let mut outcome = gsemo.run.finish(halt);
-    // The archive, unlike the run's own front, lets an equal value replace a member.
-    let members = gsemo.population.archive.members().iter();
-    outcome.front = members.filter(|m| m.sequence.len() <= problem.k).cloned().collect();
-    outcome.answer = outcome.front.last().cloned();
-    outcome
-}
-
-/// The iterations to the end of a callback's block. What is drawn ahead shows in its count of
-/// evaluations, so the blocks are fixed in advance, where a resumed run finds them again.
-fn callback_span(start: u64) -> u64 {
-    let size = 1 << (start / 16).clamp(16, 1024).ilog2();
-    size - start % size
-}
-
-struct Gsemo<'a> {
-    run: Run<'a>,
-    population: Population,
-    stream: Stream,
-    sieve: Option<Box<dyn Sieve + 'a>>,
-    allowance: Allowance,
-}
-
-/// What an accepted child did to the archive.
-enum Change {
-    /// It took the place of this member, of its own length, and of no other.
-    Replaced(usize),
-    Reshaped,
-}
-
-/// Buffers that last from block to block.
-#[derive(Default)]
-struct Block {
-    kept: Vec<u64>,
-    child: Vec<Item>,
-    children: Rows,
-    /// The iteration of each of the children.
-    born: Vec<u64>,
-    values: Vec<f64>,
-}
-
-impl Gsemo<'_> {
-    /// Leaves the archive where checkpoints find it.
-    fn keep(&mut self) {
-        self.run.progress().population = self.population.archive.members().to_vec();
-    }
-
-    fn evolve(&mut self, iterations: u64, shortcuts: bool) -> Result<(), Halt> {
-        while let Some(mut sequence) = self.run.progress().pending.last().cloned() {
-            self.impose_order(&mut sequence)?;
-            let value = self.run.scorer.score(&sequence, &mut self.run.watch)?;
-            self.run.progress().pending.pop();
-            self.run.commit();
-            if value >= self.population.archive.bar(sequence.len()) {
-                self.accept(&sequence, value)?;
-            }
-        }
-        if shortcuts && self.run.problem.objective.calls().is_none_or(|calls| calls.cached) {
-            self.install_sieve()?;
-        }
-        let (mut block, mut size) = (Block::default(), 64);
-        while self.run.iterations < iterations {
-            if self.run.is_save_due() {
-                self.keep();
-                self.run.save()?;
-            }
-            let start = self.run.iterations;
-            self.run.watch.set_fraction(start as f64 / iterations as f64);
-            let span = if self.run.is_callback() { callback_span(start) } else { size };
-            let end = iterations.min(start + span);
-            let changes = self.take(start..end, &mut block)?;
-            // A change wastes some of the look ahead, so blocks shrink while changes are frequent.
-            let wasteful = changes > 2 || self.run.iterations < end;
-            size = if wasteful { size - size / 3 } else { size + size / 8 }.clamp(64, BLOCK as u64);
-        }
-        Ok(())
-    }
-
-    fn install_sieve(&mut self) -> Result<(), Halt> {
-        let mut sieve = screens::sieve_for(self.run.problem, &mut self.run.watch)?;
-        for (index, member) in self.population.archive.members().iter().enumerate() {
-            self.allowance.take(sieve.member_bytes(member.sequence.len()), "the archive")?;
-            self.run.watch.poll()?;
-            sieve.update(&self.population, index..index);
-        }
-        self.sieve = Some(sieve);
-        Ok(())
-    }
-
-    fn impose_order(&self, child: &mut [Item]) -> Result<(), Halt> {
-        if self.run.problem.shape.order == Order::Imposed {
-            self.run.problem.settle(child)?;
-        }
-        Ok(())
-    }
-
-    /// Takes a block of iterations, or those up to a change in the archive's lengths, after which
-    /// draws mean other parents. Returns the number of changes.
-    fn take(&mut self, iterations: Range<u64>, block: &mut Block) -> Result<usize, Halt> {
-        let (stream, mut changes) = (self.stream, 0);
-        let length = self.population.parent(self.population.len() - 1).sequence.len() as u64;
-        self.run.watch.spend((iterations.end - iterations.start) * (20 + length))?;
-        block.kept.clear();
-        match &mut self.sieve {
-            Some(sieve) => {
-                sieve.sift(&self.population, stream, iterations.clone(), &mut block.kept)
-            }
-            None => {
-                block.kept.extend(iterations.clone().filter(|&i| stream.at(i).has_more_than(0)))
-            }
-        }
-        while let Some(change) = self.first_change(block)? {
-            changes += 1;
-            let rest = self.run.iterations..iterations.end;
-            block.kept.retain(|iteration| rest.contains(iteration));
-            match (change, &mut self.sieve) {
-                (Change::Replaced(member), Some(sieve)) => {
-                    sieve.revisit(&self.population, member, stream, rest, &mut block.kept)
-                }
-                _ => return Ok(changes),
-            }
-        }
-        self.advance(iterations.end)?;
-        Ok(changes)
-    }
-
-    /// Takes the listed iterations up to the first that changes the archive, if one does.
-    fn first_change(&mut self, block: &mut Block) -> Result<Option<Change>, Halt> {
-        let Block { kept, child, children, born, values } = block;
-        for batch in kept.chunks(self.run.scorer.batch_size()) {
-            children.clear();
-            born.clear();
-            for &iteration in batch {
-                self.population.mutate(self.stream.at(iteration), child);
-                if child.len() <= self.population.max_length {
-                    self.impose_order(child)?;
-                    if self.population.archive.holds(child) {
-                        self.learn(iteration, true);
-                    } else {
-                        children.push(child);
-                        born.push(iteration);
-                    }
-                }
-            }
-            self.evaluate(children, values)?;
-            for ((&iteration, child), &value) in born.iter().zip(children.iter()).zip(&*values) {
-                if value >= self.population.archive.bar(child.len()) {
-                    self.make_room(child.len())?;
-                    self.advance(iteration + 1)?;
-                    return self.accept(child, value).map(Some);
-                }
-                self.learn(iteration, false);
-            }
-            if self.run.is_callback() {
-                self.advance(batch[batch.len() - 1] + 1)?;
-            }
-        }
-        Ok(None)
-    }
-
-    fn evaluate(&mut self, children: &Rows, values: &mut Vec<f64>) -> Result<(), Halt> {
-        values.clear();
-        if self.run.is_callback() && !children.is_empty() {
-            return self.run.scorer.score_batch(children, values, &mut self.run.watch);
-        }
-        for child in children.iter() {
-            self.run.watch.spend(self.run.problem.objective.cost(child.len()))?;
-            values.push(self.run.problem.objective.value(child)?);
-        }
-        Ok(())
-    }
-
-    fn learn(&mut self, iteration: u64, is_echo: bool) {
-        if let Some(sieve) = &mut self.sieve {
-            sieve.learn(self.stream.at(iteration), is_echo);
-        }
-    }
-
-    /// Counts the iterations before `end` as done. For a built-in objective each that made an edit
-    /// is an evaluation, however its child was ruled out, so that shortcuts do not show in a result.
-    fn advance(&mut self, end: u64) -> Result<(), Halt> {
-        if !self.run.is_callback() {
-            let (stream, done) = (self.stream, self.run.iterations..end);
-            let edited = simd::dispatch(
-                #[inline(always)]
-                || done.fold(0, |count, i| count + u64::from(stream.at(i).has_more_than(0))),
-            );
-            self.run.scorer.count(edited)?;
-        }
-        self.run.iterations = end;
-        self.run.commit();
-        Ok(())
-    }
-
-    fn make_room(&mut self, length: usize) -> Result<(), Halt> {
-        let screened = self.sieve.as_ref().map_or(0, |sieve| sieve.member_bytes(length));
-        // The member, its pool, and the copies that a checkpoint makes.
-        Ok(self.allowance.take(screened + 32 * length + 8192, "the archive")?)
-    }
-
-    fn accept(&mut self, child: &[Item], value: f64) -> Result<Change, Halt> {
-        let rival = self.population.archive.best_within(child.len());
-        let has_rival = rival.is_some_and(|rival| rival.sequence.len() == child.len());
-        let replaced = self.population.insert(&self.run.problem, child, value);
-        if let Some(sieve) = &mut self.sieve {
-            sieve.update(&self.population, replaced.clone());
-        }
-        self.run.record(child, value)?;
-        let is_swap = has_rival && replaced.len() == 1;
-        Ok(if is_swap { Change::Replaced(replaced.start) } else { Change::Reshaped })
-    }
 }

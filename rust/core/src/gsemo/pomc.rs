@@ -99,8 +99,7 @@ fn iterate(
         } else if run.iterations < settings.iterations {
             let draw = stream.at(run.iterations);
             let Member { scored, pool, .. } = &archive.members[draw.parent(archive.members.len())];
-            let (fixed, repeats) = (problem.fixed(), problem.shape.repeats);
-            Parent { sequence: &scored.sequence, pool, fixed, repeats }.mutate(draw, &mut child);
+            Parent::new(&problem, &scored.sequence, pool).mutate(draw, &mut child);
             if child == scored.sequence {
                 run.spend(20)?;
                 run.iterations += 1;

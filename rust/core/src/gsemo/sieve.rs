@@ -6,19 +6,19 @@
 use std::hint::select_unpredictable as select;
 use std::ops::Range;
 
-use super::groups::{self, GENERAL, Group, mask, set_bits};
+use super::groups::{GENERAL, Groups, mask, set_bits};
 use super::members::Members;
 use super::memo::Memo;
 use super::population::Population;
 use super::screens::Screen;
 use crate::lookup::Lookup;
-use crate::mutation::{Draw, Edit, LANES, MAX_EDITS, Stream};
+use crate::mutation::{Draw, Edit, LANES, Lanes, MAX_EDITS, Stream};
 use crate::{FeasibleSet, simd};
 
 /// The flat tables grow with the square of the length, so longer members are not screened.
 const LONGEST: usize = 1024;
 /// So few draws are quicker one by one than as a vector.
-const FEW: usize = 2;
+const FEW: usize = 4;
 
 /// [`Screened`] with the screen's type erased.
 pub(crate) trait Sieve {
@@ -28,13 +28,7 @@ pub(crate) trait Sieve {
     fn update(&mut self, population: &Population, replaced: Range<usize>);
 
     /// Lists in order the iterations of a block that may change the archive as it is now.
-    fn sift(
-        &mut self,
-        population: &Population,
-        stream: Stream,
-        block: Range<u64>,
-        kept: &mut Vec<u64>,
-    );
+    fn sift(&mut self, population: &Population, block: Range<u64>, kept: &mut Vec<u64>);
 
     /// Brings the list for the rest of a block up to date, after one member took the place of another
     /// of its length. Only its children, and its neighbours' remembered ones, need another look.
@@ -42,10 +36,12 @@ pub(crate) trait Sieve {
         &mut self,
         population: &Population,
         member: usize,
-        stream: Stream,
         rest: Range<u64>,
         kept: &mut Vec<u64>,
     );
+
+    /// How many of these iterations of the latest block make an edit.
+    fn count_edited(&self, iterations: Range<u64>) -> u64;
 
     /// Hears that a listed iteration changed nothing after all.
     fn learn(&mut self, draw: Draw, is_echo: bool);
@@ -55,13 +51,15 @@ pub(crate) struct Screened<S> {
     screen: S,
     members: Members,
     memo: Memo,
-    groups: Box<[Group; GENERAL + 1]>,
+    groups: Groups,
+    /// Places in the group at hand, of the draws that are to join the general one.
+    left_over: Vec<usize>,
     /// By length; infinite past the cap.
     cutoffs: Lookup<f64>,
 }
 
 impl<S: Screen> Screened<S> {
-    pub fn boxed<'a>(screen: S, problem: &FeasibleSet) -> Box<dyn Sieve + 'a>
+    pub fn boxed<'a>(screen: S, problem: &FeasibleSet, stream: Stream) -> Box<dyn Sieve + 'a>
     where
         S: 'a,
     {
@@ -69,7 +67,8 @@ impl<S: Screen> Screened<S> {
             members: Members::new(problem, screen.longest().min(LONGEST)),
             screen,
             memo: Memo::new(LONGEST),
-            groups: groups::new(),
+            groups: Groups::new(stream),
+            left_over: Vec::new(),
             cutoffs: Lookup::new(1, f64::INFINITY),
         })
     }
@@ -83,26 +82,18 @@ impl<S: Screen> Screened<S> {
     }
 
     #[inline(always)]
-    fn sift_plain<const COUNT: usize>(
-        &mut self,
-        population: &Population,
-        keep: &mut impl FnMut(u16),
-    ) {
-        for start in (0..self.groups[COUNT].len).step_by(LANES) {
-            if COUNT > 1 && self.groups[COUNT].len - start <= FEW {
-                for index in start..self.groups[COUNT].len {
-                    let (draw, offset) = self.groups[COUNT].get(index);
-                    self.groups[GENERAL].push(draw, offset);
-                }
+    fn sift_plain<const COUNT: usize>(&mut self, population: &Population, kept: &mut Vec<u64>) {
+        let mut lanes = Lanes::<COUNT>::default();
+        let mut left_over = std::mem::take(&mut self.left_over);
+        let group = &self.groups.by_edits[COUNT];
+        for start in (0..group.len).step_by(LANES) {
+            if COUNT > 1 && group.len - start <= FEW {
+                left_over.extend(start..group.len);
                 break;
             }
-            let (draws, present) = self.groups[COUNT].lanes(start);
-            let (lanes, general) = self.members.decode::<COUNT>(population, &draws);
-            let general = general & u64::from(present);
-            for lane in set_bits(general) {
-                let (draw, offset) = self.groups[COUNT].get(start + lane);
-                self.groups[GENERAL].push(draw, offset);
-            }
+            let (draws, present) = group.lanes(start);
+            let general = self.members.decode(population, draws, &mut lanes) & u64::from(present);
+            left_over.extend(set_bits(general).map(|lane| start + lane));
             let mut ruled_out = [0; LANES];
             for (lane, ruled_out) in ruled_out.iter_mut().enumerate() {
                 let (length, edits) = (lanes.lengths[lane], lanes.edits(lane));
@@ -112,22 +103,22 @@ impl<S: Screen> Screened<S> {
                 );
             }
             let (plain, ruled_out) = (u64::from(present) & !general, mask(&ruled_out, 0));
-            let mut learned = if COUNT == 1 { plain & ruled_out } else { 0 };
+            let mut learned = plain & ruled_out;
             for lane in set_bits(plain & !ruled_out) {
                 let (draw, edits) = (draws[lane % LANES], lanes.edits(lane % LANES));
                 let parent = population.parent(draw.parent(self.members.count)).sequence;
                 let length = parent.len() as u32;
-                let only_deletes = COUNT == 2 && !draw.inserts(0) && !draw.inserts(1);
-                if only_deletes && self.memo.knows::<2>(draw, self.members.sizes(length)) {
-                    continue;
-                }
                 if self.screen.fine(parent, &edits) < self.cutoff(length, &edits) {
-                    learned |= u64::from(COUNT == 1 || only_deletes) << lane;
+                    learned |= 1 << lane;
                 } else {
-                    keep(self.groups[COUNT].get(start + lane).1);
+                    kept.push(self.groups.iteration(group.get(start + lane).1));
                 }
             }
-            for draw in set_bits(learned).map(|lane| draws[lane % LANES]) {
+            let mut is_small = [u8::from(COUNT == 1); LANES];
+            for (is_small, draw) in is_small.iter_mut().zip(draws).filter(|_| COUNT == 2) {
+                *is_small = u8::from(draw.starts_with_two_deletions());
+            }
+            for draw in set_bits(learned & mask(&is_small, 0)).map(|lane| draws[lane % LANES]) {
                 self.memo.learn::<COUNT>(
                     draw,
                     self.members.sizes(self.members.length(draw)),
@@ -135,21 +126,24 @@ impl<S: Screen> Screened<S> {
                 );
             }
         }
+        for index in left_over.drain(..) {
+            let (draw, offset) = self.groups.by_edits[COUNT].get(index);
+            self.groups.by_edits[GENERAL].push(draw, offset);
+        }
+        self.left_over = left_over;
     }
 
     /// Sifts the general group one by one, and sorts the list.
-    fn sift_general(&mut self, population: &Population, first: u64, kept: &mut Vec<u64>) {
+    fn sift_general(&mut self, population: &Population, kept: &mut Vec<u64>) {
         simd::dispatch(
             #[inline(always)]
             || {
                 let mut buffer = [Edit::default(); MAX_EDITS];
-                for index in 0..self.groups[GENERAL].len {
-                    let (draw, offset) = self.groups[GENERAL].get(index);
+                for index in 0..self.groups.by_edits[GENERAL].len {
+                    let (draw, offset) = self.groups.by_edits[GENERAL].get(index);
                     let parent = population.parent(draw.parent(self.members.count));
                     let length = parent.sequence.len() as u32;
-                    if !draw.has_more_than(1)
-                        && self.memo.knows::<1>(draw, self.members.sizes(length))
-                    {
+                    if draw.edits() == 1 && self.memo.knows::<1>(draw, self.members.sizes(length)) {
                         continue;
                     }
                     let count = parent.edits(draw, &mut buffer);
@@ -158,7 +152,7 @@ impl<S: Screen> Screened<S> {
                         || length <= self.members.longest
                             && (self.screen.rough(length, edits) < cutoff
                                 || self.screen.fine(parent.sequence, edits) < cutoff);
-                    kept.extend((!ruled_out).then_some(first + u64::from(offset)));
+                    kept.extend((!ruled_out).then_some(self.groups.iteration(offset)));
                 }
             },
         );
@@ -195,57 +189,61 @@ impl<S: Screen> Sieve for Screened<S> {
         }
     }
 
-    fn sift(
-        &mut self,
-        population: &Population,
-        stream: Stream,
-        block: Range<u64>,
-        kept: &mut Vec<u64>,
-    ) {
-        let keep = &mut |offset: u16| kept.push(block.start + u64::from(offset));
-        groups::fill(&mut self.groups, stream, block.clone());
-        self.memo.drop_known(&mut self.groups[1], &self.members);
+    fn sift(&mut self, population: &Population, block: Range<u64>, kept: &mut Vec<u64>) {
+        let lengths = population.archive.members().iter().map(|member| member.sequence.len());
+        let knows_singles = lengths
+            .map(|length| self.members.sizes(length as u32))
+            .all(|sizes| self.memo.knows_all_singles(sizes));
+        self.groups.fill(block, 1 + usize::from(knows_singles));
+        let [deleting, singles, pairs, ..] = &mut *self.groups.by_edits;
+        pairs.split_off(deleting, Draw::starts_with_two_deletions);
+        self.memo.drop_known::<1>(singles, &self.members);
+        self.memo.drop_known::<2>(deleting, &self.members);
+        (0..deleting.len).map(|at| deleting.get(at)).for_each(|(draw, at)| pairs.push(draw, at));
         simd::dispatch(
             #[inline(always)]
-            || self.sift_plain::<1>(population, keep),
+            || self.sift_plain::<1>(population, kept),
         );
         simd::dispatch(
             #[inline(always)]
-            || self.sift_plain::<2>(population, keep),
+            || self.sift_plain::<2>(population, kept),
         );
         simd::dispatch(
             #[inline(always)]
-            || self.sift_plain::<3>(population, keep),
+            || self.sift_plain::<3>(population, kept),
         );
         simd::dispatch(
             #[inline(always)]
-            || self.sift_plain::<4>(population, keep),
+            || self.sift_plain::<4>(population, kept),
         );
-        self.sift_general(population, block.start, kept);
+        self.sift_general(population, kept);
     }
 
     fn revisit(
         &mut self,
         population: &Population,
         member: usize,
-        stream: Stream,
         rest: Range<u64>,
         kept: &mut Vec<u64>,
     ) {
-        kept.retain(|&iteration| stream.at(iteration).parent(self.members.count) != member);
+        kept.retain(|&iteration| self.groups.draw(iteration).parent(self.members.count) != member);
         let reach = if self.memo.forgot_echoes() { 2 } else { 0 };
-        let (members, general) = (self.members.count, &mut self.groups[GENERAL]);
+        let members = self.members.count;
         let is_affected = |draw: Draw| {
             let distance = draw.parent(members).abs_diff(member);
-            let may_be_remembered = !draw.has_more_than(1) | !(draw.inserts(0) | draw.inserts(1));
-            draw.has_more_than(0) & ((distance == 0) | (distance <= reach) & may_be_remembered)
+            let may_be_remembered = (draw.edits() == 1) | draw.starts_with_two_deletions();
+            (distance == 0) | (distance <= reach) & may_be_remembered
         };
         simd::dispatch(
             #[inline(always)]
-            || general.fill_where(stream, rest.clone(), is_affected),
+            || self.groups.select_general(rest, is_affected),
         );
-        self.sift_general(population, rest.start, kept);
+        self.sift_general(population, kept);
         kept.dedup();
+    }
+
+    fn count_edited(&self, iterations: Range<u64>) -> u64 {
+        self.groups.count_edited(iterations)
     }
 
     fn learn(&mut self, draw: Draw, is_echo: bool) {

@@ -122,3 +122,10 @@ impl<const COUNT: usize> Lanes<COUNT> {
         edits
     }
 }
+
+impl<const COUNT: usize> Default for Lanes<COUNT> {
+    fn default() -> Self {
+        let (items, ats, steps) = ([[0; LANES]; COUNT], [[0; LANES]; COUNT], [[0; LANES]; COUNT]);
+        Self { lengths: [0; LANES], items, ats, steps, doubtful: [0; LANES] }
+    }
+}

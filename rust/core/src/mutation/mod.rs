@@ -1,6 +1,7 @@
 //! GSEMO's mutation: a Poisson number of insertions and deletions.
 //!
 //! A child is described by how it differs from its parent, since most are rejected from that alone.
+//! `tests.rs` checks the children's distribution against the definition, enumerated edit by edit.
 
 mod draw;
 mod lanes;
@@ -8,12 +9,12 @@ mod pool;
 #[cfg(test)]
 mod tests;
 
-pub use draw::{Draw, EARLY_KINDS, MAX_EDITS, Stream, split};
+pub use draw::{Draw, EARLY_KINDS, MAX_EDITS, RUN, Stream, split};
 pub use lanes::{LANES, Lanes};
 pub use pool::{LISTED, Pool};
 use rand::Rng;
 
-use crate::Item;
+use crate::{FeasibleSet, Item};
 
 /// `item` is inserted before the parent's position `at`, or deleted from there.
 ///
@@ -52,7 +53,12 @@ pub struct Parent<'a> {
     pub repeats: bool,
 }
 
-impl Parent<'_> {
+impl<'a> Parent<'a> {
+    /// `pool` is that of this sequence.
+    pub fn new(problem: &FeasibleSet, sequence: &'a [Item], pool: &'a Pool) -> Self {
+        Self { sequence, pool, fixed: problem.fixed(), repeats: problem.shape.repeats }
+    }
+
     /// Writes the net edits of a draw into `buffer`, and returns how many there are.
     pub fn edits(self, draw: Draw, buffer: &mut [Edit; MAX_EDITS]) -> usize {
         let (mut words, mut count) = (draw.words(), 0);

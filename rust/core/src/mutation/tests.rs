@@ -11,10 +11,6 @@ fn problem(items: usize, repeats: bool, prefix: &[Item], exclude: &[Item]) -> Fe
     FeasibleSet::new(Statement { shape, k: 50, prefix, exclude, constraints: Vec::new() }).unwrap()
 }
 
-fn parent<'a>(problem: &FeasibleSet, sequence: &'a [Item], pool: &'a Pool) -> Parent<'a> {
-    Parent { sequence, pool, fixed: problem.fixed(), repeats: problem.shape.repeats }
-}
-
 /// One more edit, enumerated from the definition.
 fn after_an_edit(problem: &FeasibleSet, before: &Distribution) -> Distribution {
     let mut after = Distribution::new();
@@ -70,7 +66,8 @@ fn children_follow_the_specified_distribution() {
         let (pool, mut child) = (Pool::new(&problem, &sequence), Vec::new());
         let mut seen = Distribution::new();
         for iteration in 0..DRAWS {
-            parent(&problem, &sequence, &pool).mutate(Stream::new(7).at(iteration), &mut child);
+            Parent::new(&problem, &sequence, &pool)
+                .mutate(Stream::new(7).at(iteration), &mut child);
             assert!(problem.is_well_formed(&child, 50));
             *seen.entry(child.clone()).or_default() += 1.0;
         }
@@ -98,7 +95,7 @@ fn the_branchless_form_gives_the_same_edits() {
         let problem = problem(12, repeats, &[9], &[4]);
         for sequence in [&[9][..], &[9, 1], &[9, 3, 0, 7, 2, 11]] {
             let pool = Pool::new(&problem, sequence);
-            let parent = parent(&problem, sequence, &pool);
+            let parent = Parent::new(&problem, sequence, &pool);
             for draw in (0..50_000).map(|iteration| Stream::new(1).at(iteration)) {
                 let (lengths, sizes) =
                     ([sequence.len() as u32; LANES], (1, problem.allowed.len() as u32));
@@ -140,4 +137,17 @@ fn a_large_pool_numbers_exactly_the_unused_items() {
     let unused = (0..5000).filter(|item| !sequence.contains(item) && ![0, 30, 4998].contains(item));
     assert!((0..).map_while(|number| pool.get(number)).eq(unused));
     assert_eq!(pool.len(), 4990);
+}
+
+#[test]
+fn the_quick_numbers_of_edits_are_those_of_the_draws() {
+    let (stream, mut left_open) = (Stream::new(2), 0);
+    for first in (0..400_000).step_by(RUN) {
+        for (edits, iteration) in stream.usual_edits(first).into_iter().zip(first..) {
+            let own = stream.at(iteration).edits();
+            assert!(usize::from(edits) == own || edits == u8::MAX);
+            left_open += usize::from(edits == u8::MAX && own <= EARLY_KINDS);
+        }
+    }
+    assert!((1..100).contains(&left_open), "{left_open}");
 }

@@ -12,7 +12,7 @@ mod shared;
 mod sum;
 mod tasks;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod transitions;
 
 pub use black_box::{BlackBox, Declared, Function};

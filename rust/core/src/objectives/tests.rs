@@ -75,7 +75,7 @@ fn for_reranking(random: &mut Random) -> Vec<Arc<dyn Objective>> {
     all
 }
 
-fn objectives(random: &mut Random) -> Vec<Arc<dyn Objective>> {
+pub(crate) fn objectives(random: &mut Random) -> Vec<Arc<dyn Objective>> {
     let (matrices, noise) = (draw(random, ITEMS * 4), draw(random, 6));
     let (prior, watch) = ([1.0, 0.3, 0.3, 2.0], &mut Watch::new(None, None));
     let rewards: Vec<f64> = draw(random, ITEMS).iter().map(|reward| reward - 0.2).collect();

@@ -146,9 +146,12 @@ impl Tracker<'_> {
     }
 }
 
+/// Removals are rare, since one may break a least length or a quota in its turn.
+const REMOVING_ODDS: u32 = 8;
+
 /// Removes the item at a position, or more often puts another there, which keeps the length.
 fn take_out(position: usize, item: Item, random: &mut Random) -> Move {
-    if random.random_ratio(1, 8) {
+    if random.random_ratio(1, REMOVING_ODDS) {
         Move::Remove { position }
     } else {
         Move::Replace { position, item }

@@ -45,12 +45,12 @@ impl Population {
         let nearest = (0..distances.len()).min_by(|&a, &b| distances[a].total_cmp(&distances[b]));
         let mean = distances.iter().sum::<f64>() / distances.len().max(1) as f64;
         let twin = self.members.iter().position(|member| {
-            (member.value - newcomer.value).abs() <= 10.0 * ROUNDING * newcomer.value.abs()
+            (member.value - newcomer.value).abs() <= SAME_VALUE * newcomer.value.abs()
         });
         let rival = nearest.filter(|&at| distances[at] <= NEARNESS * mean).or(twin);
         let rival = rival.or(self.is_full().then(|| self.members.len() - 1));
         if rival.is_some_and(|at| {
-            newcomer.value <= self.members[at].value + 10.0 * ROUNDING * newcomer.value.abs()
+            newcomer.value <= self.members[at].value + SAME_VALUE * newcomer.value.abs()
         }) {
             self.refusals += 1;
             if self.refusals > STALE_REFUSALS * self.capacity() {

@@ -47,7 +47,7 @@ impl Portfolio {
     pub fn choose(&mut self, run: &mut Run, traits: Traits) -> Result<Strategy, Halt> {
         if self.0.iter().all(|account| account.fit == 0.0) {
             for (account, fit) in self.0.iter_mut().zip(fits(run, traits)?) {
-                *account = Account { fit, record: 0.5, turn: *QUOTA.start() as f64 / fit };
+                *account = Account { fit, record: FIRST_RECORD, turn: *QUOTA.start() as f64 / fit };
             }
         }
         let applying = self.0.iter().zip(STRATEGIES).filter(|(account, _)| account.fit > 0.0);
@@ -60,12 +60,12 @@ impl Portfolio {
         self.0[strategy as usize].fit > 0.0
     }
 
-    /// A new best pays in full, and reaching the old one from elsewhere by half.
+    /// A new best pays in full, and reaching the old one from elsewhere in part.
     pub fn learn(&mut self, strategy: Strategy, found: Finding, best: f64, work: u64) {
-        let (account, margin) = (&mut self.0[strategy as usize], 10.0 * ROUNDING * best.abs());
+        let (account, margin) = (&mut self.0[strategy as usize], SAME_VALUE * best.abs());
         let reward = match found.value {
             value if value > best + margin => 1.0,
-            value if value >= best - margin && !found.is_from_best => 0.5,
+            value if value >= best - margin && !found.is_from_best => TIE_REWARD,
             _ => 0.0,
         };
         account.record += LEARNING_RATE * (reward - account.record);

@@ -31,7 +31,7 @@ enum Kind {
     Removal,
 }
 
-/// Each kind with the weight that it starts with.
+/// Each kind with the weight that it starts with: more where a model or the shortlist guides it.
 const KINDS: [(Kind, f64); 13] = [
     (Kind::GuidedShift, 1.6),
     (Kind::GuidedSwap, 1.0),
@@ -69,12 +69,12 @@ impl Proposer {
         }
         self.tries[kind] += 1.0;
         if let Some(gain) = gain.filter(|_| price > cursor.above(value)) {
-            let share = if self.usual_gain > 0.0 { LEARNING_RATE / 2.0 } else { 1.0 };
+            let share = if self.usual_gain > 0.0 { GAIN_LEARNING_RATE } else { 1.0 };
             self.usual_gain += share * (gain - self.usual_gain);
             self.wins[kind] += (gain / self.usual_gain).min(MOST_REWARD);
         }
         if self.tries.iter().sum::<f64>() > MOVE_MEMORY {
-            self.tries.iter_mut().chain(&mut self.wins).for_each(|count| *count *= 0.8);
+            self.tries.iter_mut().chain(&mut self.wins).for_each(|count| *count *= MOVE_FADING);
         }
     }
 
@@ -138,7 +138,8 @@ impl Proposer {
             _ => reorders,
         };
         // Each kind counts as having done as well as all together, until its own record outweighs that.
-        let rate = (self.wins.iter().sum::<f64>() + 1.0) / (self.tries.iter().sum::<f64>() + 5.0);
+        let rate = (self.wins.iter().sum::<f64>() + 1.0)
+            / (self.tries.iter().sum::<f64>() + TRIES_PER_FIRST_GAIN);
         let weights: [f64; KINDS.len()] = std::array::from_fn(|at| {
             let own =
                 (self.wins[at] + MOVE_PRIOR * KINDS[at].1) / (self.tries[at] + MOVE_PRIOR / rate);
@@ -158,7 +159,8 @@ fn two_positions(cursor: &mut Cursor, near: bool) -> (usize, usize) {
     loop {
         let first = cursor.random.random_range(positions.clone());
         let distance =
-            libm::pow((positions.len() as f64 / 3.0).max(2.0), cursor.random.random()) as usize;
+            libm::pow((positions.len() as f64 / NEAR_SHARE).max(2.0), cursor.random.random())
+                as usize;
         let second = match near {
             true if cursor.random.random_bool(0.5) => first + distance,
             true => first.wrapping_sub(distance),
@@ -197,7 +199,7 @@ fn write(kind: Kind, cursor: &mut Cursor, chain: &mut Vec<Move>) -> Option<()> {
         }
         Kind::BlockShift => {
             let (from, to) = two_positions(cursor, false);
-            let size = cursor.random.random_range(2..=3).min(from.abs_diff(to));
+            let size = cursor.random.random_range(BLOCK_LENGTHS).min(from.abs_diff(to));
             chain.extend(std::iter::repeat_n(Move::Shift { from, to }, size));
         }
         Kind::ListedReplacement | Kind::AnyReplacement => {

@@ -3,11 +3,11 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
 
 use super::episode::{self, Finding, Memory};
 use super::portfolio::Strategy;
 use super::random_for;
+use super::tuning::WAITING_POLL;
 use crate::run::{Run, Watch, threads};
 use crate::{Halt, Meter, memory};
 
@@ -45,7 +45,7 @@ pub fn play(
     let lead = || {
         let found = episode::play(run, strategy, memory, quota, &mut random_for(seed, step, 0));
         let waited = found.and_then(|found| {
-            while done.recv_timeout(Duration::from_millis(5)) == Err(RecvTimeoutError::Timeout) {
+            while done.recv_timeout(WAITING_POLL) == Err(RecvTimeoutError::Timeout) {
                 run.poll()?;
             }
             Ok(found)

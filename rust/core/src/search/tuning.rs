@@ -1,6 +1,7 @@
 //! The search's tuning values. Work is in units of a nanosecond or two; a callback's call is 5,000.
 
 use std::ops::RangeInclusive;
+use std::time::Duration;
 
 // The default amount of work
 
@@ -39,6 +40,8 @@ pub const IDLE_WORK: u64 = 100_000_000;
 pub const QUOTA_SHARE: u64 = 16;
 /// At least enough to outweigh its overhead; at most what a resumed run can be asked to repeat.
 pub const QUOTA: RangeInclusive<u64> = 1_000_000..=100_000_000;
+/// A worker that waits for the others looks this often for Ctrl-C and the time limit.
+pub const WAITING_POLL: Duration = Duration::from_millis(5);
 /// A step lasts at least this many times as long as it took to set up.
 pub const SET_UP_MULTIPLE: u64 = 6;
 /// Canonical values of new bests take at most one part in this many of the work.
@@ -57,6 +60,8 @@ pub const FRONT_WORK: u64 = 10_000_000;
 pub const ANYWHERE_SHARE: f64 = 0.15;
 /// Prices closer than this, relative to their size, differ only by rounding.
 pub const ROUNDING: f64 = 1e-13;
+/// The same for the values at the ends of two episodes, each of which has rounded many times.
+pub const SAME_VALUE: f64 = 10.0 * ROUNDING;
 
 // The tree and the bound
 
@@ -107,6 +112,10 @@ pub const FIT_FALLBACK: f64 = 0.12;
 pub const ORDERING_SHARE: f64 = 0.9;
 /// How quickly a strategy's record follows its latest episodes.
 pub const LEARNING_RATE: f64 = 0.25;
+/// A strategy starts halfway between one that never pays and one that always does.
+pub const FIRST_RECORD: f64 = 0.5;
+/// For reaching the best value from elsewhere, which shows that a strategy could also pass it.
+pub const TIE_REWARD: f64 = 0.5;
 /// The weight of a strategy that has not paid lately, where one that always does has one more.
 pub const LEAST_WEIGHT: f64 = 0.15;
 /// The chance that an episode with time for it starts elsewhere than at the best, and that it then
@@ -236,6 +245,16 @@ pub const FAILURES_PER_PROPOSAL: usize = 16;
 pub const MOST_PROPOSALS: usize = 256;
 /// The record of a kind of move covers about this many of its latest tries.
 pub const MOVE_MEMORY: f64 = 2000.0;
+/// Past that, all records shrink by this factor: often enough to follow the search as it cools.
+pub const MOVE_FADING: f64 = 0.8;
+/// Before any record, one move in this many is expected to gain, as is usual far from an optimum.
+pub const TRIES_PER_FIRST_GAIN: f64 = 5.0;
+/// How quickly the usual gain follows the latest: slowly, since single gains vary much.
+pub const GAIN_LEARNING_RATE: f64 = 0.125;
+/// A near move spans at most one part in this many of the sequence. Far moves cover the rest.
+pub const NEAR_SHARE: f64 = 3.0;
+/// The neighbours that a block shift takes along. Longer blocks seldom fit anywhere else.
+pub const BLOCK_LENGTHS: RangeInclusive<usize> = 2..=3;
 /// A kind of move starts with a record of this many gains, and never falls below that weight.
 pub const MOVE_PRIOR: f64 = 6.0;
 pub const LEAST_MOVE_WEIGHT: f64 = 0.01;

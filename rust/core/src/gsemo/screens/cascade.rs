@@ -20,8 +20,10 @@ pub struct Screens<'a> {
     fixed: usize,
     telescope: Telescope<'a>,
     changes: SetChanges,
-    /// By length: the member in its best order. A tie often only reorders it, which changes nothing here.
-    sorted: Vec<Vec<Item>>,
+    /// By length: the member's items. A tie often only reorders them, which changes nothing here.
+    sets: Vec<Vec<Item>>,
+    /// By item; all zero between two uses.
+    counts: Vec<i32>,
     /// By item: its lowest chance of a miss, rounded down.
     least_miss: Lookup<f32>,
 }
@@ -34,20 +36,36 @@ impl<'a> Screens<'a> {
             let most = row.iter().flat_map(|cell| cell.0).fold(0.0, f64::max);
             least_miss.set(item, (1.0 - most) as f32 * (1.0 - f32::EPSILON));
         }
-        let sorted = vec![Vec::new(); telescope.longest() + 1];
+        let sets = vec![Vec::new(); telescope.longest() + 1];
         Ok(Self {
             cascade,
             fixed,
             telescope,
             changes: SetChanges::new(items, cascade.range.1),
-            sorted,
+            sets,
+            counts: vec![0; items],
             least_miss,
         })
     }
 
+    /// As the member of its length before it. Counting is quicker than sorting.
+    fn has_same_items(&mut self, sequence: &[Item]) -> bool {
+        let (old, counts) = (&self.sets[sequence.len()], &mut self.counts);
+        let total = |items: &[Item]| items.iter().fold(0, |total: Item, &i| total.wrapping_add(i));
+        if total(old) != total(sequence) {
+            return false;
+        }
+        old.iter().for_each(|&item| counts[item as usize] += 1);
+        sequence.iter().for_each(|&item| counts[item as usize] -= 1);
+        let is_same = sequence.iter().all(|&item| counts[item as usize] == 0);
+        old.iter().chain(sequence).for_each(|&item| counts[item as usize] = 0);
+        is_same
+    }
+
     #[inline(never)]
     fn learn_changes(&mut self, length: usize) {
-        let (cascade, sorted) = (self.cascade, &self.sorted[length]);
+        let (cascade, sorted) = (self.cascade, &mut self.sets[length]);
+        sorted[self.fixed..].sort_unstable_by_key(|&item| cascade.rank[item as usize]);
         let (value, losses) = simd::dispatch(
             #[inline(always)]
             || cascade.losses(cascade.weights.clone(), sorted),
@@ -97,11 +115,10 @@ impl Screen for Screens<'_> {
     #[inline(always)]
     fn note(&mut self, member: &Scored) {
         self.telescope.note(member);
-        let (mut sorted, length) = (member.sequence.clone(), member.sequence.len());
-        sorted[self.fixed..].sort_unstable_by_key(|&item| self.cascade.rank[item as usize]);
-        if sorted != self.sorted[length] || length == 0 {
+        let (sequence, length) = (&member.sequence, member.sequence.len());
+        if length == 0 || !self.has_same_items(sequence) {
             self.changes.forget(length);
-            self.sorted[length] = sorted;
+            self.sets[length].clone_from(sequence);
         }
     }
 

@@ -1,7 +1,7 @@
 //! Scores a child from its parent, by the edges that touch the inserted and deleted items.
 //!
-//! On a DAG the rough ceiling looks those edges' totals up, and takes an edge between two edits to be
-//! the heaviest there is. For a coverage it rests on submodularity in the edges: a child gains at most
+//! On a DAG the rough ceiling looks those edges' totals up, and in a large graph takes an edge
+//! between two edits to be the heaviest there is. For a coverage it rests on submodularity in the edges: a child gains at most
 //! what each new one gains alone, and loses at least what the deleted items had themselves.
 
 use std::hint::select_unpredictable as select;
@@ -16,6 +16,8 @@ use crate::{Item, Scored};
 
 /// A note takes the square of the length, which a long member's children would never repay.
 const LONGEST: usize = 256;
+/// A table of all weights is quick only while it stays in the cache.
+const MOST_TABLED_ITEMS: usize = 512;
 
 pub struct Screens<'a> {
     graph: &'a Graph,
@@ -28,12 +30,25 @@ pub struct Screens<'a> {
     rooms: Lookup<f32>,
     rank: Lookup<u32>,
     heaviest: f64,
+    /// By head and tail, as shares of the heaviest and rounded up. A large graph has just one entry.
+    weights: Lookup<f32>,
 }
 
 impl<'a> Screens<'a> {
     pub fn new(graph: &'a Graph, fixed: usize) -> Self {
         let (mut rank, order) = (Lookup::new(1, 0), graph.rank.as_deref().unwrap_or_default());
         rank.slice_mut(0, order.len(), 0).copy_from_slice(order);
+        let heaviest = graph.into.values().iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let (items, mut weights) = (graph.loops.len(), Lookup::new(1, 1.0));
+        if items <= MOST_TABLED_ITEMS {
+            let rows = weights.slice_mut(0, items * items, 0.0).chunks_mut(items);
+            for (row, head) in rows.zip(0..) {
+                for (tail, weight) in graph.into.row(head) {
+                    let share = ((weight / heaviest) as f32).next_up();
+                    row[tail as usize] = share.max(f32::MIN_POSITIVE);
+                }
+            }
+        }
         Self {
             graph,
             fixed,
@@ -42,7 +57,8 @@ impl<'a> Screens<'a> {
             totals: SetChanges::new(graph.loops.len(), graph.total_weight),
             rooms: Lookup::new(1, 1.0),
             rank,
-            heaviest: graph.into.values().iter().copied().fold(0.0, f64::max),
+            heaviest,
+            weights,
         }
     }
 
@@ -86,19 +102,20 @@ impl Screen for Screens<'_> {
     #[inline(always)]
     fn rough(&self, length: u32, edits: &[Edit]) -> f64 {
         let is_sum = self.graph.combine == Combine::Sum;
-        let rooms = length.wrapping_mul(self.graph.loops.len() as u32);
+        let items = self.graph.loops.len() as u32;
+        let rooms = length.wrapping_mul(items);
         let (mut total, mut pairs) = (self.totals.value(length), 0.0);
         for (index, &edit) in edits.iter().enumerate() {
             total += select(edit.step == 0, 0.0, self.totals.change(length, edit));
             for other in &edits[..index] {
                 // An edge between two insertions is new; one between two deletions was taken twice.
                 let counts = (edit.step * other.step > 0) & (is_sum | edit.inserts());
-                let head = select(
-                    self.rank.get(edit.item) > self.rank.get(other.item),
-                    edit.item,
-                    other.item,
-                );
-                pairs += f64::from(select(counts, self.rooms.get(rooms.wrapping_add(head)), 0.0));
+                let is_later = self.rank.get(edit.item) > self.rank.get(other.item);
+                let (tail, head) =
+                    select(is_later, (other.item, edit.item), (edit.item, other.item));
+                let weight = self.weights.get(head.wrapping_mul(items).wrapping_add(tail));
+                let room = self.rooms.get(rooms.wrapping_add(head));
+                pairs += select(counts, f64::from(weight) * f64::from(room), 0.0);
             }
         }
         total + pairs * self.heaviest

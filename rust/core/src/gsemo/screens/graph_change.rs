@@ -168,10 +168,11 @@ impl<'a> Member<'a> {
             if edit.deletes() {
                 misses[edit.at as usize] = 0.0;
             } else {
-                let others = (0..edits.len())
-                    .map(|other| factor(edits[other], self.between(edits, other, index)));
-                missed += self.miss(edit.item, self.reach(edit, Direction::Into))
-                    * others.product::<f64>();
+                let mut miss = self.miss(edit.item, self.reach(edit, Direction::Into));
+                for (from, &other) in edits.iter().enumerate().filter(|other| other.0 != index) {
+                    miss *= factor(other, self.between(edits, from, index));
+                }
+                missed += miss;
             }
         }
         length - missed - misses.iter().sum::<f64>() + (length + 1.0) * self.margin()

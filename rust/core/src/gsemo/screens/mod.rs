@@ -12,33 +12,38 @@ mod telescope;
 use std::any::Any;
 
 use super::sieve::{Screened, Sieve};
-use crate::mutation::Edit;
+use crate::mutation::{Edit, Stream};
 use crate::objectives::{Cascade, Graph, InformationGain, Tasks};
 use crate::{Halt, Item, Meter, Problem, Scored};
 
 /// A sieve with the objective's screen.
 pub(super) fn sieve_for<'a>(
     problem: Problem<'a>,
+    stream: Stream,
     meter: &mut dyn Meter,
 ) -> Result<Box<dyn Sieve + 'a>, Halt> {
     let (objective, fixed): (&dyn Any, _) = (problem.objective, problem.fixed());
     Ok(if let Some(tasks) = objective.downcast_ref::<Tasks>() {
-        Screened::boxed(tasks::Jensen::new(tasks, &problem, meter)?, &problem)
+        Screened::boxed(tasks::Jensen::new(tasks, &problem, meter)?, &problem, stream)
     } else if let Some(gain) = objective.downcast_ref::<InformationGain>() {
-        Screened::boxed(information_gain::Hadamard::new(gain)?, &problem)
+        Screened::boxed(information_gain::Hadamard::new(gain)?, &problem, stream)
     } else if let Some(cascade) = objective.downcast_ref::<Cascade>() {
-        Screened::boxed(cascade::Screens::new(cascade, fixed, meter)?, &problem)
+        Screened::boxed(cascade::Screens::new(cascade, fixed, meter)?, &problem, stream)
     } else if let Some(graph) = objective.downcast_ref::<Graph>().filter(|g| !g.has_penalties) {
-        Screened::boxed(graph::Screens::new(graph, fixed), &problem)
+        Screened::boxed(graph::Screens::new(graph, fixed), &problem, stream)
     } else {
-        Screened::boxed(NoScreen, &problem)
+        Screened::boxed(NoScreen, &problem, stream)
     })
 }
 
-/// An objective's cheap proofs that a child is worth less than the value to beat.
+/// Cheap proofs that a child would be rejected, which spare its evaluation.
 ///
-/// The archive has one member for a length, so a member goes by its length. A ceiling is on the scale
-/// of [`cutoff`](Self::cutoff), and is NaN or infinite where nothing can be said.
+/// A *ceiling* is a number that the child's value cannot exceed, worked out from notes on its parent
+/// and from its edits. The child is rejected if that is below the *cutoff*, which stands for the value
+/// that it would have to reach. Both may be on any rising scale, such as one that needs no logarithm.
+/// A ceiling is NaN or infinite where nothing can be said.
+///
+/// The archive has at most one member of each length, so the length says which member is meant.
 pub(crate) trait Screen {
     /// Longer members are not screened.
     fn longest(&self) -> usize;
@@ -55,7 +60,8 @@ pub(crate) trait Screen {
     }
 
     /// The first ceiling, run on many children at once: it should have no branch and no loop but
-    /// that over the edits. It also meets edits that came to nothing, and nonsense that is ignored.
+    /// that over the edits. Edits with a step of zero must count for nothing. The unused lanes of a
+    /// vector hold arbitrary edits, on which it must not panic.
     #[inline(always)]
     fn rough(&self, _length: u32, _edits: &[Edit]) -> f64 {
         f64::INFINITY

@@ -9,7 +9,7 @@
 use crate::mutation::{Edit, MAX_EDITS};
 use crate::objectives::Cascade;
 use crate::simd::{Doubles, Singles, one_at_a_time};
-use crate::{Halt, Meter, Scored, memory};
+use crate::{Halt, Item, Meter, Scored, memory};
 
 /// Smaller factors are dropped, as products of them would be slow denormals.
 const TINY: f64 = 1e-22;
@@ -51,10 +51,16 @@ struct Summary {
 
 #[derive(Clone, Default)]
 struct Notes {
+    sequence: Vec<Item>,
     /// The member's value, plus the rounding of it and of a child's.
     value: f64,
     /// By position: the open weights, and then the shortfalls of the rest.
     rows: Vec<Singles>,
+}
+
+#[inline(always)]
+fn unless_tiny(number: f32) -> f32 {
+    if number < TINY as f32 { 0.0 } else { number }
 }
 
 #[inline(always)]
@@ -119,24 +125,34 @@ impl<'a> Telescope<'a> {
         let (sequence, cascade, width) = (&member.sequence, self.cascade, self.width);
         let notes = &mut self.notes[sequence.len()];
         notes.rows.resize(2 * (sequence.len() + 1) * width, Singles::default());
-        let mut open = cascade.weights.clone();
-        for (position, rows) in notes.rows.chunks_mut(2 * width).enumerate() {
-            narrow(&open, &mut rows[..width]);
-            if let Some(&item) = sequence.get(position) {
-                cascade.pass(item, &mut open);
+        let (rows, length) = (&mut notes.rows[..], sequence.len());
+        if notes.sequence.is_empty() {
+            narrow(&cascade.weights, &mut rows[..width]);
+            let at_the_end = Singles::splat(unless_tiny((cascade.range.1 / self.scale) as f32));
+            rows[(2 * length + 1) * width..].fill(at_the_end);
+        }
+        // A tie mostly differs from the member before it in a few positions. The open weights up to
+        // the first of those stand, as do the shortfalls after the last.
+        let differs = |at: &usize| notes.sequence.get(*at) != sequence.get(*at);
+        let first = (0..length).find(differs).unwrap_or(length);
+        let end = (0..length).rfind(differs).map_or(0, |last| last + 1);
+        notes.sequence.clone_from(sequence);
+        let misses = |item: Item| &self.factors[2 * item as usize * width..][..width];
+        for (position, &item) in sequence.iter().enumerate().skip(first) {
+            let (before, after) = rows[2 * position * width..].split_at_mut(2 * width);
+            for ((next, &open), &miss) in after.iter_mut().zip(&*before).zip(misses(item)) {
+                one_at_a_time();
+                *next = Singles((open * miss).0.map(unless_tiny));
             }
         }
-        let mut shortfall = vec![Doubles::splat(cascade.range.1 / self.scale); open.len()];
-        for position in (0..=sequence.len()).rev() {
-            let rows = &mut notes.rows[2 * position * width..][..2 * width];
-            if let Some(&item) = sequence.get(position) {
-                let own =
-                    Doubles::splat((cascade.range.1 - cascade.reward[item as usize]) / self.scale);
-                for (rest, &p) in shortfall.iter_mut().zip(cascade.row(item)) {
-                    *rest = p * own + (Doubles::splat(1.0) - p) * *rest;
-                }
+        for (position, &item) in sequence[..end].iter().enumerate().rev() {
+            let (before, after) = rows[(2 * position + 1) * width..].split_at_mut(2 * width);
+            let own = Singles::splat(self.items[item as usize].shortfall);
+            let chances = self.success[item as usize * width..].iter().zip(misses(item));
+            for ((shortfall, &rest), (&p, &miss)) in before.iter_mut().zip(&*after).zip(chances) {
+                one_at_a_time();
+                *shortfall = Singles((p * own + miss * rest).0.map(unless_tiny));
             }
-            narrow(&shortfall, &mut rows[width..]);
         }
         notes.value = member.value + rounding(cascade, sequence.len());
     }
@@ -146,11 +162,13 @@ impl<'a> Telescope<'a> {
         let notes = &self.notes[length];
         let (width, mut gain, mut growth) = (self.width, Singles::default(), 1.0);
         let ratios = &mut self.ratios[..width];
+        // Each position adds one rounding to an open weight, and two to a shortfall.
+        let slack = self.slack + 3.0 * f32::EPSILON * length as f32;
         for (index, edit) in edits.iter().enumerate() {
             let (item, deletes) = (edit.item as usize, usize::from(edit.deletes()));
             let (summary, sign) = (&self.items[item], edit.step as f32);
-            let of_rest = Singles::splat(sign + self.slack);
-            let own = Singles::splat(summary.shortfall * (sign - self.slack));
+            let of_rest = Singles::splat(sign + slack);
+            let own = Singles::splat(summary.shortfall * (sign - slack));
             let open = &notes.rows[2 * edit.at as usize * width..][..width];
             let rest = &notes.rows[(2 * edit.resume() as usize + 1) * width..][..width];
             let success = &self.success[item * width..][..width];
@@ -171,8 +189,9 @@ impl<'a> Telescope<'a> {
             }
             growth *= if is_last { 1.0 } else { summary.growth[deletes] };
         }
-        let dropped =
-            TINY * f64::from(growth) * (edits.len() * (4 + Singles::LANES * width)) as f64;
+        let dropped = TINY
+            * f64::from(growth)
+            * (edits.len() * (4 + 2 * length + Singles::LANES * width)) as f64;
         notes.value + self.scale * (f64::from(gain.sum()) + dropped)
     }
 }
