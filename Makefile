@@ -61,7 +61,7 @@ $(VENV)/created:
 # What cargo and pip have to say is shown only if they fail.
 $(VENV)/built: $(VENV)/created $(SOURCES)
 	@echo "Compiling seqmax into $(VENV), which takes a minute or two"
-	@MAKEFLAGS= PIP_NO_COMPILE=0 $(BIN)/maturin develop --release --locked > $(VENV)/build.log 2>&1 \
+	@MAKEFLAGS= PIP_COMPILE=0 $(BIN)/maturin develop --release --locked > $(VENV)/build.log 2>&1 \
 		|| { cat $(VENV)/build.log; exit 1; }
 	@touch $@
 

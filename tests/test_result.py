@@ -70,7 +70,8 @@ def test_each_stop_reason_has_its_own_description():
 @pytest.mark.parametrize("solver", ["gsemo", "exhaustive"])
 def test_the_front_has_the_best_value_of_each_length(solver):
     objective = instances.make("tasks", n=4).objective
-    front = every_solver.ALL[solver](objective, 3).front
+    options = {"iterations": 20_000} if solver == "gsemo" else {}
+    front = every_solver.ALL[solver](objective, 3, **options).front
     assert [value for _, value in front] == [naive.optimum(objective, k) for k in range(4)]
 
 

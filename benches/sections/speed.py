@@ -5,7 +5,7 @@ from statistics import geometric_mean
 import runs
 import seqmax
 from measure import timed
-from tables import Table, at_least
+from tables import Table, at_least, at_most
 
 
 def run(quick):

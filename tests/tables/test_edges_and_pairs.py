@@ -201,6 +201,12 @@ def test_equal_line_numbers_of_two_files_are_two_lines(scope):
         assert (cover(list("ab")), cover(list("ac"))) == (3, 2)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_column_about_the_item_does_not_split_its_elements():
+    assert cover_of("doc,source,topic\na,bbc,1\nb,cnn,1\n")(list("ab")) == 1
+    assert cover_of("test,class,file,line\na,TestA,x.py,1\nb,TestB,x.py,1\n")(list("ab")) == 1
+
+
 def test_equal_names_in_two_places_are_pointed_out_with_advice_that_works():
     text = "suite,test,file,function\nu,a,x.py,main\nv,a,y.py,main\n"
     with pytest.warns(UserWarning, match=r"`element=\('file', 'function'\)`"):

@@ -1,6 +1,7 @@
 """Which edges of a table count in both directions."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -24,6 +25,7 @@ _WORDS = {
         ("undirected", "mutual", "both", "bidirectional", "two-way", "<->", "--"), True
     ),
 }
+_BACKWARDS = ("reverse", "reversed", "backward", "backwards", "back", "in", "incoming", "<-", "<")
 # As SNAP and KONECT start their files.
 _COMMENT = re.compile(r"[#%]+ *(undirected|sym)\b", re.IGNORECASE)
 
@@ -45,13 +47,21 @@ def undirected_rows(
         if directed is not None:
             continue
         if None in meanings:
-            problem = (
-                "is no direction that is known; write directed or undirected, or pass "
-                "`directed=True` to take every edge from its source to its target"
-            )
-            raise table.value_error(column, meanings.index(None), problem)
-        undirected = np.array(meanings, np.bool_)[column.codes]
+            _doubt(table, column, meanings)
+        undirected = np.array(list(map(bool, meanings)), np.bool_)[column.codes]
     return replace(table, unused=unused), undirected
+
+
+def _doubt(table: Table, column: Column, meanings: list[bool | None]) -> None:
+    """A word that may turn its edge round is refused. Others, such as "north", may be anything."""
+    problem = (
+        "is no direction that is known; write directed or undirected, or pass "
+        "`directed=True` to take every edge from its source to its target"
+    )
+    for code, value in enumerate(column.values):
+        if str(value).casefold() in _BACKWARDS:
+            raise table.value_error(column, code, problem)
+    warnings.warn(str(table.value_error(column, meanings.index(None), problem)), stacklevel=5)
 
 
 def _meaning(column: Column, value: object) -> bool | None:

@@ -28,7 +28,8 @@ def _are_distinct(cells: list[Any]) -> bool:
 
 
 def _holds_numbers(sheet: Sheet, columns: range) -> bool:
-    return all(cell in ("", None) or is_number(cell) for at in columns for cell in sheet.cells(at))
+    cells = (cell for at in columns for cell in sheet.cells(at))
+    return all(cell is None or str(cell) == "" or is_number(cell) for cell in cells)
 
 
 def is_adjacency(sheet: Sheet, roles: Sequence[Role], matrix: bool | None) -> bool:

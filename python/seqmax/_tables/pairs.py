@@ -25,13 +25,13 @@ _ELEMENT = (
     "lineno linenumber",
 )
 # Columns that say where an element or an item is, and one that says whether the pair holds.
-_ELEMENT_SCOPES = (
-    "file filename filepath fileid path source sourcefile src module package class classname "
-    "function method"
-)
+_FILES = "file filename filepath fileid path source sourcefile src"
+_PACKAGES = "module package"
+_UNITS = "class classname function method"
 _ITEM_SCOPES = "suite testsuite testfile testclass testmodule"
 _HITS = "covered iscovered hit hits hitcount executed count status"
 _MISSES = ("missed", "missing", "miss", "uncovered", "not covered")
+_OF_CODE = re.compile("line|branch|statement|stmt|block|function|method", re.IGNORECASE)
 _NUMBERING = re.compile(r"L?\d[\d.:>-]*")
 _AS_MATRIX = ", or pass `matrix=True` if there is a column for each element"
 
@@ -79,7 +79,7 @@ def read_pairs(
     labels = own_labels if items is None else list(items)
     if weights is not None and not isinstance(weights, str):
         table = _with_weight_column(table, weights)
-    table = _with_scoped_elements(table, is_chosen=any(r.name == "element+1" for r in roles))
+    table = _with_scoped_elements(table)
 
     elements, covers = table.columns["element"], _covering_rows(table)
     warn_of_slips(table, labels, elements.values)
@@ -105,18 +105,26 @@ def _matrix_pairs(sheet: Sheet, roles: list[Role], reading: Reading) -> tuple[Ta
 
 def _listed_pairs(sheet: Sheet, roles: list[Role], reading: Reading) -> Table:
     found = assign(sheet, roles)
-    for role, names in (("scope", _ELEMENT_SCOPES), ("suite", _ITEM_SCOPES), ("hits", _HITS)):
-        found |= {f"{role}+{at}": at for at in sheet.spare(found, names)}
+    extras = {"suite": sheet.spare(found, _ITEM_SCOPES), "hits": sheet.spare(found, _HITS)}
+    # Beside topics or tags, a column such as "source" or "class" is about the item.
+    if "element+1" not in found and _OF_CODE.search(str(sheet.header[found["element"]])):
+        places = sheet.spare(found, _FILES) or sheet.spare(found, _UNITS)
+        extras["scope"] = places + sheet.spare(found, _PACKAGES)
+    elif "element+1" not in found:
+        extras["file"] = sheet.spare(found, "file filename sourcefile")
+    found |= {f"{role}+{at}": at for role, columns in extras.items() for at in columns}
     table = read_roles(sheet, roles, found, reading)
     for suite in table.parts("suite")[:1] if "item+1" not in found else ():
         warn_of_namesakes(table, "item", suite)
+    for file in table.parts("file")[:1]:
+        warn_of_namesakes(table, "element", file)
     return table.with_joined("item", "element", as_text=sheet.is_file)
 
 
-def _with_scoped_elements(table: Table, *, is_chosen: bool) -> Table:
+def _with_scoped_elements(table: Table) -> Table:
     """Line 1 of one file is not line 1 of another. A name may or may not be the same in both."""
     elements, scopes = table.columns["element"], table.parts("scope")
-    if is_chosen or not scopes:
+    if not scopes:
         return table
     if not all(_NUMBERING.fullmatch(str(element)) for element in elements.values):
         warn_of_namesakes(table, "element", scopes[0])
