@@ -73,7 +73,7 @@ rng = np.random.default_rng(0)
 
 MANY_ITEMS = """
 table, cube = rng.random((200_000, 8)), rng.random((40, 5000, 10))
-edges = sparse.eye_array(300_000, k=1, format="csr")
+edges = sparse.eye(300_000, k=1, format="csr")
 cascade, graph, tasks = Cascade(table[:, 0], table), Graph(edges), Tasks(cube)
 covers, thin = Coverage(edges), Tasks([[1e-5] * 500])
 attempts = [
@@ -96,7 +96,7 @@ try_under_caps(attempts, [2, 12, 24, 60])
 
 WIDE = """
 cube = rng.random((2, 3, 500_000))
-problems = [Tasks(cube), Tasks(cube[0]), Coverage(sparse.eye_array(3, 2_000_000))]
+problems = [Tasks(cube), Tasks(cube[0]), Coverage(sparse.eye(3, 2_000_000))]
 attempts = [
     lambda solve=solve, objective=objective: solve(objective, 2, time_limit=0.5)
     for solve in (seqmax.maximize, seqmax.gsemo, seqmax.greedy)

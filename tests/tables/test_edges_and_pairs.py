@@ -261,3 +261,25 @@ def test_a_marker_of_a_missing_value_is_pointed_out(marker):
     with pytest.warns(UserWarning, match="line 3: .* looks like a missing value"):
         assert cover_of(text, empty="skip")(["a"]) == 2
     assert cover_of(text, empty="skip", missing=marker)(["a"]) == 1
+
+
+def test_a_frame_whose_index_holds_the_labels_is_a_matrix_too():
+    graph = nx.DiGraph([("a", "b", {"weight": 2}), ("c", "a", {"weight": 4})])
+    assert Graph.from_edges(nx.to_pandas_adjacency(graph))(list("cab")) == 6
+    cover = Coverage.from_pairs(pd.DataFrame([[1, 0, 1], [0, 1, 0]], ["t1", "t2"], list("abc")))
+    assert (cover(["t1"]), cover(["t2"])) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("test,line,hits\nt1,1,1\nt2,1,0", [1, 0]),
+        ("test,line,weight\nt1,1,1\nt2,0,1", [1, 1]),
+        ("item,tag,note\nt1,0,\nt2,1,", [1, 1]),
+        ("item,tag,status\nt1,cat,missing\nt2,dog,found", [1, 1]),
+        ('[{"item": "t1", "tag": ["x", "y"]}, {"item": "t2", "tag": "x"}]', [2, 1]),
+        ('{"t1": {"a.py": [1, 2], "b.py": [1]}, "t2": {"b.py": [1]}}', [3, 1]),
+    ],
+)
+def test_pairs_stay_pairs(text, values):
+    assert [cover_of(text)([item]) for item in ("t1", "t2")] == values

@@ -8,6 +8,7 @@ from itertools import permutations
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -242,3 +243,18 @@ def test_two_artists_tracks_of_one_name_are_pointed_out():
     with pytest.warns(UserWarning, match=r"line 3: .*`item=\('artist', 'track'\)`"):
         from_text(text)
     assert from_text(text, item=("artist", "track")).items == ("A:Intro", "B:Intro")
+
+
+def test_a_first_event_with_an_odd_id_is_no_header():
+    text = "A1,B01X,5.0,1400000000\nA1,0132793040,4.0,1400000100\nA2,0321732944,3.0,1400000200"
+    assert len(from_text(text, user=0, item=1, time=3).items) == 3
+
+
+def test_a_bare_list_of_titles_keeps_their_spaces():
+    graph = from_text("Help\nRed Sky\nOld Road", user=False, time=False, header=False)
+    assert graph.items == ("Help", "Old Road", "Red Sky")
+
+
+def test_long_ids_beside_a_null_stay_apart():
+    table = pa.table({"user": [1, 1, 1], "item": [2**60 + 1, 2**60 + 2, None], "time": [1, 2, 3]})
+    assert Graph.from_events(table, empty="skip").items == (2**60 + 1, 2**60 + 2)

@@ -328,3 +328,60 @@ def test_a_square_of_numbers_is_a_matrix_of_items_numbered_from_zero():
 def test_the_size_line_of_a_matrix_market_file_is_no_edge():
     content = "%%MatrixMarket matrix coordinate real symmetric\n3 3 1\n2 1 0.5\n"
     assert edges(content) == {("2", "1"): 0.5, ("1", "2"): 0.5}
+
+
+ODD_FIRST_ROWS = {
+    "start,1\n1,2\n2,3": {("start", "1"): 1, ("1", "2"): 1, ("2", "3"): 1},
+    "root,1,0.5\n1,2,0.5\n2,3,1": {("root", "1"): 0.5, ("1", "2"): 0.5, ("2", "3"): 1},
+    "Far from home\tRoad to Rome\nRoad to Rome\tGo to bed": {
+        ("Far from home", "Road to Rome"): 1,
+        ("Road to Rome", "Go to bed"): 1,
+    },
+    "0 1\n2 3\n3 4": {("0", "1"): 1, ("2", "3"): 1, ("3", "4"): 1},
+    "% asym\n1\t2 3\n2\t3 4": {("1", "2"): 3, ("2", "3"): 4},
+    "a b {'weight': 2}\nb c {'weight': 3}\n": {("a", "b"): 2, ("b", "c"): 3},
+    "a\tb\na\t0\t2\nb\t3\t0": {("a", "b"): 2, ("b", "a"): 3},
+    "0.0e+00 5.0e-01\n2.5e-01 0.0e+00": {("0", "1"): 0.5, ("1", "0"): 0.25},
+    '[["source", "target"], ["a", "b"]]': {("a", "b"): 1},
+    '{"edges": [["a", "b"]]}': {("a", "b"): 1},
+    '{"a": {"b": {"weight": 2}}, "b": {}}': {("a", "b"): 2},
+    'note,from,to\n5" disk,a,b\n"x\n# y",b,c': {("a", "b"): 1, ("b", "c"): 1},
+}
+
+
+@pytest.mark.filterwarnings("error", "ignore:.*no weight column")
+@pytest.mark.parametrize("content", ODD_FIRST_ROWS)
+def test_a_layout_is_not_guessed_from_one_odd_cell(content):
+    assert edges(content) == ODD_FIRST_ROWS[content]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (",0,1,2\n0,5,6,0.5\n1,6,7,0.2\n2,7,8,1\n3,8,9,1", "no source column"),
+        ("1 2 1 1000\n2 3 1 1001\n3 4 1 1002\n4 1 1 1003", "no header"),
+        ("0 1 2\n1 2 3\n2 3\n3", "one pair on each line"),
+    ],
+)
+def test_what_only_looks_like_a_matrix_or_edges_is_asked_about(content, message):
+    with pytest.raises(ValueError, match=message):
+        edges(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("source,target,weight\n% done,c,2\na,b,1", "line 2 is skipped as a comment"),
+        ("u v\nv w\nw x", "line 1 looks like a row"),
+        ("1 2 1082040961\n3 4 1082155839", "if it holds times"),
+        ("from,a,b,All\na,0,2,2\nb,3,0,3\nAll,3,2,5", "'All' counts as a label"),
+    ],
+)
+def test_a_reading_that_may_be_wrong_is_pointed_out(content, message):
+    with pytest.warns(UserWarning, match=message):
+        edges(content)
+
+
+def test_a_matrix_may_have_labels_on_one_side_only():
+    assert edges("a,b\n0,2\n3,0", matrix=True) == {("a", "b"): 2, ("b", "a"): 3}
+    assert edges("a,0,2\nb,3,0", matrix=True, header=False) == {("a", "b"): 2, ("b", "a"): 3}

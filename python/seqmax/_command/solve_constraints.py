@@ -28,6 +28,8 @@ def check_flags(args: argparse.Namespace) -> None:
         raise ValueError(
             "an edge has two items, so --budget and --quota need --costs, a table of items"
         )
+    if args.costs is None and getattr(args, "matrix", None) and (has_budget or args.quota):
+        raise ValueError("each column of a matrix is an element, so costs and groups need --costs")
     if has_budget and not args.costs and not args.cost:
         raise ValueError("--budget needs the items' costs: --cost COLUMN, or a table with --costs")
 

@@ -56,7 +56,8 @@ def open_text(
         layout = find_layout(name, text, dialect, comments, roles, has_header)
     sample = list(islice(layout.dialect.rows(_body(text, layout)), SAMPLE_ROWS))
     first = layout.start + (sample[0].line - 1 if sample else 0)
-    _warn_of_commented_rows(name, layout, {at: c for at, c in comments.items() if at > first})
+    among_rows = {line: comment for line, comment in comments.items() if line >= layout.start}
+    _warn_of_commented_rows(name, layout, among_rows)
     return Sheet(
         name,
         layout.header,

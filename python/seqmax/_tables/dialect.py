@@ -24,6 +24,7 @@ _SEPARATORS = ("\t", "::", ";", ",", "|", " ")
 _UNIT = "\x1f"
 _PIECE = 1 << 16
 _MARKED_LINE = re.compile(r"^(?:[#%]|//).*", re.MULTILINE)
+_ONLY_NUMBERS = re.compile(r"[ ]*[\d.e+-]+(([ ]+|\t)[\d.e+-]+)+\s*")
 _SURE_COMMENT = re.compile(r"([#%]|//)\1*( |$)|%%")
 
 
@@ -97,12 +98,16 @@ def find_dialect(text: str, roles: Sequence[Role]) -> Dialect:
         rows, (length, share) = tables[index], shapes[index]
         is_spaced = dialects[index].separator == " "
         if is_spaced:  # Any title or cell may have spaces, and the roles' names between them.
-            first = [] if has_mark else rows[:1]
-            rows = first + [row for row in rows if len(row.cells) == length and share >= 0.5]
+            is_bare = bool(head) and not any(mark in head[0] for mark in _SEPARATORS[:-1])
+            regular = [row for row in rows if len(row.cells) == length and share >= 0.5]
+            rows = [row for row in regular[:1] if is_bare] if has_mark else rows[:1] + regular
         named = max((count_named(row.cells, roles) for row in rows), default=0)
-        is_regular = share >= 0.5 and not is_spaced
-        return named == needed and not (is_spaced and needed == 1), is_regular, named, share
+        if is_spaced and needed == 1 and not roles[0].position(length):
+            return False, False, named, -1
+        return named == needed, share >= 0.5 and not is_spaced, named, share
 
+    if head and all(map(_ONLY_NUMBERS.fullmatch, head)) and shapes[-1][1] == 1 and " " in head[0]:
+        return dialects[-1]  # Tabs and spaces may be mixed.
     best = dialects[max(range(len(dialects)), key=fit)]
     if best.quote is None or any('"' in line[:1] for line in head):
         return best
@@ -127,11 +132,13 @@ def without_comments(text: str, dialect: Dialect) -> tuple[str, dict[int, str]]:
     """The text with a blank line for each comment, and the comments by line."""
     pieces, comments = [], {}
     kept = counted = quotes = 0
-    line = 1
+    line, mark = 1, re.escape(dialect.separator)
+    at_an_edge = re.compile(rf'(?<![^\n{mark}]) *"|"(?![^\n{mark}])')
     has_marks = any(mark in text for mark in ("#", "%", "//"))
     for match in _MARKED_LINE.finditer(text) if has_marks else ():
         line += text.count("\n", counted, match.start())
-        quotes += text.count('"', counted, match.start()) if dialect.separator != "\t" else 0
+        if dialect.separator != "\t":
+            quotes += len(at_an_edge.findall(text[counted : match.start()].replace('""', "")))
         counted = match.start()
         # After an odd number of quotes the line is part of a cell.
         if quotes % 2 == 0 and dialect.is_comment(match[0]):

@@ -40,7 +40,7 @@ def undirected_rows(
     for column in (c for role, c in table.columns.items() if role.startswith("direction ")):
         meanings = [_meaning(column, value) for value in column.values]
         if names_among([column.name], _VAGUE_NAMES.split()):
-            if set(meanings) == {None}:
+            if {"directed", "undirected"}.isdisjoint(str(v).casefold() for v in column.values):
                 unused.append(column.name)
                 continue
             meanings = [bool(meaning) for meaning in meanings]

@@ -16,7 +16,7 @@ _MARKERS = {"N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "NaN", "nan", "NaT", "
 # These are also a country, a sign and a word.
 _WEAK_MARKERS = {"NA", "na", "-", "?", ".", "none", "unknown", "undefined", "missing"}
 _ID = re.compile(r"[1-9]\d*(\.0)?|0")
-_TOTALS = ("total", "totals", "grand total")
+_TOTALS = ("total", "totals", "grand total", "all")
 
 
 def check_markers(table: Table, roles: Sequence[Role]) -> None:
@@ -72,6 +72,16 @@ def warn_of_slips(table: Table, *label_sets: Sequence[Any]) -> None:
         if last >= 0 and str(label := column.values[column.codes[last]]).casefold() in _TOTALS:
             problem = f"{label!r} counts as a label; remove the row if it is a sum"
             warnings.warn(str(table.row_error(last, problem)), stacklevel=4)
+            break
+
+
+def warn_of_times(table: Table) -> None:
+    """Without a header, the third column of a list of edges may say when, and not how much."""
+    if all(re.fullmatch(r"\d{9,13}", str(value)) for value in table.columns["weight"].values):
+        advice = "if it holds times, choose only the others, with `source=0` `target=1`"
+        warnings.warn(
+            f"{table.name}: the third column is taken for weights; {advice}", stacklevel=4
+        )
 
 
 def warn_of_lists(table: Table) -> None:

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from seqmax import _validation
 
 from .directions import DIRECTION_NAMES, undirected_rows
-from .doubts import warn_of_slips
+from .doubts import warn_of_slips, warn_of_times
 from .load import load, read_roles
 from .matrices import is_adjacency, read_matrix
 from .numbers import read_weights
@@ -63,14 +63,17 @@ def read_edges(
     sheet, roles = open_sheet("edges", edges, _roles(source, target, weight), reading)
     if is_adjacency(sheet, roles, matrix):
         table, tails, heads = read_matrix(sheet, ("source", "target"), reading)
-        if not sheet.has_header and len(tails) == len(heads):
-            table = _with_targets(table, heads := tails)
+        if set(tails).isdisjoint(heads):
+            problem = "its rows and columns share no label, and so are different items"
+            warnings.warn(f"{table.name}: {problem}", stacklevel=3)
         items = dict.fromkeys(tails + heads) if items is None else items
     else:
         found = assign(sheet, roles)
         found |= {f"direction {at}": at for at in sheet.spare(found, DIRECTION_NAMES)}
         table = read_roles(sheet, roles, found, reading)
         table = table.with_joined("source", "target", as_text=sheet.is_file)
+        if sheet.is_file and not sheet.has_header and weight is None and "weight" in found:
+            warn_of_times(table)
     table, undirected = undirected_rows(table, sheet.comments, directed)
     if "weight" not in table.columns and table.unused:
         warnings.warn(
@@ -84,11 +87,6 @@ def read_edges(
     read = _edges(table, items, undirected, repeated, limits, reading.decimal)
     warn_of_slips(table, read.items)
     return read
-
-
-def _with_targets(table: Table, labels: list[Hashable]) -> Table:
-    targets = replace(table.columns["target"], values=labels)
-    return replace(table, columns={**table.columns, "target": targets})
 
 
 def read_networkx(

@@ -1,7 +1,8 @@
-"""Files that are not delimited text. A library reads each, and labels come out as strings."""
+"""Files that are not delimited text or JSON. Their labels come out as strings too."""
 
+import ast
 import io
-import json
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,7 +14,9 @@ from .dialect import Dialect
 from .frames import open_frame, open_rows
 from .roles import Role, count_named
 from .sheet import Sheet
-from .table import Table, tidy
+from .table import Table, shown, tidy
+
+NETWORKX_EDGE = re.compile(r"\S+ \S+ \{('.*)?\}\n")
 
 
 def open_workbook(
@@ -31,7 +34,9 @@ def open_workbook(
     except Exception as error:  # Each layer of a workbook has errors of its own.
         raise ValueError(f"{name} is a damaged workbook: {error}") from None
     texts = {
-        title: frame.to_csv(header=False, index=False, lineterminator="\n")
+        title: frame.loc[:, (frame != "").any()].to_csv(
+            header=False, index=False, lineterminator="\n"
+        )
         for title, frame in frames.items()
         if not frame.empty
     }
@@ -41,7 +46,7 @@ def open_workbook(
         title: open_text(f"{name}, sheet {title!r}", text, roles, has_header, Dialect(","))
         for title, text in texts.items()
     }
-    return _only_fitting(name, "sheets", sheets, roles)
+    return only_fitting(name, "sheets", sheets, roles)
 
 
 def open_parquet(name: str, content: bytes) -> Sheet:
@@ -52,7 +57,7 @@ def open_parquet(name: str, content: bytes) -> Sheet:
         frame = pd.read_parquet(io.BytesIO(content), dtype_backend="numpy_nullable")
     except (ValueError, OSError, NotImplementedError) as error:
         raise ValueError(f"{name} is a damaged Parquet file: {error}") from None
-    return _as_file(open_frame(name, frame), "")
+    return as_file(open_frame(name, frame), "")
 
 
 def open_matrix_market(name: str, text: str, roles: Sequence[Role]) -> Sheet:
@@ -65,68 +70,23 @@ def open_matrix_market(name: str, text: str, roles: Sequence[Role]) -> Sheet:
     except (ValueError, OverflowError) as error:
         raise ValueError(f"{name} is a damaged Matrix Market file: {error}") from None
     rows = zip((matrix.row + 1).tolist(), (matrix.col + 1).tolist(), matrix.data, strict=True)
-    return _as_file(open_rows(name, rows, roles), "")
+    return as_file(open_rows(name, rows, roles), "")
 
 
-def open_json(name: str, text: str, roles: Sequence[Role]) -> Sheet | None:
-    """None if the text is no JSON, but a table whose first cell starts with a bracket."""
-    decoder = json.JSONDecoder(parse_int=str, parse_float=str)  # Numbers stay as they are typed.
-    lines = text.strip().split("\n")
-    try:
-        document = decoder.decode(text)
-    except (json.JSONDecodeError, RecursionError) as error:
-        try:
-            document = [decoder.decode(line) for line in lines if line.strip()]
-        except (json.JSONDecodeError, RecursionError):
-            if "".join(text[:100].split()).startswith(('{"', "[{", "[[")):
-                raise ValueError(f"{name} is damaged JSON: {error}") from None
-            return None
-    tables = _json_tables(document, roles)
-    sheets = {
-        key: _as_file(open_rows(name, rows, roles), " (JSON)") for key, rows in tables.items()
-    }
-    return _only_fitting(name, "lists in the JSON", sheets, roles)
+def open_networkx_edges(name: str, text: str, roles: Sequence[Role]) -> Sheet:
+    """As `write_edgelist` has them by default: a b {'weight': 2}"""
+    rows = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.strip():
+            try:
+                source, target, attributes = line.split(" ", 2)
+                rows.append({**ast.literal_eval(attributes), "source": source, "target": target})
+            except (ValueError, SyntaxError, TypeError):
+                raise ValueError(f"{name}, line {number}: {shown(line)} is no edge") from None
+    return as_file(open_rows(name, rows, roles), "")
 
 
-def _json_tables(document: Any, roles: Sequence[Role]) -> dict[str, list[Any]]:
-    """The ways in which the document may hold rows."""
-    if isinstance(document, list):
-        return {"": [_flat(row) if isinstance(row, dict) else row for row in document]}
-    # Beside a list of records may stand what holds for them all, such as "directed": false.
-    shared = {key: value for key, value in document.items() if not isinstance(value, list | dict)}
-    lists = {key: value for key, value in document.items() if isinstance(value, list)}
-    if records := {
-        key: [shared | _flat(row) for row in rows]
-        for key, rows in lists.items()
-        if rows and all(isinstance(row, dict) for row in rows)
-    }:
-        return records
-    if isinstance(names := document.get("columns"), list) and "data" in lists:
-        return {"": [dict(zip(map(str, names), row, strict=False)) for row in lists["data"]]}
-    if shared:
-        return {"": [_flat(document)]}
-    by_key = {k: dict(enumerate(v)) if k in lists else v for k, v in document.items()}
-    if count_named(list(document), roles) > 1:  # By column, as pandas writes it.
-        keys = dict.fromkeys(key for column in by_key.values() for key in column)
-        return {"": [{name: column.get(key) for name, column in by_key.items()} for key in keys]}
-    if len(lists) == len(document):
-        return {"": [(key, value) for key, values in lists.items() for value in values]}
-    return {"": [(key, *entry) for key, entries in by_key.items() for entry in entries.items()]}
-
-
-def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """{"user": {"id": 7}} has the column "user.id"."""
-    flat: dict[str, Any] = {}
-    for key, value in record.items():
-        flat |= (
-            _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
-        )
-    return flat
-
-
-def _only_fitting(
-    name: str, noun: str, sheets: Mapping[Any, Sheet], roles: Sequence[Role]
-) -> Sheet:
+def only_fitting(name: str, noun: str, sheets: Mapping[Any, Sheet], roles: Sequence[Role]) -> Sheet:
     named = {key: count_named(sheet.header, roles) for key, sheet in sheets.items()}
     best = [key for key in sheets if named[key] == max(named.values())]
     if len(best) > 1:
@@ -135,7 +95,7 @@ def _only_fitting(
     return sheets[best[0]]
 
 
-def _as_file(sheet: Sheet, where: str) -> Sheet:
+def as_file(sheet: Sheet, where: str) -> Sheet:
     def read(found: Mapping[str, int], labels: Collection[str]) -> Table:
         table = sheet.read(found, labels)
         texts = {

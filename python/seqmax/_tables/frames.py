@@ -40,7 +40,9 @@ def open_frame(name: str, frame: "pd.DataFrame") -> Sheet:
         return Table(name, columns, lambda row: f"row {index[row]}")
 
     sample = [list(map(_cell, row)) for row in frame.head(SAMPLE_ROWS).to_numpy(object).tolist()]
-    return Sheet(name, header, sample, read, has_header=header != list(range(len(header))))
+    is_numbered = bool(levels) or index.equals(pd.RangeIndex(len(index)))
+    has_header = header != list(range(len(header)))
+    return Sheet(name, header, sample, read, has_header, index=() if is_numbered else index)
 
 
 def open_rows(name: str, source: Iterable[Any], roles: Sequence[Role]) -> Sheet:

@@ -63,11 +63,11 @@ def find_layout(
     rows = _with_corner(rows, text)
     width = Counter(row.width for row in rows if row.width > 1).most_common(1) or [(1, 0)]
     full = next(row for row in rows if row.width >= width[0][0])
-    # A line of one cell is a title. One of more may be a row, and is never skipped.
-    table = rows[next(at for at, row in enumerate(rows) if row.width >= min(2, full.width)) :]
-    headless = Layout(dialect, range(max(row.width for row in table)), table[0].line)
+    headless = Layout(dialect, range(max(row.width for row in rows)), rows[0].line)
     if has_header is False:
         return headless
+    # A line of one cell is a title. One of more may be a row, and is never skipped.
+    headless = replace(headless, start=next(r.line for r in rows if r.width >= min(2, full.width)))
 
     def headed_by(row: Row) -> Layout:
         names = range(row.width) if _is_numbering(row) else row.cells[: row.width]
@@ -79,7 +79,12 @@ def find_layout(
     if has_header:
         return headed_by(named or full)
     if named is None:
-        return headed_by(full) if _is_header(name, full, rows, roles) else headless
+        if _is_header(name, full, rows, roles, dialect):
+            return headed_by(full)
+        if dialect.separator == " " and len({row.width for row in rows}) > 2:
+            advice = "if each lists a first item's neighbours, write one pair on each line"
+            raise ValueError(f"{name} has no header, and rows of many lengths; {advice}")
+        return headless
     evidence = _Evidence(named, rows)
     above = next((row for row in rows if row.line < named.line and row.width == named.width), None)
     if above and not evidence.differs and _Evidence(above, rows).is_like_the_rest:
@@ -92,7 +97,7 @@ def find_layout(
                 f"{name}: line {named.line} has the names of the columns, but looks like a row; "
                 "pass `header=True`, or `header=False` and choose columns by position from 0"
             )
-        if evidence.recurs_in_place:
+        if evidence.recurs:
             _warn(name, named, "is taken for the header")
     return headed_by(named)
 
@@ -113,11 +118,16 @@ def _names_all(row: Row, roles: Sequence[Role]) -> bool:
 
 
 def _with_corner(rows: list[Row], text: str) -> list[Row]:
-    """R quotes the names of its rows, and leaves out the header's cell above them."""
+    """R leaves out the header's cell above the names of its rows, which it mostly quotes."""
     first, *rest = rows
     lines = filter(str.strip, islice(lines_of(text), rows[-1].line))
     is_short = bool(rest) and all(len(row.cells) == len(first.cells) + 1 for row in rest)
-    if is_short and all(row.cells[-1] for row in rest) and all(line[0] == '"' for line in lines):
+    is_square = [row.cells[0] for row in rest] == first.cells
+    if (
+        is_short
+        and all(row.cells[-1] for row in rest)
+        and (is_square or all(line[0] == '"' for line in lines))
+    ):
         return [first._replace(cells=["", *first.cells]), *rest]
     return rows
 
@@ -133,14 +143,18 @@ def _commented_header(
     return None
 
 
-def _is_header(name: str, row: Row, rows: list[Row], roles: Sequence[Role]) -> bool:
+def _is_header(
+    name: str, row: Row, rows: list[Row], roles: Sequence[Role], dialect: Dialect
+) -> bool:
     """For a first row that does not name all the roles."""
     evidence = _Evidence(row, rows)
     if evidence.differs:
         return True
     if count_named(row.cells, roles):
-        return not (evidence.has_numbers or evidence.recurs_in_place)
-    if _is_numbering(row) and (row.width > 2 or not evidence.recurs):
+        if evidence.has_text_over_numbers or not (evidence.has_numbers or evidence.recurs_in_place):
+            return True
+        return not evidence.recurs_in_place and _doubt(name, row)
+    if _is_numbering(row) and dialect.separator != " " and (row.width > 2 or not evidence.recurs):
         return evidence.has_number_over_text or _doubt(name, row)
     by_position = any(role.position(row.width) is not None for role in roles)
     if by_position and not evidence.is_like_the_rest:
@@ -175,18 +189,28 @@ class _Evidence:
         self.has_number_over_text = any(
             _is_figure(cell) and rest and not any(map(_is_figure, rest)) for cell, rest in columns
         )
-        # The columns of a matrix may well be named by numbers.
-        is_over_flags = len(columns) > 2 and all(rest <= _FLAGS for _, rest in columns[1:])
-        has_names = len(set(row.cells)) == len(row.cells) and not set(row.cells[1:]) <= _FLAGS
+        self.has_text_over_numbers = any(cell and not _is_figure(cell) for cell in figures)
+        # One odd cell beside numbers that are like those below is a row's, such as a guest's id.
+        is_odd = self.has_text_over_numbers or (not row.cells[0] and all(c[0] for c in below))
         self.differs = bool(below) and (
-            any(cell and not _is_figure(cell) for cell in figures)
-            or (not row.cells[0] and all(cells[0] for cells in below))
-            or (is_over_flags and has_names and not _is_figure(row.cells[0]))
+            (is_odd and not self.has_numbers) or _heads_numbered_columns(row, columns)
         )
         labels = {cell for _, rest in columns for cell in rest}
         self.recurs = not labels.isdisjoint(row.cells)
         self.recurs_in_place = any(cell in rest for cell, rest in columns)
         self.is_like_the_rest = not self.differs and (self.has_numbers or self.recurs)
+
+
+def _heads_numbered_columns(row: Row, columns: list[tuple[str, set[str]]]) -> bool:
+    """As the header of a matrix may, and that of a DataFrame which was saved with its index."""
+    corner, *names = row.cells
+    if _is_figure(corner) or len(names) < 2 or len(set(names)) < len(names):
+        return False
+    is_over_flags = all(rest <= _FLAGS for _, rest in columns[1:]) and not set(names) <= _FLAGS
+    is_numbered = not corner and _is_numbering(row._replace(cells=names))
+    labels = columns[0][1]
+    is_square = labels <= set(names) and len(labels) >= min(len(names), SAMPLE_ROWS)
+    return is_over_flags or is_numbered or is_square
 
 
 def _is_figure(cell: str) -> bool:

@@ -25,12 +25,12 @@ _ELEMENT = (
     "lineno linenumber",
 )
 # Columns that say where an element or an item is, and one that says whether the pair holds.
-_FILES = "file filename filepath fileid path source sourcefile src"
+_FILES = "file filename filepath fileid path source sourcefile sourcepath src srcfile script"
 _PACKAGES = "module package"
 _UNITS = "class classname function method"
 _ITEM_SCOPES = "suite testsuite testfile testclass testmodule"
-_HITS = "covered iscovered hit hits hitcount executed count status"
-_MISSES = ("missed", "missing", "miss", "uncovered", "not covered")
+_HITS = "covered iscovered hit hits hitcount executed executioncount count"
+_MISSES = ("missed", "missing", "miss", "uncovered", "notcovered", "nocoverage")
 _OF_CODE = re.compile("line|branch|statement|stmt|block|function|method", re.IGNORECASE)
 _NUMBERING = re.compile(r"L?\d[\d.:>-]*")
 _AS_MATRIX = ", or pass `matrix=True` if there is a column for each element"
@@ -69,7 +69,7 @@ def read_pairs(
     elif not hasattr(weights, "keys"):
         raise TypeError("`weights=` must map each element to its weight, or name a column")
     sheet, roles = open_sheet("pairs", pairs, roles, reading)
-    if is_incidence(sheet, roles, matrix):
+    if is_incidence(sheet, roles, matrix, f"weight weights {_HITS} {_FILES}"):
         table, own_labels = _matrix_pairs(sheet, roles, reading)
     else:
         table = _listed_pairs(sheet, roles, reading)
@@ -110,15 +110,21 @@ def _listed_pairs(sheet: Sheet, roles: list[Role], reading: Reading) -> Table:
     if "element+1" not in found and _OF_CODE.search(str(sheet.header[found["element"]])):
         places = sheet.spare(found, _FILES) or sheet.spare(found, _UNITS)
         extras["scope"] = places + sheet.spare(found, _PACKAGES)
+        extras["hits"] += sheet.spare(found, "status")
     elif "element+1" not in found:
         extras["file"] = sheet.spare(found, "file filename sourcefile")
     found |= {f"{role}+{at}": at for role, columns in extras.items() for at in columns}
     table = read_roles(sheet, roles, found, reading)
     for suite in table.parts("suite")[:1] if "item+1" not in found else ():
         warn_of_namesakes(table, "item", suite)
-    for file in table.parts("file")[:1]:
-        warn_of_namesakes(table, "element", file)
+    if "file" in extras and _are_numbered(table.columns["element"]):
+        for file in table.parts("file")[:1]:
+            warn_of_namesakes(table, "element", file)
     return table.with_joined("item", "element", as_text=sheet.is_file)
+
+
+def _are_numbered(elements: Column) -> bool:
+    return all(_NUMBERING.fullmatch(str(element)) for element in elements.values)
 
 
 def _with_scoped_elements(table: Table) -> Table:
@@ -126,7 +132,7 @@ def _with_scoped_elements(table: Table) -> Table:
     elements, scopes = table.columns["element"], table.parts("scope")
     if not scopes:
         return table
-    if not all(_NUMBERING.fullmatch(str(element)) for element in elements.values):
+    if not _are_numbered(elements):
         warn_of_namesakes(table, "element", scopes[0])
         return table
     return replace(table, columns={**table.columns, "element": joined([*scopes, elements])})
@@ -135,7 +141,7 @@ def _with_scoped_elements(table: Table) -> Table:
 def _covering_rows(table: Table) -> NDArray[np.bool_]:
     covers = np.ones(len(table.columns["item"].codes), np.bool_)
     for column in table.parts("hits"):
-        texts = [str(value).casefold() for value in column.values]
+        texts = [re.sub("[ _]", "", str(value).casefold()) for value in column.values]
         # A status of 0 is more likely a test's success.
         takes_zero = not names_among([column.name], ["status"])
         misses = [text in _MISSES or (takes_zero and truth(text) is False) for text in texts]

@@ -102,9 +102,15 @@ def assign(sheet: "Sheet", roles: Sequence[Role], *, in_order: bool = True) -> d
     With `in_order`, a table without a header may simply have the roles one after another.
     """
     header, where = sheet.header, sheet.name + sheet.where
-    fits = sum(role.required for role in roles) <= len(header) <= len(roles)
-    if not sheet.has_header and in_order and fits and all(role.chosen is None for role in roles):
+    needed, is_free = sum(role.required for role in roles), in_order and not sheet.has_header
+    if is_free and needed <= len(header) <= len(roles) and all(r.chosen is None for r in roles):
         return {role.name: at for at, role in enumerate(roles[: len(header)])}
+    if is_free and [role.chosen is None for role in roles] == [True] * needed + [False]:
+        roles = [*(replace(role, chosen=at) for at, role in enumerate(roles[:-1])), roles[-1]]
+    chosen = [role for role in roles if role.chosen is not None]
+    if any(role.chosen not in header and role.position(len(header)) for role in chosen):
+        # One number is no name, so all are positions, even in a header such as ",0".
+        roles = [replace(r, chosen=_or_chosen(r.position(len(header)), r)) for r in roles]
 
     found: dict[str, int] = {}
     for role in sorted(roles, key=lambda role: role.chosen is None):
@@ -130,6 +136,10 @@ def assign(sheet: "Sheet", roles: Sequence[Role], *, in_order: bool = True) -> d
         else:
             raise ValueError(f"{where}: {_lack(sheet, role, roles)}")
     return found
+
+
+def _or_chosen(position: int | None, role: Role) -> Any:
+    return role.chosen if position is None else position
 
 
 def _lack(sheet: "Sheet", role: Role, roles: Sequence[Role]) -> str:

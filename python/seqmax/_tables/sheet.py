@@ -49,6 +49,8 @@ class Sheet:
     is_file: bool = False
     where: str = ""
     """What a message about the header adds to the name: ", line 3"."""
+    index: Collection[Hashable] = ()
+    """The labels of a DataFrame's rows, if it has any beside its columns."""
     comments: Sequence[str] = ()
     """Those above the first row."""
 

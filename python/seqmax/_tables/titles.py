@@ -1,5 +1,7 @@
 """Names to show for items, from a second file."""
 
+from dataclasses import replace
+
 from .load import load
 from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role
 from .sheet import Reading
@@ -17,6 +19,8 @@ def read_titles(
         Role("titles_id", id_column, ID, takes_the_other=True),
         Role("titles_column", title_column, _TITLE, may_be_empty=True, takes_the_other=True),
     ]
+    if all(str(role.chosen).isdecimal() for role in roles):
+        reading = replace(reading, header=False)  # A header read as a row gives no item a title.
     table = load("titles", file, roles, reading)
     ids, names = table.columns["titles_id"], table.columns["titles_column"]
     titles: dict[str, str] = {}
