@@ -39,7 +39,10 @@ class Checkpoint:
         try:
             # Resolved now, since a callback may change the working directory.
             self._path = Path(os.path.expanduser(path)).resolve()
-            exists = self._path.exists()
+            # Not `exists`, which from Python 3.14 on hides why a path cannot be used.
+            exists = bool(self._path.stat())
+        except (FileNotFoundError, NotADirectoryError):
+            exists = False
         except (OSError, ValueError, RuntimeError) as error:
             raise ValueError(f"{self.name} is not a usable path: {error}") from None
         self._identity = identity

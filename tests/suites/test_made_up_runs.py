@@ -247,3 +247,9 @@ def test_the_proved_optima_of_a_real_suite(solve, budget, optimum, greedy_by_hor
     early = seqmax.maximize(Coverage.from_coveragepy(data, junit=junit, horizon=budget), seed=0)
     assert early.value > greedy_by_horizon + 0.05
     assert early.gap < 0.1
+
+
+def test_data_that_has_only_the_first_test_of_each_line_is_pointed_out(solve):
+    lines = {name: {"x.py": [line]} for line, name in enumerate("abcdefghij", 1)}
+    write(lines, dict.fromkeys(lines, 1))
+    assert "COVERAGE_CORE=ctrace" in solve(*INPUTS)[1]

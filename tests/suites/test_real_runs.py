@@ -100,7 +100,7 @@ def run_pytest(folder, *arguments):
     done = subprocess.run(
         [*command, *arguments],
         cwd=folder,
-        env={**environment, "PYTHONUTF8": "1"},
+        env={**environment, "PYTHONUTF8": "1", "COVERAGE_CORE": "ctrace"},
         capture_output=True,
     )
     assert done.returncode in (0, 1), done.stdout + done.stderr

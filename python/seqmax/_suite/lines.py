@@ -1,6 +1,7 @@
 """Which lines each test runs, through coverage.py's own API."""
 
 import re
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -22,6 +23,8 @@ _CONTEXT = re.compile(r"(?:(?:(?!::).)*\|)?(.+)\|(?:setup|run|teardown)", re.DOT
 _GROUP = re.compile(r"@[^\]:/]*$")
 # The first pages of a data file, which name its tables.
 _HEAD_BYTES = 1 << 16
+# Among this many real tests, some run the same line.
+_LEAST_TESTS_THAT_SHARE = 10
 _NO_TEST = -1
 
 
@@ -85,9 +88,19 @@ def _read(data: Any, path: Path, only: Iterable[str] | None) -> Lines:
         raise ValueError(f"no test runs a line of {which}")
 
     members = np.frombuffer(b"".join(groups), dtype=np.int32)
+    if len(members) == len(groups) >= _LEAST_TESTS_THAT_SHARE and only is None:
+        warnings.warn(
+            f"in {path} no two tests run the same line. From Python 3.14 on, coverage.py notes "
+            "only a line's first test, unless pytest is run with COVERAGE_CORE=ctrace",
+            stacklevel=2,
+        )
     starts = np.cumsum([0, *(len(group) // members.itemsize for group in groups)], dtype=np.int32)
     columns = (np.ones(len(members), dtype=bool), members, starts)
     covers = sparse.csc_array(columns, shape=(len(tests), len(groups))).tocsr()
+    if only is None:  # Older versions of the tools also record a test that ran no line.
+        ran = np.flatnonzero(np.diff(covers.indptr))
+        if len(ran) < len(tests):
+            tests, covers = [tests[number] for number in ran], covers[ran]
     return Lines(tests, covers, np.array(list(groups.values()), dtype=np.float64))
 
 

@@ -3,6 +3,7 @@
 import ast
 import io
 import re
+import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -66,7 +67,9 @@ def open_matrix_market(name: str, text: str, roles: Sequence[Role]) -> Sheet:
     from scipy import sparse
 
     try:
-        matrix = sparse.coo_array(scipy_io.mmread(io.BytesIO(text.encode())))
+        # Newer versions warn that they will return an array for a matrix. Either will do.
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            matrix = sparse.coo_array(scipy_io.mmread(io.BytesIO(text.encode())))
     except (ValueError, OverflowError) as error:
         raise ValueError(f"{name} is a damaged Matrix Market file: {error}") from None
     rows = zip((matrix.row + 1).tolist(), (matrix.col + 1).tolist(), matrix.data, strict=True)

@@ -14,12 +14,13 @@ from seqmax.objectives import Objective
 from seqmax.objectives._base import Internals
 
 Description = dict[str, Any]
-# Which rules a description was made by. One that does not say was made by the first.
-RULES = 2
+# Which rules a description was made by. One that does not say was made by the first, on a Python of
+# this one's kind or on one before 3.14.
+RULES, _FIRST, _FIRST_ON_OLDER_PYTHON = 2, 1, 0
 
 
-def rules_of(description: Description) -> int:
-    return RULES if "rules" in description else 1
+def rules_of(description: Description) -> list[int]:
+    return [RULES] if "rules" in description else [_FIRST, _FIRST_ON_OLDER_PYTHON]
 
 
 def describe_instances(study: Study, rules: int = RULES) -> Description:
@@ -60,10 +61,12 @@ def _callable(path: str, function: Any, rules: int) -> Iterator[tuple[str, Any]]
     yield path, _value(function, rules)
     # This package's functions are known by name; a user's can be edited between two calls.
     if str(getattr(function, "__module__", "")).partition(".")[0] != "seqmax":
-        given = (first_inputs(function) if rules == 1 else inputs(function)) | given
+        as_loaded = rules == _FIRST_ON_OLDER_PYTHON
+        own = inputs(function) if rules == RULES else first_inputs(function, as_loaded=as_loaded)
+        given = own | given
     for name, value in given.items():
         yield f"{path}.{name}", _value(value, rules)
-    if rules > 1:
+    if rules == RULES:
         yield "rules", rules
 
 
@@ -76,7 +79,7 @@ def _value(value: Any, rules: int) -> Any:
         return value
     if isinstance(value, np.ndarray) and not value.dtype.hasobject:
         return f"array {value.shape} {_digest(value.tobytes())}"
-    if isinstance(value, Objective) and rules > 1:
+    if isinstance(value, Objective) and rules == RULES:
         return f"{type(value).__name__} {_digest(repr(Internals(value).fingerprint()).encode())}"
     if isinstance(value, Mapping):
         return {str(key): _value(part, rules) for key, part in value.items()}

@@ -4,7 +4,8 @@ import contextlib
 import dis
 import inspect
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from operator import attrgetter
 from pathlib import PurePath
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -14,15 +15,20 @@ import numpy as np
 from seqmax.objectives import Objective
 
 _PLAIN = (int, float, str, tuple, range, np.generic, np.ndarray, PurePath)
-_LOADS = ("LOAD_CONST", "RETURN_CONST", "LOAD_SMALL_INT")
+_LOADS = ("LOAD_CONST", "RETURN_CONST", "LOAD_SMALL_INT", "LOAD_COMMON_CONSTANT")
 _CHANGERS = {"append", "extend", "insert", "add", "update", "setdefault", "pop", "remove", "clear"}
 
 
-def first_inputs(function: Any) -> dict[str, Any]:
-    """By the first rules, under which folders have been stored. These must not change."""
+def first_inputs(function: Any, *, as_loaded: bool) -> dict[str, Any]:
+    """By the first rules, under which folders have been stored. These must not change.
+
+    From 3.14 on, Python keeps small integers out of a function's constants. `as_loaded` gives the
+    numbers that an earlier Python found there.
+    """
     found = _surroundings(function)
     if isinstance(function, FunctionType):
-        constants = [constant for code in _codes(function.__code__) for constant in code.co_consts]
+        listed = _loaded if as_loaded else attrgetter("co_consts")
+        constants = [constant for code in _codes(function.__code__) for constant in listed(code)]
         found["numbers"] = tuple(number for number in constants if type(number) in (int, float))
     return {name: value for name, value in found.items() if isinstance(value, _PLAIN)}
 
@@ -86,6 +92,11 @@ def _codes(code: CodeType) -> Iterator[CodeType]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _codes(constant)
+
+
+def _loaded(code: CodeType) -> Iterable[Any]:
+    values = (step.argval for step in dis.get_instructions(code) if step.opname in _LOADS)
+    return {repr(value): value for value in values}.values()
 
 
 def _literals(function: CodeType) -> Iterator[Any]:

@@ -46,18 +46,19 @@ class Store:
         for study in studies:
             entry = self.manifest["studies"].setdefault(study.name, {"draws": {}, "solvers": {}})
             if any(name == study.name for name, _ in succeeded):
-                given = describe_instances(study, rules_of(entry["draws"]))
+                given = [describe_instances(study, rules) for rules in rules_of(entry["draws"])]
                 self._require_same(f"study {study.name!r}", entry["draws"], given)
             entry["draws"] = describe_instances(study)
             for name in study.solvers:
                 solver, stored = solver_named(study, name), entry["solvers"].get(name, {})
                 if (study.name, name) in succeeded:
                     subject = f"solver {name!r} in study {study.name!r}"
-                    self._require_same(subject, stored, describe_solver(solver, rules_of(stored)))
+                    given = [describe_solver(solver, rules) for rules in rules_of(stored)]
+                    self._require_same(subject, stored, given)
                 entry["solvers"][name] = describe_solver(solver)
 
-    def _require_same(self, subject: str, stored: Description, given: Description) -> None:
-        if changes := differences(stored, given):
+    def _require_same(self, subject: str, stored: Description, given: list[Description]) -> None:
+        if changes := min((differences(stored, each) for each in given), key=len):
             raise ValueError(
                 f"{self.folder} holds runs of {subject} with other parameters: "
                 f"{'; '.join(changes)}. Restore them, or use another folder"
