@@ -236,6 +236,8 @@ MATRIX = "test,login,search,tag\nt1,1,1,0\nt2,0,0,1\nt3,1,1,1\nt4,0,0,0\n"
         MATRIX.replace(",1", ",x").replace(",0", ","),
         MATRIX.replace(",1", ",TRUE").replace(",0", ",FALSE"),
         MATRIX.partition("\n")[2],
+        MATRIX.replace(",1", ",1.000e+00"),
+        "".join(",".join(line.split(",")[::-1]) + "\n" for line in MATRIX.split()),
         "line,t1,t2,t3,t4\n10,1,0,1,0\n11,1,0,1,0\n12,0,1,1,0\n",
         '{"t1": [10, 11], "t2": [12], "t3": [10, 11, 12]}',
     ],

@@ -145,7 +145,8 @@ def _may_be_names(cells: Sequence[Any]) -> bool:
 
 def _row_labels(table: Table, column: Column) -> list[Any]:
     if None in column.values:
-        raise table.value_error(column, column.values.index(None), "leaves a row without a label")
+        row = int(np.argmax(column.codes == column.values.index(None)))
+        raise table.row_error(row, "this row of the matrix has no label; give it one, or remove it")
     if len(column.values) < len(column.codes):
         row = int(np.argmax(column.codes != np.arange(len(column.codes))))
         raise table.row_error(row, f"{shown(column.values[column.codes[row]])} has a row already")

@@ -20,9 +20,10 @@ def _number_pattern(mark: str, thousands: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+_BIT = re.compile(r"[01]([.,]0{1,2}|([.,]0*)?e[+-]?0+)?")
 _TRUTHS = {
-    **dict.fromkeys(("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "\u2713"), True),
-    **dict.fromkeys(("0", "0.0", "0,0", "false", "f", "no", "n", "-", ""), False),
+    **dict.fromkeys(("true", "t", "yes", "y", "x", "\u2713"), True),
+    **dict.fromkeys(("false", "f", "no", "n", "-", ""), False),
 }
 _TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
 
@@ -36,7 +37,8 @@ def is_number(value: object) -> bool:
 def truth(value: object) -> bool | None:
     """What a cell says, if it is a way of saying yes or no. An empty one says no."""
     if isinstance(value, str):
-        return _TRUTHS.get(value.strip().casefold())
+        text = value.strip().casefold()
+        return text[0] == "1" if _BIT.fullmatch(text) else _TRUTHS.get(text)
     if value is None or (isinstance(value, Real) and value in (0, 1)):
         return bool(value)
     return None

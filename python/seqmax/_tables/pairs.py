@@ -69,8 +69,11 @@ def read_pairs(
     elif not hasattr(weights, "keys"):
         raise TypeError("`weights=` must map each element to its weight, or name a column")
     sheet, roles = open_sheet("pairs", pairs, roles, reading)
-    if is_incidence(sheet, roles, matrix, f"weight weights {_HITS} {_FILES}"):
-        table, own_labels = _matrix_pairs(sheet, roles, reading)
+    # The labels of a matrix need not be its first column.
+    item_columns = roles[0].candidates(sheet.header) if sheet.has_header else []
+    by_item = sheet.starting_with(item_columns[0]) if _holds_labels(sheet, item_columns) else sheet
+    if is_incidence(by_item, roles, matrix, f"weight weights {_HITS} {_FILES}"):
+        table, own_labels = _matrix_pairs(by_item, roles, reading)
     else:
         table = _listed_pairs(sheet, roles, reading)
         own_labels = table.columns["item"].values
@@ -89,6 +92,11 @@ def read_pairs(
     by_element = _element_weights(table, reading.decimal) if "weight" in table.columns else None
     rows = len(covers) + table.skipped
     return Covers(covered, labels, by_element, rows, table.skipped, int(np.sum(~covers)))
+
+
+def _holds_labels(sheet: Sheet, columns: list[int]) -> bool:
+    """An element may have an item's name, such as "test"."""
+    return len(columns) == 1 and None in map(truth, sheet.cells(columns[0]))
 
 
 def _matrix_pairs(sheet: Sheet, roles: list[Role], reading: Reading) -> tuple[Table, list[Any]]:

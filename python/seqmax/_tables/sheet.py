@@ -1,7 +1,7 @@
 """A table that has been opened, but whose columns have not been read."""
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from seqmax import _validation
@@ -57,6 +57,16 @@ class Sheet:
     def spare(self, found: Mapping[str, int], names: str) -> list[int]:
         """The columns that have one of the space-separated names, and no role."""
         return [at for at in names_among(self.header, names.split()) if at not in found.values()]
+
+    def starting_with(self, index: int) -> "Sheet":
+        """The same table with one column moved to the front."""
+        order = [index, *(at for at in range(len(self.header)) if at != index)]
+        return replace(
+            self,
+            header=[self.header[at] for at in order],
+            sample=list(zip(*map(self.cells, order), strict=True)),
+            read=lambda found, labels: self.read({r: order[at] for r, at in found.items()}, labels),
+        )
 
     def cells(self, index: int) -> list[Any]:
         """A column of the sample."""
