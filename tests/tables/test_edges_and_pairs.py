@@ -285,3 +285,18 @@ def test_a_frame_whose_index_holds_the_labels_is_a_matrix_too():
 )
 def test_pairs_stay_pairs(text, values):
     assert [cover_of(text)([item]) for item in ("t1", "t2")] == values
+
+
+def test_a_header_that_rests_on_one_lesser_name_is_pointed_out():
+    text = "book,fiction\nfilm,drama\nplay,comedy\n"
+    with pytest.warns(UserWarning, match="line 1 looks like a row.*`header=False`"):
+        cover_of(text)
+    assert list(cover_of(text, header=False).items) == ["book", "film", "play"]
+
+
+def test_a_json_matrix_of_coverage_is_read_as_one():
+    frame = pd.DataFrame([[1, 0, 1], [0, 1, 0]], ["t1", "t2"], list("abc"))
+    with pytest.warns(UserWarning, match="outer keys"):
+        by_row = cover_of(frame.to_json(orient="index"))
+    for cover in (by_row, cover_of(frame.to_json(orient="split"))):
+        assert (cover(["t1"]), cover(["t2"])) == (2, 1)

@@ -88,7 +88,13 @@ SAVED_AS = {
     "spaces and tabs": CLEAN.replace(",", " \t", 3).replace(",", "  "),
     "spaces and decimal commas": GERMAN.replace(";", " "),
     "comments": f"# Links, from and to\n% more\n{CLEAN}# the end\n".replace("\nNA", "\n#\nNA"),
+    "Markdown": "```md\n|from|to|weight|\n|:--|---|--:|\n"
+    + "".join(f"| {row.replace(',', ' | ')} |\n" for row in ROWS.split())
+    + "```\n",
+    "ruled": CLEAN.replace(",", " | ").replace("\n", "\n-----+----+-----\n"),
+    "underlined": CLEAN.replace(",", "  ").replace("\n", "\n----  --  ------\n", 1),
     "no header": ROWS,
+    "no header, spaces, decimal commas": ROWS.replace(",", " ").replace(".", ","),
     "no header, spaces, comments": "# Made up\n\n" + ROWS.replace(",", " "),
     "header in a comment": "# to from weight\n007 Café 0.5\nNA 007 1234.5\nCafé NA 2\n",
     "header behind a mark": f"#{CLEAN}",
@@ -103,6 +109,7 @@ SAVED_AS = {
         f"JSON {orient}": FRAME.to_json(orient=orient)
         for orient in ("records", "columns", "split", "values", "table")
     },
+    "JSON matrix": MATRIX.fillna(0).to_json(orient="split"),
     "JSON lines": FRAME.to_json(orient="records", lines=True),
     "JSON by source": json.dumps({tail: {head: w} for (tail, head), w in EDGES.items()}),
     "Parquet": FRAME.to_parquet(),
@@ -385,3 +392,15 @@ def test_a_reading_that_may_be_wrong_is_pointed_out(content, message):
 def test_a_matrix_may_have_labels_on_one_side_only():
     assert edges("a,b\n0,2\n3,0", matrix=True) == {("a", "b"): 2, ("b", "a"): 3}
     assert edges("a,0,2\nb,3,0", matrix=True, header=False) == {("a", "b"): 2, ("b", "a"): 3}
+
+
+def test_a_json_matrix_that_may_be_turned_is_pointed_out():
+    with pytest.warns(UserWarning, match="outer keys are taken for the rows.*'split'"):
+        assert edges(MATRIX.fillna(0).to_json(orient="index")) == EDGES
+
+
+def test_json_by_column_may_have_any_names():
+    text = FRAME.set_axis(["p", "q", "weight"], axis=1).to_json()
+    assert edges(text, source="p", target="q") == EDGES
+    with pytest.raises(ValueError, match="no source column among 'p', 'q'"):
+        edges(text)

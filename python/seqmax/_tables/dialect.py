@@ -23,8 +23,11 @@ _SEPARATORS = ("\t", "::", ";", ",", "|", " ")
 # `csv` splits at one character, so this one stands in for two colons.
 _UNIT = "\x1f"
 _PIECE = 1 << 16
-_MARKED_LINE = re.compile(r"^(?:[#%]|//).*", re.MULTILINE)
+# What Markdown and database shells draw around a table, and under its header.
+_RULE = re.compile(r"```\w* *$|[|+: ]*--[-|+: ]*$", re.MULTILINE)
+_MARKED_LINE = re.compile(rf"^(?:(?:[#%]|//).*|{_RULE.pattern})", re.MULTILINE)
 _ONLY_NUMBERS = re.compile(r"[ ]*[\d.e+-]+(([ ]+|\t)[\d.e+-]+)+\s*")
+_SPACED_DECIMAL_COMMA = re.compile(r" *([^\s,;|]+ +){2}-?\d+(,\d+)?\s*")
 _SURE_COMMENT = re.compile(r"([#%]|//)\1*( |$)|%%")
 
 
@@ -108,6 +111,9 @@ def find_dialect(text: str, roles: Sequence[Role]) -> Dialect:
 
     if head and all(map(_ONLY_NUMBERS.fullmatch, head)) and shapes[-1][1] == 1 and " " in head[0]:
         return dialects[-1]  # Tabs and spaces may be mixed.
+    takes_numbers = not all(role.is_label for role in roles)
+    if head and takes_numbers and all(map(_SPACED_DECIMAL_COMMA.fullmatch, head)):
+        return dialects[-1]
     best = dialects[max(range(len(dialects)), key=fit)]
     if best.quote is None or any('"' in line[:1] for line in head):
         return best
@@ -118,7 +124,7 @@ def find_dialect(text: str, roles: Sequence[Role]) -> Dialect:
 
 
 def _may_be_row(line: str) -> bool:
-    return bool(line.strip()) and not _SURE_COMMENT.match(line)
+    return bool(line.strip()) and not _SURE_COMMENT.match(line) and not _RULE.match(line)
 
 
 def _commonest_length(rows: Sequence[Row]) -> tuple[int, float]:
@@ -129,20 +135,22 @@ def _commonest_length(rows: Sequence[Row]) -> tuple[int, float]:
 
 
 def without_comments(text: str, dialect: Dialect) -> tuple[str, dict[int, str]]:
-    """The text with a blank line for each comment, and the comments by line."""
+    """The text with a blank line for each comment or rule, and the comments by line."""
     pieces, comments = [], {}
     kept = counted = quotes = 0
     line, mark = 1, re.escape(dialect.separator)
     at_an_edge = re.compile(rf'(?<![^\n{mark}]) *"|"(?![^\n{mark}])')
-    has_marks = any(mark in text for mark in ("#", "%", "//"))
+    has_marks = any(mark in text for mark in ("#", "%", "//", "--", "```"))
     for match in _MARKED_LINE.finditer(text) if has_marks else ():
         line += text.count("\n", counted, match.start())
         if dialect.separator != "\t":
             quotes += len(at_an_edge.findall(text[counted : match.start()].replace('""', "")))
         counted = match.start()
         # After an odd number of quotes the line is part of a cell.
-        if quotes % 2 == 0 and dialect.is_comment(match[0]):
+        is_rule = _RULE.match(match[0])
+        if quotes % 2 == 0 and (is_rule or dialect.is_comment(match[0])):
             pieces.append(text[kept : match.start()])
-            comments[line] = match[0]
+            if not is_rule:
+                comments[line] = match[0]
             kept = counted = match.end()
     return "".join([*pieces, text[kept:]]), comments

@@ -1,11 +1,13 @@
 """The table in a JSON document."""
 
 import json
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from .formats import as_file, only_fitting
 from .frames import open_rows
+from .numbers import is_number, truth
 from .roles import Role, count_named
 from .sheet import Sheet
 
@@ -22,9 +24,35 @@ def open_json(name: str, text: str, roles: Sequence[Role]) -> Sheet | None:
             if "".join(text[:100].split()).startswith(('{"', "[{", "[[")):
                 raise ValueError(f"{name} is damaged JSON: {error}") from None
             return None
+    if _is_matrix(document, roles):
+        problem = "the outer keys are taken for the rows, but pandas puts the columns there"
+        advice = "if it wrote this, have it use orient='split'"
+        warnings.warn(f"{name}: {problem}; {advice}", stacklevel=2)
+        document = [{"": key, **row} for key, row in document.items()]
     tables = _tables(document, roles).items()
     sheets = {key: as_file(open_rows(name, rows, roles), " (JSON)") for key, rows in tables}
     return only_fitting(name, "lists in the JSON", sheets, roles)
+
+
+def _is_matrix(document: Any, roles: Sequence[Role]) -> bool:
+    """A grid with some zeros, which a list of pairs would have left out."""
+    has_zero = any(truth(cell) is False for cell in _grid_cells(document))
+    return has_zero and not _is_by_column(document, roles)
+
+
+def _is_by_column(document: dict[str, Any], roles: Sequence[Role]) -> bool:
+    """Its keys name the roles, or it is a grid that holds labels."""
+    texts = (cell for cell in _grid_cells(document) if isinstance(cell, str))
+    has_labels = any(not is_number(text) and truth(text) is None for text in texts)
+    return has_labels or count_named(list(document), roles) >= 2
+
+
+def _grid_cells(document: Any) -> list[Any]:
+    """The innermost values, if there are several entries and all have the same keys."""
+    rows = list(document.values()) if isinstance(document, dict) else []
+    if len(rows) < 2 or not all(isinstance(r, dict) and r.keys() == rows[0].keys() for r in rows):
+        return []
+    return [cell for row in rows for cell in row.values()]
 
 
 def _tables(document: Any, roles: Sequence[Role]) -> dict[str, list[Any]]:
@@ -35,11 +63,10 @@ def _tables(document: Any, roles: Sequence[Role]) -> dict[str, list[Any]]:
     shared = {key: value for key, value in document.items() if not isinstance(value, list | dict)}
     lists = {key: value for key, value in document.items() if isinstance(value, list)}
     if "columns" in lists and "data" in lists:
-        names, data = list(map(str, lists["columns"])), map(_listed, lists["data"])
-        return {"": [dict(zip(names, row, strict=False)) for row in data]}
+        return {"": _split_records(lists, roles)}
     if nested := {k: v for k, v in lists.items() if v and isinstance(v[0], list | dict)}:
         return {key: _rows(rows, shared, roles) for key, rows in nested.items()}
-    if count_named(list(document), roles) < 2:
+    if not _is_by_column(document, roles):
         return {"": [row for key, value in document.items() for row in _keyed(key, value)]}
     if shared:
         return {"": _rows([document], {}, roles)}
@@ -47,6 +74,16 @@ def _tables(document: Any, roles: Sequence[Role]) -> dict[str, list[Any]]:
     columns = {k: dict(enumerate(v)) if k in lists else v for k, v in document.items()}
     keys = dict.fromkeys(key for column in columns.values() for key in column)
     return {"": [{name: column.get(key) for name, column in columns.items()} for key in keys]}
+
+
+def _split_records(lists: dict[str, list[Any]], roles: Sequence[Role]) -> list[dict[str, Any]]:
+    """From the names, the index and the cells, as pandas writes them with orient="split"."""
+    names, index = list(map(str, lists["columns"])), lists.get("index", [])
+    records = [dict(zip(names, _listed(row), strict=False)) for row in lists["data"]]
+    is_labelled = len(index) == len(records) and index != list(map(str, range(len(index))))
+    if is_labelled and count_named(names, roles) < 2:
+        return [{"": label, **record} for label, record in zip(index, records, strict=True)]
+    return records
 
 
 def _rows(rows: list[Any], shared: dict[str, Any], roles: Sequence[Role]) -> list[Any]:

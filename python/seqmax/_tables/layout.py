@@ -151,9 +151,15 @@ def _is_header(
     if evidence.differs:
         return True
     if count_named(row.cells, roles):
-        if evidence.has_text_over_numbers or not (evidence.has_numbers or evidence.recurs_in_place):
+        if evidence.has_text_over_numbers:
             return True
-        return not evidence.recurs_in_place and _doubt(name, row)
+        if evidence.has_numbers or evidence.recurs_in_place:
+            return not evidence.recurs_in_place and _doubt(name, row)
+        # One lesser name, such as "book", may as well be a label.
+        is_believed = count_named(row.cells, list(map(_by_first_names, roles)))
+        if evidence.is_spelt_alike and not is_believed and all(r.chosen is None for r in roles):
+            _warn(name, row, "is taken for the header")
+        return True
     if _is_numbering(row) and dialect.separator != " " and (row.width > 2 or not evidence.recurs):
         return evidence.has_number_over_text or _doubt(name, row)
     by_position = any(role.position(row.width) is not None for role in roles)
@@ -198,6 +204,7 @@ class _Evidence:
         labels = {cell for _, rest in columns for cell in rest}
         self.recurs = not labels.isdisjoint(row.cells)
         self.recurs_in_place = any(cell in rest for cell, rest in columns)
+        self.is_spelt_alike = all(_form(cell) in map(_form, rest) for cell, rest in columns)
         self.is_like_the_rest = not self.differs and (self.has_numbers or self.recurs)
 
 
@@ -215,3 +222,8 @@ def _heads_numbered_columns(row: Row, columns: list[tuple[str, set[str]]]) -> bo
 
 def _is_figure(cell: str) -> bool:
     return is_number(cell) or bool(_DATE.match(cell))
+
+
+def _form(cell: str) -> str:
+    """The runs of capitals, small letters and digits: "Aa 0" for "Room 12"."""
+    return re.sub(r"\d+", "0", re.sub("[A-Z]+", "A", re.sub("[a-z]+", "a", cell)))
