@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::{Mmr, NONE};
-use crate::objectives::shared::Cosines;
+use crate::objectives::shared::{Cosines, Lineup};
 use crate::simd::higher;
 use crate::state::{price_all_by_removing, price_by_steps, price_one_by_one};
 use crate::{Evaluator, Halt, Item, Move, Moves, State, simd};
@@ -24,13 +24,25 @@ pub struct Nearest<'a> {
     /// For items that were priced at the end since the last move that was no appending: the length
     /// then, and their highest cosine to the items so far.
     at_the_end: FxHashMap<Item, (usize, f64)>,
+    lineup: Lineup,
 }
 
 impl<'a> Nearest<'a> {
     pub fn new(mmr: &'a Mmr) -> Self {
         let (sequence, nearest, value, closest, compared, scratch, at_the_end) = Default::default();
         let cosines = Cosines::new(&mmr.vectors);
-        Self { mmr, cosines, sequence, nearest, value, closest, compared, scratch, at_the_end }
+        Self {
+            mmr,
+            cosines,
+            sequence,
+            nearest,
+            value,
+            closest,
+            compared,
+            scratch,
+            at_the_end,
+            lineup: Lineup::default(),
+        }
     }
 
     /// What the item at a position would gain at the position `to`.
@@ -57,7 +69,8 @@ impl<'a> Nearest<'a> {
     /// Compares an item only with those that were appended since its last turn.
     fn nearest_at_the_end(&mut self, item: Item) -> f64 {
         let (seen, nearest) = self.at_the_end.entry(item).or_insert((0, NONE));
-        *nearest = higher(*nearest, self.cosines.highest(item, &self.sequence[*seen..]));
+        *nearest =
+            higher(*nearest, self.cosines.highest(item, &self.sequence, *seen, &mut self.lineup));
         *seen = self.sequence.len();
         *nearest
     }
@@ -193,6 +206,7 @@ impl State for Nearest<'_> {
             return 60 + self.cosines.take_work();
         }
         self.at_the_end.clear();
+        self.lineup = Lineup::default();
         for step in change.as_steps(&self.sequence) {
             match step {
                 Move::Insert { slot, item } => self.insert(slot, item),
@@ -204,7 +218,8 @@ impl State for Nearest<'_> {
     }
 
     fn clear(&mut self) -> u64 {
-        (self.sequence, self.nearest, self.value, self.at_the_end) = Default::default();
+        (self.sequence, self.nearest, self.value, self.at_the_end, self.lineup) =
+            Default::default();
         10
     }
 

@@ -2,10 +2,12 @@
 
 mod dense;
 mod discount;
+mod dot;
 mod folded;
 mod gain_limits;
 mod lagrangian;
 mod largest;
+mod lineup;
 mod matrix;
 mod presentation;
 mod relaxation;
@@ -21,6 +23,7 @@ pub(crate) use folded::{Fold, Folded};
 pub(crate) use gain_limits::GainLimits;
 pub(crate) use lagrangian::{Columns, Lagrangian, apply_prices};
 pub(crate) use largest::{keep_largest, sum_of_largest, sums_of_largest_after};
+pub(crate) use lineup::Lineup;
 pub use matrix::Matrix;
 pub(crate) use matrix::{band, widened};
 pub(crate) use presentation::{largest_gain_first, present_by_gain};

@@ -5,6 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::dense::{Cell, Cells, Dense, with_cells};
+use super::dot::dot;
+use super::lineup::{Lineup, MOST_WIDTH};
 use super::matrix::{slice, widened};
 use crate::simd::{self, Doubles};
 use crate::{Error, Halt, Item, Meter, memory};
@@ -24,26 +26,6 @@ pub struct Vectors {
     scales: Vec<f64>,
     /// Spares later states the rows that earlier ones worked out.
     kept: Mutex<FxHashMap<Item, Arc<[f64]>>>,
-}
-
-/// Four sums side by side, so that an addition need not wait for the one before.
-#[inline(always)]
-fn dot(left: &[impl Cell], right: &[impl Cell]) -> f64 {
-    const LANES: usize = Doubles::LANES;
-    let ((lefts, left_rest), (rights, right_rest)) =
-        (left.as_chunks::<{ 4 * LANES }>(), right.as_chunks::<{ 4 * LANES }>());
-    let mut sums = [Doubles::default(); 4];
-    for (left, right) in lefts.iter().zip(rights) {
-        for (part, sum) in sums.iter_mut().enumerate() {
-            let mut products = Doubles::default();
-            for (at, product) in (part * LANES..).zip(&mut products.0) {
-                *product = widened(left[at]) * widened(right[at]);
-            }
-            *sum = *sum + products;
-        }
-    }
-    let total = ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum_after_loop();
-    left_rest.iter().zip(right_rest).fold(total, |sum, (&a, &b)| sum + widened(a) * widened(b))
 }
 
 /// A vector's length, and its scale once it has been brought into the safe range.
@@ -98,6 +80,11 @@ impl Vectors {
 
     pub(crate) fn lengths(&self) -> &[f64] {
         &self.lengths
+    }
+
+    /// What makes a stored vector a unit vector.
+    pub(super) fn scale(&self, index: Item) -> f64 {
+        self.scales[index as usize]
     }
 
     /// Writes a vector, scaled to this length.
@@ -236,13 +223,24 @@ impl<'a> Cosines<'a> {
         known.unwrap_or_else(|| self.vectors.cosine(first, second))
     }
 
-    /// As [`Vectors::highest_cosine`].
-    pub fn highest(&mut self, index: Item, others: &[Item]) -> f64 {
+    /// As [`Vectors::highest_cosine`] with the items from position `first` on. `lineup` is new, or was
+    /// last used with a start of the sequence.
+    pub fn highest(
+        &mut self,
+        index: Item,
+        sequence: &[Item],
+        first: usize,
+        lineup: &mut Lineup,
+    ) -> f64 {
+        let others = &sequence[first..];
         if others.len() <= self.held {
             let cosines = others.iter().map(|&other| self.between(other, index));
             return cosines.fold(f64::NEG_INFINITY, simd::higher);
         }
         self.work += others.len() as u64 * self.vectors.cosine_cost();
+        if self.vectors.dense.width <= MOST_WIDTH {
+            return lineup.highest(self.vectors, index, sequence, first);
+        }
         self.vectors.highest_cosine(index, others)
     }
 
