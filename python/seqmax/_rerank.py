@@ -1,7 +1,7 @@
 """Re-ranking in one line."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
 import numpy as np
@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from seqmax import _validation
 from seqmax._labels import Items, LabelIndex, listed
-from seqmax._problem import Constraints, Problem, as_constraints
+from seqmax._problem import Constraints, InfeasibleError, Problem, as_constraints
 from seqmax._result import Result, StopReason
 from seqmax._solvers.maximize import maximize
 from seqmax._validation import Floats
-from seqmax.constraints import MinLength
+from seqmax.constraints import Constraint, MinLength
+from seqmax.constraints._base import needs_an_item
 from seqmax.objectives import MMR, FacilityLocation, Objective, Relevance
 from seqmax.objectives._alignment import axis, check_aligned
 from seqmax.objectives._embeddings import Embeddings
@@ -73,7 +74,10 @@ _METHODS: dict[str, Callable[[Embeddings, Floats, int, float, Items], Objective]
 }
 
 
-def _nothing() -> Result:
+def _nothing(constraints: Iterable[Constraint]) -> Result:
+    """The answer where there are no candidates."""
+    if unmet := next(filter(needs_an_item, constraints), None):
+        raise InfeasibleError(f"{unmet!r} cannot be met, as there are no candidates")
     return Result(
         sequence=(),
         indices=(),
@@ -127,7 +131,7 @@ def rerank(
         items = listed("items", items, ordered=True)
     given = _validation.as_array("scores", scores)
     if given.shape == (0,) and _validation.as_table("embeddings", embeddings).shape[:1] == (0,):
-        return _nothing()
+        return _nothing(constraints)
     vectors = Embeddings(embeddings)
     relevance = _validation.floats("scores", given, vectors.count)
     k = min(k, vectors.count)

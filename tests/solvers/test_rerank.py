@@ -6,7 +6,7 @@ import pytest
 
 import naive
 import seqmax
-from seqmax.constraints import At, Budget, Include, Quota
+from seqmax.constraints import At, Budget, Include, MinLength, Quota
 from seqmax.objectives import InformationGain
 
 each_method = pytest.mark.parametrize("method", ["cover", "mmr", "dpp"])
@@ -114,6 +114,12 @@ def test_no_candidates_give_an_empty_list(method, embeddings):
     result = seqmax.rerank(embeddings, [], 10, method=method, constraints=rules, items=[])
     assert (result.sequence, result.value, result.optimal) == ((), 0, True)
     assert seqmax.rerank(*candidates(3), 0, method=method).sequence == ()
+
+
+@pytest.mark.parametrize("rule", [Include(["a"]), At("a", 0), MinLength(1)], ids=repr)
+def test_no_candidates_cannot_meet_a_demand(rule):
+    with pytest.raises(seqmax.InfeasibleError, match=f"{type(rule).__name__}.*no candidates"):
+        seqmax.rerank([], [], 10, constraints=[Include([]), MinLength(0), rule])
 
 
 @each_method

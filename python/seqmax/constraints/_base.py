@@ -32,6 +32,9 @@ class Resolved:
 class Constraint(Realigned, abc.ABC):
     """A rule that a sequence obeys or breaks. It is not meant to be subclassed outside seqmax."""
 
+    _needs_an_item = False
+    """Whether it cannot hold where there are no items at all."""
+
     @abc.abstractmethod
     def _resolve(self, labels: LabelIndex) -> Resolved:
         """Check it against the items, and make its native twin."""
@@ -39,6 +42,10 @@ class Constraint(Realigned, abc.ABC):
 
 def resolve(constraint: Constraint, labels: LabelIndex) -> Resolved:
     return constraint._resolve(labels)  # noqa: SLF001
+
+
+def needs_an_item(constraint: Constraint) -> bool:
+    return constraint._needs_an_item  # noqa: SLF001
 
 
 def fingerprint(constraint: Constraint, resolved: Resolved) -> str:

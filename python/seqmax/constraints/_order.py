@@ -10,6 +10,8 @@ from seqmax.constraints._base import Constraint, Resolved, brief
 class At(Constraint):
     """`item` is at `position`. Positions count from 0, and negative ones from the end."""
 
+    _needs_an_item = True
+
     def __init__(self, item: Hashable, position: int) -> None:
         self._item = item
         self._position = _validation.integer("At's position", position, low=-_validation.MAX_COUNT)

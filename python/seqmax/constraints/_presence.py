@@ -12,6 +12,7 @@ class MinLength(Constraint):
 
     def __init__(self, length: int) -> None:
         self._length = _validation.integer("MinLength's length", length)
+        self._needs_an_item = self._length > 0
 
     def __repr__(self) -> str:
         return f"MinLength({self._length})"
@@ -25,6 +26,7 @@ class Include(Constraint):
 
     def __init__(self, items: Iterable[Hashable]) -> None:
         self._items = listed("Include's items", items, ordered=False)
+        self._needs_an_item = len(self._items) > 0
 
     def __repr__(self) -> str:
         return f"Include({brief(list(self._items))})"
