@@ -6,10 +6,11 @@ use std::time::Duration;
 // The default amount of work
 
 /// Work for each of n k³, so that a small problem is quick and a middling one gets the most.
-pub const WORK_PER_CELL: f64 = 18.0;
-/// Some milliseconds at least, and about half a second at most.
-pub const DEFAULT_WORK: RangeInclusive<f64> = 8e6..=1.6e8;
-/// The least under constraints, whose local optima are further from the best.
+pub const WORK_PER_CELL: f64 = 32.0;
+/// At least five times the tree's head start, so that every strategy gets some turns, and about half a
+/// second at most.
+pub const DEFAULT_WORK: RangeInclusive<f64> = 2e7..=1.6e8;
+/// The least under constraints, where that head start is shorter.
 pub const CONSTRAINED_WORK: f64 = 1.2e7;
 /// An order of all items has the longest way to go, and gets this many times as much.
 pub const ORDERING_MULTIPLE: f64 = 1.6;
