@@ -70,3 +70,13 @@ def test_the_bound_of_an_ordering_is_that_of_the_triangle_inequalities(seed):
 def test_lazy_greedy_breaks_the_many_ties_of_a_long_coverage_as_the_literal_one_does(discount):
     objective = Coverage(np.random.default_rng(0).random((120, 150)) < 0.02, discount=discount)
     assert seqmax.greedy(objective, 40).sequence == naive.greedy(objective, 120, 40, False)
+
+
+def test_the_default_leaves_a_middling_problem_little_to_gain():
+    """The tree's head start must leave the strategies enough of the least amount of work."""
+    short = 0
+    for seed in range(60):
+        search = seqmax.generators.search_tracking(50, paths=80, slope=1, seed=seed)
+        default, more = (seqmax.maximize(search, 20, seed=seed, effort=e) for e in (1, 4))
+        short += default.value < more.value * (1 - 1e-12)
+    assert short <= 2
