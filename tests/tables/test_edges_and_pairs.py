@@ -300,3 +300,42 @@ def test_a_json_matrix_of_coverage_is_read_as_one():
         by_row = cover_of(frame.to_json(orient="index"))
     for cover in (by_row, cover_of(frame.to_json(orient="split"))):
         assert (cover(["t1"]), cover(["t2"])) == (2, 1)
+
+
+LONELY = nx.DiGraph({"a": ["b"], "c": []})
+
+
+@pytest.mark.filterwarnings("ignore:.*no weight column")
+@pytest.mark.parametrize(
+    ("document", "options"),
+    [
+        (nx.to_dict_of_lists(LONELY), {}),
+        (nx.to_dict_of_dicts(LONELY), {}),
+        (nx.cytoscape_data(LONELY), {"source": "data.source", "target": "data.target"}),
+        ({"nodes": [{"id": n} for n in "abc"], "links": [{"source": "a", "target": "b"}]}, {}),
+        ({"graph": {"nodes": [{"id": n} for n in "abc"], "edges": [["a", "b"]]}}, {}),
+        ([{"from": "a", "to": ["b"]}, {"from": "c", "to": []}], {}),
+    ],
+)
+def test_a_node_without_edges_is_an_item(document, options):
+    graph = graph_of(json.dumps(document), **options)
+    assert graph.items == ("a", "b", "c")
+    assert (graph(["a", "c", "b"]), graph(["b", "a"])) == (1, 0)
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"t": [1, 2], "u": []},
+        {"t": {"a.py": [1, 2]}, "u": {"a.py": []}},
+        {"errors": [], "tests": [{"test": "t", "line": [1, 2]}, {"test": "u", "line": []}]},
+    ],
+)
+def test_a_test_that_covers_nothing_is_an_item(document):
+    cover = cover_of(json.dumps(document))
+    assert [(item, cover([item])) for item in cover.items] == [("t", 2), ("u", 0)]
+
+
+def test_nodes_that_edges_know_only_by_position_are_not_added():
+    document = {"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": 0, "target": 1}]}
+    assert graph_of(json.dumps(document)).items == ("0", "1")

@@ -91,6 +91,7 @@ SAVED_AS = {
     "Markdown": "```md\n|from|to|weight|\n|:--|---|--:|\n"
     + "".join(f"| {row.replace(',', ' | ')} |\n" for row in ROWS.split())
     + "```\n",
+    "borders and no header": "".join(f"| {row.replace(',', ' | ')} |\n" for row in ROWS.split()),
     "ruled": CLEAN.replace(",", " | ").replace("\n", "\n-----+----+-----\n"),
     "underlined": CLEAN.replace(",", "  ").replace("\n", "\n----  --  ------\n", 1),
     "no header": ROWS,
@@ -111,6 +112,7 @@ SAVED_AS = {
     },
     "JSON matrix": MATRIX.fillna(0).to_json(orient="split"),
     "JSON lines": FRAME.to_json(orient="records", lines=True),
+    "JSON in a wrapper": f'{{"ok": true, "result": {{"rows": {FRAME.to_json(orient="records")}}}}}',
     "JSON by source": json.dumps({tail: {head: w} for (tail, head), w in EDGES.items()}),
     "Parquet": FRAME.to_parquet(),
     "workbook": workbook(links=FRAME, startrow=2),
@@ -127,6 +129,7 @@ def test_every_way_of_saving_gives_the_same_edges(form):
 
 REFUSED = {
     "empty": ("\n\n", "is empty"),
+    "empty list": ('{"edges": []}', "has no rows"),
     "header only": ("from,to\n", "has no rows"),
     "header or row": ("a,b\nc,d\n", "line 1: found no source column .* by position"),
     "wide and no header": ("a,b,1,7\nb,c,2,8\n", r"no header \(0: 'a', 1: 'b', .* by position"),
@@ -312,6 +315,16 @@ def test_the_numbers_that_pandas_writes_for_a_header_are_one():
     assert edges("0,1,2\n1,0,0.5\n", header=True) == {("1", "0"): 0.5}
 
 
+def test_zero_and_one_are_doubted_only_above_a_long_list_in_no_order():
+    ring = pd.DataFrame({0: range(1, 31), 1: [*range(2, 31), 0]})
+    shuffled = ring.sample(frac=1, random_state=0).to_csv(index=False)
+    with pytest.warns(UserWarning, match="line 1 is read as a row.*`header=True`"):
+        assert len(edges(shuffled)) == 31
+    assert len(edges(shuffled, header=True)) == 30
+    with warnings.catch_warnings(action="error"):
+        assert len(edges(ring.to_csv(index=False))) == 31
+
+
 def test_a_comment_that_fits_the_table_is_not_skipped_silently():
     with pytest.warns(UserWarning, match="line 3 is skipped as a comment"):
         assert edges("from,to\na,b\n# of items,c\n") == {("a", "b"): 1}
@@ -368,6 +381,7 @@ def test_a_layout_is_not_guessed_from_one_odd_cell(content):
         (",0,1,2\n0,5,6,0.5\n1,6,7,0.2\n2,7,8,1\n3,8,9,1", "no source column"),
         ("1 2 1 1000\n2 3 1 1001\n3 4 1 1002\n4 1 1 1003", "no header"),
         ("0 1 2\n1 2 3\n2 3\n3", "one pair on each line"),
+        ('{"a": {"out": [{"to": "b"}]}, "b": {"out": [{"to": "a"}]}}', "'a' and 'b' each hold"),
     ],
 )
 def test_what_only_looks_like_a_matrix_or_edges_is_asked_about(content, message):
@@ -382,6 +396,7 @@ def test_what_only_looks_like_a_matrix_or_edges_is_asked_about(content, message)
         ("u v\nv w\nw x", "line 1 looks like a row"),
         ("1 2 1082040961\n3 4 1082155839", "if it holds times"),
         ("from,a,b,All\na,0,2,2\nb,3,0,3\nAll,3,2,5", "'All' counts as a label"),
+        (",a,b\na,0,2\nb,3,0\nMade up\nin May", "line 4: 'Made up' counts as a label"),
     ],
 )
 def test_a_reading_that_may_be_wrong_is_pointed_out(content, message):

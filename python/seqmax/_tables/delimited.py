@@ -105,7 +105,7 @@ def _other_quotings(text: str, layout: Layout) -> Iterator[tuple[str, Layout]]:
         yield re.sub(rf'(?<=[^\n{mark}])"(?=[^\n{mark}])', '""', text), layout
     elif separator == "\t" or all(line.count('"') % 2 == 0 for line in lines_of(text)):
         # Quotes are letters like any other. Only between tabs is a lone one no sign of damage.
-        yield text, replace(layout, dialect=Dialect(separator, None))
+        yield text, replace(layout, dialect=replace(layout.dialect, quote=None))
 
 
 def _table(

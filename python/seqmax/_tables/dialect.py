@@ -46,9 +46,13 @@ class Row(NamedTuple):
 class Dialect:
     separator: str
     quote: str | None = '"'
+    has_border: bool = False
+    """Whether rows start with a bar, which has no cell before it."""
 
     def reader(self, lines: Iterable[str], *, strict: bool) -> Any:
-        if self.separator == "::":
+        if self.has_border:
+            lines = (line.lstrip(" ").removeprefix("|") for line in lines)
+        elif self.separator == "::":
             lines = (line.replace("::", _UNIT) for line in lines)
         elif self.separator == " ":
             lines = (line.replace("\t", " ").replace(" \n", "\n") for line in lines)
@@ -115,6 +119,9 @@ def find_dialect(text: str, roles: Sequence[Role]) -> Dialect:
     if head and takes_numbers and all(map(_SPACED_DECIMAL_COMMA.fullmatch, head)):
         return dialects[-1]
     best = dialects[max(range(len(dialects)), key=fit)]
+    if best.separator == "|":
+        barred = [line.strip() for line in head if "|" in line]
+        best = replace(best, has_border=all(line[0] == line[-1] == "|" for line in barred))
     if best.quote is None or any('"' in line[:1] for line in head):
         return best
     mark = re.escape(best.separator)

@@ -3,6 +3,7 @@
 import json
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from .formats import as_file, only_fitting
@@ -10,6 +11,7 @@ from .frames import open_rows
 from .numbers import is_number, truth
 from .roles import Role, count_named
 from .sheet import Sheet
+from .table import shown, tidy
 
 
 def open_json(name: str, text: str, roles: Sequence[Role]) -> Sheet | None:
@@ -29,9 +31,64 @@ def open_json(name: str, text: str, roles: Sequence[Role]) -> Sheet | None:
         advice = "if it wrote this, have it use orient='split'"
         warnings.warn(f"{name}: {problem}; {advice}", stacklevel=2)
         document = [{"": key, **row} for key, row in document.items()]
+    document = _unwrapped(name, document)
     tables = _tables(document, roles).items()
     sheets = {key: as_file(open_rows(name, rows, roles), " (JSON)") for key, rows in tables}
-    return only_fitting(name, "lists in the JSON", sheets, roles)
+    sheet = only_fitting(name, "lists in the JSON", sheets, roles)
+    labels = _without_rows(document, sheet, roles) if sheet.sample else []
+    if roles[0].name == "source":
+        labels += _nodes(document, sheet)
+    return replace(sheet, items=[tidy(label) for label in labels if isinstance(label, str)])
+
+
+def _unwrapped(name: str, document: Any) -> Any:
+    """{"graph": {"edges": [...]}} stands for {"edges": [...]}."""
+    if not isinstance(document, dict) or _lists_of_rows(document):
+        return document
+    keys = [key for key, value in document.items() if _holds_records(value)]
+    if len(keys) > 1:
+        problem = f"{shown(keys[0])} and {shown(keys[1])} each hold records"
+        raise ValueError(f"{name}: {problem}; save them as one list, with a record for each row")
+    if not keys:
+        return document
+    outer = {key: value for key, value in document.items() if key != keys[0]}
+    return _unwrapped(name, outer | document[keys[0]])
+
+
+def _holds_records(value: Any) -> bool:
+    return isinstance(value, dict) and any(
+        any(isinstance(each, dict) for each in inner[:1])
+        if isinstance(inner, list)
+        else _holds_records(inner)
+        for inner in value.values()
+    )
+
+
+def _lists_of_rows(document: dict[str, Any]) -> dict[str, list[Any]]:
+    lists = {key: value for key, value in document.items() if isinstance(value, list)}
+    return {key: rows for key, rows in lists.items() if rows and isinstance(rows[0], list | dict)}
+
+
+def _nodes(document: Any, edges: Sheet) -> list[Any]:
+    """Those listed beside a graph's edges, unless the edges know them only by position."""
+    nodes = _listed(document.get("nodes", [])) if isinstance(document, dict) else []
+    records = (_flat(node) if isinstance(node, dict) else {"id": node} for node in nodes)
+    ids = [record.get("id", record.get("data.id")) for record in records]
+    return ids if any(cell in ids for row in edges.sample[:1] for cell in row) else []
+
+
+def _without_rows(document: Any, sheet: Sheet, roles: Sequence[Role]) -> list[Any]:
+    """The items whose entry or record holds an empty list, such as a test that covers nothing."""
+    if any("+" in role.name for role in roles):  # A label is joined from several cells.
+        return []
+    if not sheet.has_header:
+        is_keyed = isinstance(document, dict) and not _lists_of_rows(document)
+        entries = document.items() if is_keyed and not roles[0].position(len(sheet.header)) else ()
+        return [key for key, value in entries if not any(_keyed(key, value))]
+    lists = _lists_of_rows(document).values() if isinstance(document, dict) else [document]
+    bare = [row for rows in lists for row in rows if isinstance(row, dict) and [] in row.values()]
+    keys = [str(sheet.header[at]) for at in roles[0].candidates(sheet.header)]
+    return [_flat(row).get(key) for row in bare for key in keys[:1]]
 
 
 def _is_matrix(document: Any, roles: Sequence[Role]) -> bool:
@@ -64,7 +121,9 @@ def _tables(document: Any, roles: Sequence[Role]) -> dict[str, list[Any]]:
     lists = {key: value for key, value in document.items() if isinstance(value, list)}
     if "columns" in lists and "data" in lists:
         return {"": _split_records(lists, roles)}
-    if nested := {k: v for k, v in lists.items() if v and isinstance(v[0], list | dict)}:
+    if nested := _lists_of_rows(document):
+        if "edges" in nested or "links" in nested:
+            nested.pop("nodes", None)
         return {key: _rows(rows, shared, roles) for key, rows in nested.items()}
     if not _is_by_column(document, roles):
         return {"": [row for key, value in document.items() for row in _keyed(key, value)]}

@@ -75,6 +75,17 @@ def warn_of_slips(table: Table, *label_sets: Sequence[Any]) -> None:
             break
 
 
+def warn_of_footer(table: Table, labels: Sequence[Any], columns: Sequence[Column]) -> None:
+    """A matrix that writes out its zeros, and then ends in rows of nothing but a label."""
+    if not columns or not all(None in column.values for column in columns):
+        return
+    is_empty = np.array([column.codes == column.values.index(None) for column in columns])
+    first = int(is_empty.any(axis=0).argmax())
+    if first > 0 and is_empty[:, first:].all():
+        problem = f"{shown(labels[first])} counts as a label; remove the row if it is a note"
+        warnings.warn(str(table.row_error(first, problem)), stacklevel=5)
+
+
 def warn_of_times(table: Table) -> None:
     """Without a header, the third column of a list of edges may say when, and not how much."""
     if all(re.fullmatch(r"\d{9,13}", str(value)) for value in table.columns["weight"].values):

@@ -22,6 +22,8 @@ _MOVIELENS = (
     (r"\d+::.+::[^:]*", "::", ("movieId", "title", "genres")),
     (r"\d+\|.*(\|[01]){19}", "|", ("movieId", "title", *["other"] * 22)),
 )
+# So many rows may have been typed in, in any order.
+_FEW_ROWS = 10
 _FLAGS = {"0", "1", ""}
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}")
 
@@ -160,7 +162,10 @@ def _is_header(
         if evidence.is_spelt_alike and not is_believed and all(r.chosen is None for r in roles):
             _warn(name, row, "is taken for the header")
         return True
-    if _is_numbering(row) and dialect.separator != " " and (row.width > 2 or not evidence.recurs):
+    # The edge from 0 to 1 comes first in many a short or sorted list, but seldom in another.
+    is_likely = len(rows) <= _FEW_ROWS or _is_sorted(rows)
+    is_first_edge = row.width <= 2 and evidence.recurs and is_likely
+    if _is_numbering(row) and dialect.separator != " " and not is_first_edge:
         return evidence.has_number_over_text or _doubt(name, row)
     by_position = any(role.position(row.width) is not None for role in roles)
     if by_position and not evidence.is_like_the_rest:
@@ -172,6 +177,12 @@ def _is_header(
 def _is_numbering(row: Row) -> bool:
     """The header that pandas writes for columns without names."""
     return row.cells == [str(at) for at in range(len(row.cells))]
+
+
+def _is_sorted(rows: list[Row]) -> bool:
+    """By the whole numbers in the first column, or those in the last."""
+    columns = ([(len(row.cells[at]), row.cells[at]) for row in rows] for at in (0, -1))
+    return any(column == sorted(column) for column in columns)
 
 
 def _doubt(name: str, row: Row) -> bool:

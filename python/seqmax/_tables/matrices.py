@@ -10,6 +10,7 @@ import numpy as np
 
 from seqmax import _validation
 
+from .doubts import warn_of_footer
 from .numbers import is_number, read_numbers, truth
 from .roles import Role, count_named, names_among
 from .sheet import SAMPLE_ROWS, Reading, Sheet
@@ -106,6 +107,7 @@ def read_matrix(
     rows: list[Any] = list(sheet.index) or [numbered(at) for at in range(height)]
     if is_labelled := _starts_with_labels(sheet, height, is_graph=names[0] == "source"):
         rows = _row_labels(whole, columns.pop(0))
+        warn_of_footer(whole, rows, columns)
     heads: list[Any] = [numbered(at) for at in range(len(columns))]
     if sheet.has_header:
         heads = [str(name) if sheet.is_file else name for name in sheet.header[is_labelled:]]
