@@ -4,6 +4,7 @@ import json
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from .formats import as_file, only_fitting
@@ -35,10 +36,14 @@ def open_json(name: str, text: str, roles: Sequence[Role]) -> Sheet | None:
     tables = _tables(document, roles).items()
     sheets = {key: as_file(open_rows(name, rows, roles), " (JSON)") for key, rows in tables}
     sheet = only_fitting(name, "lists in the JSON", sheets, roles)
+    return replace(sheet, listed_items=partial(_listed_items, document, sheet, roles))
+
+
+def _listed_items(document: Any, sheet: Sheet, roles: Sequence[Role]) -> list[str]:
     labels = _without_rows(document, sheet, roles) if sheet.sample else []
     if roles[0].name == "source":
         labels += _nodes(document, sheet)
-    return replace(sheet, items=[tidy(label) for label in labels if isinstance(label, str)])
+    return [tidy(label) for label in labels if isinstance(label, str)]
 
 
 def _unwrapped(name: str, document: Any) -> Any:

@@ -79,7 +79,7 @@ def warn_of_footer(table: Table, labels: Sequence[Any], columns: Sequence[Column
     """A matrix that writes out its zeros, and then ends in rows of nothing but a label."""
     if not columns or not all(None in column.values for column in columns):
         return
-    is_empty = np.array([column.codes == column.values.index(None) for column in columns])
+    is_empty = np.array([column.empty_cells() for column in columns])
     first = int(is_empty.any(axis=0).argmax())
     if first > 0 and is_empty[:, first:].all():
         problem = f"{shown(labels[first])} counts as a label; remove the row if it is a note"

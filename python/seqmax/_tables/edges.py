@@ -74,8 +74,8 @@ def read_edges(
         table = table.with_joined("source", "target", as_text=sheet.is_file)
         if sheet.is_file and not sheet.has_header and weight is None and "weight" in found:
             warn_of_times(table)
-        if items is None and sheet.items:
-            items = dict.fromkeys([*_by_first_appearance(table), *sheet.items])
+        if items is None and (listed := sheet.listed_items()):
+            items = dict.fromkeys([*_by_first_appearance(table), *listed])
     table, undirected = undirected_rows(table, sheet.comments, directed)
     if "weight" not in table.columns and table.unused:
         warnings.warn(

@@ -162,10 +162,8 @@ def _is_header(
         if evidence.is_spelt_alike and not is_believed and all(r.chosen is None for r in roles):
             _warn(name, row, "is taken for the header")
         return True
-    # The edge from 0 to 1 comes first in many a short or sorted list, but seldom in another.
-    is_likely = len(rows) <= _FEW_ROWS or _is_sorted(rows)
-    is_first_edge = row.width <= 2 and evidence.recurs and is_likely
-    if _is_numbering(row) and dialect.separator != " " and not is_first_edge:
+    is_numbering = _is_numbering(row) and dialect.separator != " "
+    if is_numbering and not (row.width <= 2 and evidence.recurs and _is_short_or_sorted(rows)):
         return evidence.has_number_over_text or _doubt(name, row)
     by_position = any(role.position(row.width) is not None for role in roles)
     if by_position and not evidence.is_like_the_rest:
@@ -179,10 +177,10 @@ def _is_numbering(row: Row) -> bool:
     return row.cells == [str(at) for at in range(len(row.cells))]
 
 
-def _is_sorted(rows: list[Row]) -> bool:
-    """By the whole numbers in the first column, or those in the last."""
+def _is_short_or_sorted(rows: list[Row]) -> bool:
+    """Many such lists start with the edge from 0 to 1, but few others do."""
     columns = ([(len(row.cells[at]), row.cells[at]) for row in rows] for at in (0, -1))
-    return any(column == sorted(column) for column in columns)
+    return len(rows) <= _FEW_ROWS or any(column == sorted(column) for column in columns)
 
 
 def _doubt(name: str, row: Row) -> bool:

@@ -44,7 +44,7 @@ def _without_empty_cells(table: Table, needed: Sequence[str], policy: str) -> Ta
     gaps = []
     for column in map(table.columns.__getitem__, needed):
         if None in column.values:
-            gaps.append(column.codes == column.values.index(None))
+            gaps.append(column.empty_cells())
             if policy == "error":
                 advice = "fill it in, or pass `empty='skip'` to leave out such rows"
                 problem = f"the cell in column {column.name!r} is empty; {advice}"

@@ -147,7 +147,7 @@ def _may_be_names(cells: Sequence[Any]) -> bool:
 
 def _row_labels(table: Table, column: Column) -> list[Any]:
     if None in column.values:
-        row = int(np.argmax(column.codes == column.values.index(None)))
+        row = int(np.argmax(column.empty_cells()))
         raise table.row_error(row, "this row of the matrix has no label; give it one, or remove it")
     if len(column.values) < len(column.codes):
         row = int(np.argmax(column.codes != np.arange(len(column.codes))))

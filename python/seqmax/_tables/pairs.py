@@ -76,7 +76,7 @@ def read_pairs(
         table, own_labels = _matrix_pairs(by_item, roles, reading)
     else:
         table = _listed_pairs(sheet, roles, reading)
-        own_labels = list(dict.fromkeys([*table.columns["item"].values, *sheet.items]))
+        own_labels = list(dict.fromkeys([*table.columns["item"].values, *sheet.listed_items()]))
     if not own_labels:
         raise ValueError(f"{table.name} has no rows")
     labels = own_labels if items is None else list(items)

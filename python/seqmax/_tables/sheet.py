@@ -53,8 +53,8 @@ class Sheet:
     """The labels of a DataFrame's rows, if it has any beside its columns."""
     comments: Sequence[str] = ()
     """Those above the first row."""
-    items: Sequence[str] = ()
-    """Those that a document lists beside its rows, and that may be in none of them."""
+    listed_items: Callable[[], list[str]] = list
+    """Finds those that a document lists beside its rows, and that may be in none of them."""
 
     def spare(self, found: Mapping[str, int], names: str) -> list[int]:
         """The columns that have one of the space-separated names, and no role."""

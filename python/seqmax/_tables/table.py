@@ -30,6 +30,10 @@ class Column:
         codes, distinct = encode(values)
         return Column(self.name, codes[self.codes], distinct)
 
+    def empty_cells(self) -> NDArray[np.bool_]:
+        """For each row, whether its cell is empty. For a column that has such a cell."""
+        return np.equal(self.codes, self.values.index(None))
+
     def only(self, rows: Indices) -> "Column":
         codes, used = encode(self.codes[rows].tolist())
         return Column(self.name, codes, [self.values[code] for code in used])
