@@ -1,4 +1,4 @@
-"""Header or row, matrix or list: a file's layout is found, or the doubt is pointed out."""
+"""Header or row, matrix or list: a file's layout is found, or the ambiguity is pointed out."""
 
 import warnings
 
@@ -49,7 +49,7 @@ def test_the_numbers_that_pandas_writes_for_a_header_are_one():
     assert edges("0,1,2\n1,0,0.5\n", header=True) == {("1", "0"): 0.5}
 
 
-def test_zero_and_one_are_doubted_only_above_a_long_list_in_no_order():
+def test_zero_and_one_get_a_warning_only_above_a_long_list_in_no_order():
     ring = pd.DataFrame({0: range(1, 31), 1: [*range(2, 31), 0]})
     shuffled = ring.sample(frac=1, random_state=0).to_csv(index=False)
     with pytest.warns(UserWarning, match="line 1 is read as a row.*`header=True`"):

@@ -47,12 +47,12 @@ def undirected_rows(
         if directed is not None:
             continue
         if None in meanings:
-            _doubt(table, column, meanings)
+            _report_unknown(table, column, meanings)
         undirected = np.array(list(map(bool, meanings)), np.bool_)[column.codes]
     return replace(table, unused=unused), undirected
 
 
-def _doubt(table: Table, column: Column, meanings: list[bool | None]) -> None:
+def _report_unknown(table: Table, column: Column, meanings: list[bool | None]) -> None:
     """A word that may turn its edge round is refused. Others, such as "north", may be anything."""
     problem = (
         "is no direction that is known; write directed or undirected, or pass "

@@ -12,8 +12,8 @@ from scipy.sparse import csr_array
 
 from seqmax import _validation
 
+from .ambiguities import warn_of_slips, warn_of_times
 from .directions import DIRECTION_NAMES, undirected_rows
-from .doubts import warn_of_slips, warn_of_times
 from .load import load, read_roles
 from .matrices import is_adjacency, read_matrix
 from .numbers import read_weights

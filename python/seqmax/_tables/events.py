@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from seqmax import _validation
 
-from .doubts import warn_of_namesakes, warn_of_slips
+from .ambiguities import warn_of_namesakes, warn_of_slips
 from .load import read_roles
 from .precedence import count_precedence
 from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role, assign

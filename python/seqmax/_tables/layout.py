@@ -156,7 +156,7 @@ def _is_header(
         if evidence.has_text_over_numbers:
             return True
         if evidence.has_numbers or evidence.recurs_in_place:
-            return not evidence.recurs_in_place and _doubt(name, row)
+            return not evidence.recurs_in_place and _warn_of_ambiguity(name, row)
         # One lesser name, such as "book", may as well be a label.
         is_believed = count_named(row.cells, list(map(_by_first_names, roles)))
         if evidence.is_spelt_alike and not is_believed and all(r.chosen is None for r in roles):
@@ -164,10 +164,10 @@ def _is_header(
         return True
     is_numbering = _is_numbering(row) and dialect.separator != " "
     if is_numbering and not (row.width <= 2 and evidence.recurs and _is_short_or_sorted(rows)):
-        return evidence.has_number_over_text or _doubt(name, row)
+        return evidence.has_number_over_text or _warn_of_ambiguity(name, row)
     by_position = any(role.position(row.width) is not None for role in roles)
     if by_position and not evidence.is_like_the_rest:
-        return _doubt(name, row)
+        return _warn_of_ambiguity(name, row)
     # Taken for a header, it leaves the roles without columns, and the user is asked.
     return not evidence.is_like_the_rest
 
@@ -183,7 +183,7 @@ def _is_short_or_sorted(rows: list[Row]) -> bool:
     return len(rows) <= _FEW_ROWS or any(column == sorted(column) for column in columns)
 
 
-def _doubt(name: str, row: Row) -> bool:
+def _warn_of_ambiguity(name: str, row: Row) -> bool:
     """No row may be lost, so one that could be either is no header."""
     problem = f"line {row.line} is read as a row; if it is a header, pass `header=True`"
     warnings.warn(f"{name}: {problem}", stacklevel=2)

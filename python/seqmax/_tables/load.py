@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .doubts import check_markers
+from .ambiguities import check_markers
 from .roles import Role, assign
 from .sheet import Reading, Sheet
 from .sources import open_sheet

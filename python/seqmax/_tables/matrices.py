@@ -10,7 +10,7 @@ import numpy as np
 
 from seqmax import _validation
 
-from .doubts import warn_of_footer
+from .ambiguities import warn_of_footer
 from .numbers import is_number, read_numbers, truth
 from .roles import Role, count_named, names_among
 from .sheet import SAMPLE_ROWS, Reading, Sheet

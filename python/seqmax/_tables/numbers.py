@@ -99,21 +99,21 @@ def _ready_numbers(
 
 def _decimal_mark(table: Table, column: Column, values: list[object]) -> str:
     """The first value that can be read in only one way settles it."""
-    doubtful: dict[str, int] = {}
+    ambiguous: dict[str, int] = {}
     for code, value in enumerate(values):
         if isinstance(value, str) and ("." in value or "," in value):
             marks = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(value)]
             if len(marks) == 1:
                 return marks[0]
             if marks:
-                doubtful.setdefault("." if "." in value else ",", code)
+                ambiguous.setdefault("." if "." in value else ",", code)
     usual, other = (",", ".") if table.separator == ";" else (".", ",")
-    if other in doubtful:
+    if other in ambiguous:
         problem = (
             f"is ambiguous, as {other!r} may mark decimals or thousands; "
             "pass `decimal='.'` or `decimal=','`"
         )
-        raise table.value_error(column, doubtful[other], problem)
+        raise table.value_error(column, ambiguous[other], problem)
     return usual
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from .doubts import warn_of_lists, warn_of_namesakes, warn_of_slips
+from .ambiguities import warn_of_lists, warn_of_namesakes, warn_of_slips
 from .load import read_roles
 from .matrices import is_incidence, read_matrix
 from .numbers import read_weights, truth

@@ -1,4 +1,4 @@
-"""Labels that are kept as typed, but may be slips, gaps, or only half of a name."""
+"""Warnings about ambiguous labels: kept as typed, they may be slips, gaps or half of a name."""
 
 import re
 import unicodedata
