@@ -13,11 +13,12 @@ from scipy.sparse import csr_array
 from seqmax import _validation
 
 from .ambiguities import warn_of_slips, warn_of_times
+from .assignment import assign
 from .directions import DIRECTION_NAMES, undirected_rows
 from .load import load, read_roles
 from .matrices import is_adjacency, read_matrix
 from .numbers import read_weights
-from .roles import Role, assign, names_among
+from .roles import Role, names_among
 from .sheet import Reading
 from .sources import open_sheet
 from .table import Indices, Source, Table, encode, shown

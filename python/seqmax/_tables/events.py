@@ -12,9 +12,10 @@ from scipy.sparse import csr_array
 from seqmax import _validation
 
 from .ambiguities import warn_of_namesakes, warn_of_slips
+from .assignment import assign
 from .load import read_roles
 from .precedence import count_precedence
-from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role, assign
+from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role
 from .sheet import Reading
 from .sources import open_sheet
 from .table import Column, Indices, Source, Table

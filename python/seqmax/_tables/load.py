@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from .ambiguities import check_markers
-from .roles import Role, assign
+from .assignment import assign
+from .roles import Role
 from .sheet import Reading, Sheet
 from .sources import open_sheet
 from .table import Column, Source, Table

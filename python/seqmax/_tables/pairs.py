@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from .ambiguities import warn_of_lists, warn_of_namesakes, warn_of_slips
+from .assignment import assign
 from .load import read_roles
 from .matrices import is_incidence, read_matrix
 from .numbers import read_weights, truth
-from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role, assign, names_among
+from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role, names_among
 from .sheet import Reading, Sheet
 from .sources import open_sheet
 from .table import Column, Source, Table, encode, joined, shown
