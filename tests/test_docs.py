@@ -71,6 +71,7 @@ def test_the_reference_names_everything_public():
         seqmax.objectives,
         seqmax.generators,
         seqmax.stats,
+        seqmax.suites,
         seqmax.plot,
         seqmax.experiments,
     ]

@@ -39,15 +39,16 @@ __all__ = [
     "rerank",
     "sequence_greedy",
     "stats",
+    "suites",
 ]
 
 if _typing.TYPE_CHECKING:
-    from seqmax import experiments, generators, plot, stats
+    from seqmax import experiments, generators, plot, stats, suites
 else:
 
     def __getattr__(name: str) -> object:
         # These load on first use, since some need pandas, scipy or matplotlib.
-        if name in ("experiments", "generators", "plot", "stats"):
+        if name in ("experiments", "generators", "plot", "stats", "suites"):
             return _importlib.import_module(f"seqmax.{name}")
         raise AttributeError(f"module 'seqmax' has no attribute {name!r}")
 

@@ -5,39 +5,21 @@ import sqlite3
 import sys
 from pathlib import Path
 
-import coverage
 import numpy as np
 import pytest
 
 import seqmax
+from made_up_suites import THREE, write
 from seqmax.constraints import Budget
 from seqmax.objectives import Coverage
 
 MARKDOWN = Path(__file__).resolve().parents[3] / "shared" / "data" / "markdown-tests"
 INPUTS = [".coverage", "--junit", "junit.xml"]
-THREE = {
-    "a": {"pkg/x.py": [1, 2, 3]},
-    "b": {"pkg/x.py": [3], "pkg/sub/x.py": [1]},
-    "c": {"y.py": [7]},
-}
 
 
 @pytest.fixture(autouse=True)
 def _in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def write(lines, times, context="t.py::{}|run"):
-    """By test: its lines by file, and its time."""
-    data = coverage.CoverageData(".coverage")
-    for test, files in lines.items():
-        data.set_context(context.format(test))
-        data.add_lines(files)
-    data.write()
-    cases = (
-        f'<testcase classname="t" name="{test}" time="{time}"/>' for test, time in times.items()
-    )
-    Path("junit.xml").write_text(f"<testsuite>{''.join(cases)}</testsuite>")
 
 
 def names(answer):
@@ -190,9 +172,10 @@ def test_an_empty_choice_comes_with_a_warning(solve):
         (["junit.xml"], "not coverage.py's data file"),
         ([".coverage", "--junit", ".coverage"], "not a junit report"),
         ([*INPUTS, "--budget", "ten%"], "a share such as 10%"),
+        ([".coverage", "--budget", "2s"], "it needs the durations of --junit"),
         ([*INPUTS, "--budget", 1, "--include", "t.py"], "--include cost 3, but --budget is 1"),
         ([*INPUTS, "--include", "t.py::aa"], "did you mean 't.py::a'"),
-        ([*INPUTS, "--include", "t.py::a", "--exclude", "t.py"], "in both"),
+        ([*INPUTS, "--include", "t.py::a", "--exclude", "t.py"], "both --include and --exclude"),
         ([*INPUTS, "--only", "z.py"], "--only: no measured file is z.py"),
         ([*INPUTS, "--only", "x.py"], "could be pkg/sub/x.py or pkg/x.py"),
         ([*INPUTS, "--ids", "junit.xml"], "would be overwritten"),

@@ -11,7 +11,7 @@ from seqmax._check.space import Space
 from seqmax._labels import Items
 from seqmax._problem import ObjectiveLike, Problem
 from seqmax._solvers.gsemo import paper_iterations
-from seqmax._solvers.native import Seed, _choose_seed
+from seqmax._solvers.native import Seed, choose_seed
 from seqmax.objectives import Callback, Graph, Objective
 from seqmax.objectives._base import Internals
 
@@ -46,7 +46,7 @@ def check(
     samples = _validation.count("samples", samples, low=1)
     if _validation.number("tolerance", tolerance, low=0) >= 1:
         raise ValueError(f"tolerance must be below 1, not {tolerance:g}")
-    seed = _choose_seed(seed, None)
+    seed = choose_seed(seed)
 
     space = Space(objective, tolerance)
     listed = space.listable_length(longest, max_listed)

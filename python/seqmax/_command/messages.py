@@ -1,14 +1,12 @@
 """One-line messages on standard error."""
 
 import ast
-import difflib
 import re
 import shlex
 import sys
 import unicodedata
-from collections.abc import Iterable
 
-# The table readers name an option as Python spells it: `date_order='dmy'`.
+# The library names an option as Python spells it: `date_order='dmy'`.
 _OPTION = re.compile(r"`([a-z_]+)=([^`]*)`")
 
 
@@ -31,16 +29,6 @@ def one_line(text: str) -> str:
         repr(char)[1:-1] if unicodedata.category(char) == "Cc" else char
         for char in " ".join(text.splitlines()).replace("\t", " ")
     )
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown name, if a known one is close."""
-    close = difflib.get_close_matches(word, known, n=1)
-    return f"; did you mean {close[0]!r}?" if close else ""
 
 
 def _as_flag(option: re.Match[str]) -> str:

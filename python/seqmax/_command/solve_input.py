@@ -12,10 +12,9 @@ from seqmax._tables.pairs import read_pairs
 from seqmax._tables.sheet import Reading
 from seqmax._tables.table import File, tidy
 from seqmax._tables.titles import read_titles
+from seqmax._wording import counted, suggestion
 from seqmax.objectives import Coverage, Graph, Objective
 from seqmax.objectives._graph import weight_range
-
-from .messages import counted, suggestion
 
 
 @dataclass(frozen=True)

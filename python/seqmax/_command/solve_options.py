@@ -3,9 +3,12 @@
 import argparse
 import math
 import re
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from seqmax._suite import RUN
+
+if TYPE_CHECKING:
+    from seqmax.suites._allowance import Allowance
 
 METHODS = (
     "maximize",
@@ -24,11 +27,6 @@ class QuotaFlag(NamedTuple):
     column: str
     at_least: int | None
     at_most: int | None
-
-
-class Allowance(NamedTuple):
-    amount: float
-    is_percent: bool
 
 
 def add_kinds(solve: argparse.ArgumentParser) -> None:
@@ -239,12 +237,13 @@ def _limit(text: str) -> float:
     return _amount(text, "a number, 0 or more")
 
 
-def _allowance(text: str) -> Allowance:
+def _allowance(text: str) -> "Allowance":
+    from seqmax.suites._allowance import parse_allowance
+
     try:
-        return Allowance(_limit(text.removesuffix("%")), text.endswith("%"))
-    except argparse.ArgumentTypeError:
-        expected = "seconds, or a share such as 10%"
-        raise argparse.ArgumentTypeError(f"expected {expected}, not {text!r}") from None
+        return parse_allowance(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _quota(text: str) -> QuotaFlag:

@@ -1,69 +1,44 @@
 """What `seqmax solve tests` prints and draws."""
 
 import json
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from seqmax import StopReason
 from seqmax._extras import require
 from seqmax._rounding import gap_percent
 from seqmax._suite.junit import key_of
-from seqmax._suite.read import Suite
+from seqmax._wording import counted
+from seqmax.suites._measures import covered_lines, duration, new_lines
+from seqmax.suites._selection import Selection, whole_tests
 
-from .messages import counted, one_line
+from .messages import one_line
 from .solve_report import aligned
-from .tests_choice import Choice, Request, duration, new_lines
-
-# A time this close to its bound, relative to the suite's, differs from it only by rounding.
-_ROUNDING = 1e-9
-# A bound on a number of tests may be this far above a whole number, by rounding alone.
-_COUNT_ROUNDING = 1e-6
 
 
-@dataclass(frozen=True)
 class Summary:
-    suite: Suite
-    request: Request
-    choice: Choice
-
-    @property
-    def _all_lines(self) -> int:
-        return int(self.suite.sizes.sum())
-
-    def _lines(self, tests: Sequence[int]) -> int:
-        return int(new_lines(self.suite, tests).sum())
+    def __init__(self, selection: Selection) -> None:
+        self.selection = selection
+        self.suite, self.request, self.choice = selection.suite, selection.request, selection.choice
+        self._all_lines = int(self.suite.sizes.sum())
 
     def _time(self, amount: float) -> str:
-        return f"{amount:,.3f} s" if self.suite.report else counted(_whole(amount), "test")
-
-    def _gap(self) -> float:
-        """In lines under a budget, and else in time."""
-        tests, bound = self.choice.tests, self.choice.bound
-        if self.request.budget is not None:
-            return float(max(1 - self._lines(tests) / bound, 0)) if bound else 0.0
-        spent = duration(self.suite, tests)
-        bound = bound if self.suite.report else _whole(bound)
-        is_least = spent - bound <= _ROUNDING * self.suite.total_duration
-        return 0.0 if is_least else float(1 - bound / spent)
+        return f"{amount:,.3f} s" if self.suite.report else counted(whole_tests(amount), "test")
 
     def print_json(self) -> None:
-        suite, (tests, greedy) = self.suite, (self.choice.tests, self.choice.greedy)
-        budget, searches, spent = self.request.budget, self.choice.searches, duration(suite, tests)
-        lines, gap = self._lines(tests), self._gap()
-        is_open = gap > 0 and searches
+        suite, greedy, selection = self.suite, self.choice.greedy, self.selection
+        result, bound = selection.result(), float(self.choice.bound)
+        is_full_cover = self.request.budget is None
         fields: dict[str, Any] = {
-            "sequence": [suite.tests[test] for test in tests],
-            "value": lines,
-            "upper_bound": lines if budget is None else float(self.choice.bound),
-            "gap": gap,
-            "optimal": gap == 0,
-            "budgets": [] if budget is None else [[spent, budget]],
-            "duration": spent,
-            "least_duration": min(float(self.choice.bound), spent) if budget is None else None,
+            "sequence": result.sequence,
+            "value": selection.lines,
+            "upper_bound": selection.lines if is_full_cover else bound,
+            "gap": selection.gap,
+            "optimal": result.optimal,
+            "budgets": result.budgets,
+            "duration": selection.duration,
+            "least_duration": min(bound, selection.duration) if is_full_cover else None,
             "suite": {
                 "tests": len(suite.tests),
                 "lines": self._all_lines,
@@ -71,13 +46,13 @@ class Summary:
             },
             "greedy": {
                 "tests": len(greedy),
-                "lines": self._lines(greedy),
+                "lines": covered_lines(suite, greedy),
                 "duration": duration(suite, greedy),
             },
             "untimed": suite.untimed,
-            "seconds": sum(search.seconds for search in searches),
-            "seed": self.request.seed,
-            "stop_reason": searches[0].stop_reason if is_open else StopReason.OPTIMAL,
+            "seconds": result.seconds,
+            "seed": result.seed,
+            "stop_reason": result.stop_reason,
         }
         print(json.dumps(fields))
 
@@ -122,13 +97,13 @@ class Summary:
         return aligned([tuple(columns), *zip(*columns.values(), strict=True)]) if tests else ""
 
     def _outcome(self, tests: Sequence[int]) -> str:
-        lines, spent = self._lines(tests), duration(self.suite, tests)
+        lines, spent = covered_lines(self.suite, tests), duration(self.suite, tests)
         text = f"{counted(lines, 'line')} ({_share(lines, self._all_lines)}) "
         text += f"with {counted(len(tests), 'test')}"
         return f"{text} in {self._time(spent)}" if self.suite.report else text
 
     def _verdict(self) -> str:
-        budget, bound, gap = self.request.budget, self.choice.bound, self._gap()
+        budget, bound, gap = self.request.budget, self.choice.bound, self.selection.gap
         if gap == 0:
             proof = "proved optimal"
         elif budget is None:
@@ -161,10 +136,6 @@ class Summary:
         figure.legend(loc="outside upper center", ncols=len(orders), frameon=False)
         ax.spines[["top", "right"]].set_visible(False)
         return figure
-
-
-def _whole(count: float) -> int:
-    return math.ceil(count - _COUNT_ROUNDING)
 
 
 def _share(lines: float, total: int) -> str:

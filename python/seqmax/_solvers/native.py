@@ -25,7 +25,7 @@ _MAX_SEED = 2**64 - 1
 _SEED_BITS = 53
 
 
-def _choose_seed(seed: Seed, checkpoint: Checkpoint | None) -> int:
+def choose_seed(seed: Seed, checkpoint: Checkpoint | None = None) -> int:
     stored = None if checkpoint is None else checkpoint.seed
     if seed is None:
         chosen = secrets.randbits(_SEED_BITS) if stored is None else stored
@@ -78,7 +78,7 @@ class NativeRun:
         if self.checkpoint is not None:
             identity = {"solver": self.name, **problem.identity(), **settings}
             checkpoint = Checkpoint(self.checkpoint, identity)
-        seed = _choose_seed(self.seed, checkpoint)
+        seed = choose_seed(self.seed, checkpoint)
         resume = (
             None
             if checkpoint is None or checkpoint.body is None

@@ -39,10 +39,11 @@ class Suite:
     report: Report | None
 
 
-def _listed(name: str, paths: PathName | Iterable[PathName]) -> list[str]:
+def listed_names(name: str, paths: PathName | Iterable[PathName], kind: str = "paths") -> list[str]:
+    """The argument `name`, which takes one of this `kind` or several, as a list of texts."""
     listed = [paths] if isinstance(paths, str) or not isinstance(paths, Iterable) else list(paths)
     if wrong := [path for path in listed if not isinstance(path, str | os.PathLike)]:
-        raise TypeError(f"{name} takes paths, not {wrong[0]!r}")
+        raise TypeError(f"{name} takes {kind}, not {wrong[0]!r}")
     return [os.fspath(path) for path in listed]
 
 
@@ -50,13 +51,14 @@ def read_suite(
     path: PathName, junit: PathNames, only: PathNames, extra: Iterable[str] = ()
 ) -> Suite:
     """The `extra` node ids become tests without lines, if only the report has them."""
-    (name,) = _listed("path", [path])
-    lines = read_lines(Path(name), None if only is None else _listed("only", only))
+    (name,) = listed_names("path", [path])
+    lines = read_lines(Path(name), None if only is None else listed_names("only", only))
     if junit is None:
         count = len(lines.tests)
         return Suite(lines.tests, lines.covers, lines.sizes, np.ones(count), count, [], None)
 
-    reports = _listed("junit", junit)
+    if not (reports := listed_names("junit", junit)):
+        raise ValueError("`junit=` names no report")
     report = Report(map(Path, reports), lines.tests)
     unmeasured = {test for test in extra if key_of(test) in report.cases} - set(lines.tests)
     tests, covers = [*lines.tests, *sorted(unmeasured)], lines.covers

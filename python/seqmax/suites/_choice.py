@@ -3,18 +3,20 @@
 import math
 import time
 import warnings
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-import seqmax
+from seqmax._result import Result
+from seqmax._solvers.greedy import greedy as greedy_solver
+from seqmax._solvers.maximize import maximize
 from seqmax._suite.read import Suite
 from seqmax._validation import MAX_K, Floats
 from seqmax.constraints import Budget
 from seqmax.objectives import Coverage, Relevance
+from seqmax.suites._measures import covered_lines, duration, groups_of, new_lines, run_counts
+from seqmax.suites._request import Request
 
 # In a full cover, a missed line costs this many times its cheapest test, so that none pays to miss.
 _PENALTY = 1.25
@@ -27,55 +29,21 @@ _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class Request:
-    budget: float | None
-    include: list[int]
-    exclude: list[int]
-    seed: int
-    time_limit: float | None
-
-
-@dataclass(frozen=True)
 class Choice:
     tests: list[int]
     greedy: list[int]
     bound: float
     """With a budget, the most lines that fit. Without, the least time that covers all."""
-    searches: list[seqmax.Result]
-
-
-def _groups(suite: Suite, test: int) -> NDArray[Any]:
-    return suite.covers.indices[suite.covers.indptr[test] : suite.covers.indptr[test + 1]]
-
-
-def new_lines(suite: Suite, tests: Sequence[int]) -> Floats:
-    """The lines that each test is the first to run."""
-    open_sizes, gains = suite.sizes.copy(), np.zeros(len(tests))
-    for position, test in enumerate(tests):
-        gains[position] = open_sizes[_groups(suite, test)].sum()
-        open_sizes[_groups(suite, test)] = 0
-    return gains
-
-
-def duration(suite: Suite, tests: Sequence[int]) -> float:
-    return math.fsum(suite.durations[list(tests)])
-
-
-def _counts(suite: Suite, tests: Sequence[int]) -> NDArray[np.int64]:
-    """By group of lines, how many of the tests run it."""
-    counts = np.zeros(len(suite.sizes), dtype=np.int64)
-    for test in tests:
-        counts[_groups(suite, test)] += 1
-    return counts
+    searches: list[Result]
 
 
 def _pruned(suite: Suite, tests: list[int], kept: list[int]) -> list[int]:
     """Without the tests that add nothing to the others: the slowest go first, then the smallest."""
-    counts, needed = _counts(suite, tests), set(tests)
+    counts, needed = run_counts(suite, tests), set(tests)
     spare = set(tests).difference(kept)
-    for test in sorted(spare, key=lambda t: (-suite.durations[t], len(_groups(suite, t)), t)):
-        if (counts[_groups(suite, test)] > 1).all():
-            counts[_groups(suite, test)] -= 1
+    for test in sorted(spare, key=lambda t: (-suite.durations[t], len(groups_of(suite, t)), t)):
+        if (counts[groups_of(suite, test)] > 1).all():
+            counts[groups_of(suite, test)] -= 1
             needed.remove(test)
     return [test for test in tests if test in needed]
 
@@ -85,8 +53,8 @@ class _Rest:
 
     def __init__(self, suite: Suite, taken: list[int], allowed: list[int]) -> None:
         self.taken = taken
-        is_open = (_counts(suite, taken) == 0) & (_counts(suite, allowed) > 0)
-        self.tests = [test for test in allowed if is_open[_groups(suite, test)].any()]
+        is_open = (run_counts(suite, taken) == 0) & (run_counts(suite, allowed) > 0)
+        self.tests = [test for test in allowed if is_open[groups_of(suite, test)].any()]
         self.covers = suite.covers[self.tests][:, np.flatnonzero(is_open)]
         self.sizes, self.durations = suite.sizes[is_open], suite.durations[self.tests]
         self.k = min(len(self.tests), MAX_K)
@@ -94,8 +62,8 @@ class _Rest:
     def coverage(self, weights: Floats) -> Coverage:
         return Coverage(self.covers, weights=weights, items=self.tests)
 
-    def greedy(self, lines: Coverage, limit: float) -> seqmax.Result:
-        return seqmax.greedy(lines, self.k, constraints=[Budget(self.durations, limit)])
+    def greedy(self, lines: Coverage, limit: float) -> Result:
+        return greedy_solver(lines, self.k, constraints=[Budget(self.durations, limit)])
 
     def least_by_group(self, by_test: Floats) -> Floats:
         """The least number of any test that runs the group."""
@@ -114,13 +82,13 @@ class _Chooser:
         free = (test for test in self._allowed if suite.durations[test] == 0)
         self._taken = list(dict.fromkeys([*request.include, *free]))
 
-    def _search(self, objective: Any, k: int, **options: Any) -> seqmax.Result:
+    def _search(self, objective: Any, k: int, **options: Any) -> Result:
         if (limit := self._request.time_limit) is not None:
             options["time_limit"] = max(limit - (time.perf_counter() - self._started), 0)
-        return seqmax.maximize(objective, k, seed=self._request.seed, **options)
+        return maximize(objective, k, seed=self._request.seed, **options)
 
     def _choice(
-        self, tests: list[int], greedy: list[int], bound: float, searches: list[seqmax.Result]
+        self, tests: list[int], greedy: list[int], bound: float, searches: list[Result]
     ) -> Choice:
         return Choice(_pruned(self._suite, tests, self._request.include), greedy, bound, searches)
 
@@ -129,11 +97,11 @@ class _Chooser:
         left = budget - duration(suite, taken)
         if left < -_ROUNDING * budget:
             raise ValueError(
-                f"the tests of --include cost {budget - left:g}, but --budget is {budget:g}"
+                f"the tests of `include=` cost {budget - left:g}, but `budget=` is {budget:g}"
             )
         fitting = [t for t in self._allowed if suite.durations[t] <= left + _ROUNDING * budget]
         choice = self._most_lines(_Rest(suite, taken, fitting), max(left, 0))
-        if new_lines(suite, choice.tests).sum() < new_lines(suite, [*taken, *fitting]).sum():
+        if covered_lines(suite, choice.tests) < covered_lines(suite, [*taken, *fitting]):
             return choice
         # Where everything fits, there is no need to spend the whole budget.
         full = self._least_time(fitting, choice.greedy, choice.tests)
@@ -144,7 +112,7 @@ class _Chooser:
         return self._least_time(self._allowed, greedy, greedy)
 
     def _most_lines(self, rest: _Rest, left: float) -> Choice:
-        taken, covered = rest.taken, new_lines(self._suite, rest.taken).sum()
+        taken, covered = rest.taken, covered_lines(self._suite, rest.taken)
         if not rest.tests:
             return self._choice(taken, taken, covered, [])
         lines = rest.coverage(rest.sizes)
@@ -168,8 +136,8 @@ class _Chooser:
     def _least_time(self, allowed: list[int], greedy: list[int], start: list[int]) -> Choice:
         """A set cover, as the sum of the penalties that are avoided, less the time."""
         suite = self._suite
-        is_rare = _counts(suite, allowed) == 1
-        needed = (test for test in allowed if is_rare[_groups(suite, test)].any())
+        is_rare = run_counts(suite, allowed) == 1
+        needed = (test for test in allowed if is_rare[groups_of(suite, test)].any())
         rest = _Rest(suite, list(dict.fromkeys([*self._taken, *needed])), allowed)
         least = duration(suite, rest.taken)
         if not rest.tests:
@@ -192,10 +160,10 @@ class _Chooser:
 
     def _completed(self, tests: list[int], allowed: list[int]) -> list[int]:
         """With the quickest tests for any lines that are left."""
-        suite, is_open = self._suite, _counts(self._suite, tests) == 0
+        suite, is_open = self._suite, run_counts(self._suite, tests) == 0
         for test in sorted(allowed, key=suite.durations.item) if is_open.any() else ():
-            if is_open[_groups(suite, test)].any():
-                is_open[_groups(suite, test)] = False
+            if is_open[groups_of(suite, test)].any():
+                is_open[groups_of(suite, test)] = False
                 tests = [*tests, test]
         return tests
 
@@ -213,7 +181,7 @@ class _Chooser:
             horizon=2 * times.sum(),
             items=tests,
         )
-        best = seqmax.maximize(
+        best = maximize(
             early, min(len(tests), MAX_K), effort=_ORDERING_EFFORT, seed=self._request.seed
         )
         return list(dict.fromkeys([*best.sequence, *tests]))
