@@ -17,7 +17,7 @@ import pytest
 
 import seqmax
 from seqmax._command import main
-from seqmax._command.solve_options import METHODS
+from seqmax._solvers.by_name import SOLVERS
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 CHAIN = "from,to,weight\n007,NA,3\nNA,c,2\n007,007,0.5\nc,d,1\n"
@@ -63,7 +63,7 @@ def test_the_list_shows_gain_running_value_gap_and_reason(solve):
     assert err == ""
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", SOLVERS)
 def test_every_method_gives_what_its_function_gives(answer, method):
     graph = seqmax.objectives.Graph.from_edges("chain.csv")
     seeded = {"seed": 5} if method in ("maximize", "gsemo") else {}
@@ -203,7 +203,7 @@ def test_ctrl_c_prints_the_best_so_far(solve, monkeypatch):
         raise KeyboardInterrupt
 
     search = functools.partial(seqmax.gsemo, on_improve=interrupt)
-    monkeypatch.setattr(seqmax, "maximize", search)
+    monkeypatch.setitem(SOLVERS, "maximize", search)
     out, err = solve("graph chain.csv -k 3 --prefix 007 --json", status=130)
     assert json.loads(out)["sequence"][0] == "007"
     assert err == "seqmax: interrupted\n"

@@ -4,8 +4,8 @@ import sys
 import pandas as pd
 import pytest
 
-import seqmax
 from seqmax._command import main
+from seqmax._solvers.by_name import SOLVERS
 from seqmax.experiments import load
 
 
@@ -68,7 +68,7 @@ def test_other_movielens_data_or_another_seed_is_refused(reproduce, tmp_path, ca
 
 
 def test_failed_runs_are_listed_and_give_exit_code_1(reproduce, tmp_path, monkeypatch):
-    monkeypatch.setattr(seqmax, "exact", lambda objective, k: 1 / 0)
+    monkeypatch.setitem(SOLVERS, "exact", lambda objective, k: 1 / 0)
     assert reproduce("search-small --instances 1 --solvers exact greedy") == 1
     report = (tmp_path / "report.md").read_text(encoding="utf-8")
     assert "setting -0.8, instance 0, exact: ZeroDivisionError" in report

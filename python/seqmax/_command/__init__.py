@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-import seqmax
+from seqmax._native import VERSION
 
 from . import reproduce, solve
 from .messages import describe, tell
@@ -59,7 +59,7 @@ def _run(argv: Sequence[str] | None) -> int:
         prog="seqmax",
         description="Pick the best sequence of at most k items when order changes the value.",
     )
-    parser.add_argument("--version", action="version", version=f"seqmax {seqmax.__version__}")
+    parser.add_argument("--version", action="version", version=f"seqmax {VERSION}")
     subparsers = parser.add_subparsers(title="commands", dest="command", required=True)
     solve.add_parser(subparsers)
     reproduce.add_parser(subparsers)

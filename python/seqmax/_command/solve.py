@@ -8,7 +8,8 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import seqmax
+from seqmax._result import Result
+from seqmax._solvers.by_name import SOLVERS
 
 from .solve_options import add_kinds
 
@@ -63,11 +64,9 @@ def _twice(name: str) -> tuple[io.BytesIO, io.BytesIO]:
     return io.BytesIO(content), io.BytesIO(content)
 
 
-def _search(
-    problem: Problem, constraints: list[Constraint], args: argparse.Namespace
-) -> seqmax.Result:
+def _search(problem: Problem, constraints: list[Constraint], args: argparse.Namespace) -> Result:
     seeded = {"seed": args.seed} if args.method in ("maximize", "gsemo") else {}
-    result: seqmax.Result = getattr(seqmax, args.method)(
+    return SOLVERS[args.method](
         problem.objective,
         args.k,
         constraints=constraints,
@@ -76,4 +75,3 @@ def _search(
         time_limit=args.time_limit,
         **seeded,
     )
-    return result

@@ -9,8 +9,9 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from seqmax import Result, plot
+from seqmax import plot
 from seqmax._extras import require
+from seqmax._result import Result
 
 from .solve_report import Row, ranked_rows
 

@@ -5,21 +5,12 @@ import math
 import re
 from typing import TYPE_CHECKING, NamedTuple
 
+from seqmax._solvers.by_name import SOLVERS
 from seqmax._suite import RUN
 
 if TYPE_CHECKING:
     from seqmax.suites._allowance import Allowance
 
-METHODS = (
-    "maximize",
-    "gsemo",
-    "exact",
-    "greedy",
-    "generalized_greedy",
-    "omega",
-    "sequence_greedy",
-    "exhaustive",
-)
 _JOINED = "again to join another column"
 
 
@@ -167,10 +158,10 @@ def _add_search(search: argparse._ArgumentGroup) -> None:
     search.add_argument(
         "--method",
         type=lambda name: name.replace("-", "_"),
-        choices=METHODS,
+        choices=SOLVERS,
         default="maximize",
         metavar="NAME",
-        help=f"{', '.join(METHODS)} (default: maximize)",
+        help=f"{', '.join(SOLVERS)} (default: maximize)",
     )
     search.add_argument("--seed", type=_count, default=0, help="for maximize and gsemo (0)")
     search.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="for the search")

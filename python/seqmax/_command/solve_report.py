@@ -8,8 +8,7 @@ import unicodedata
 from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
-from seqmax import Result
-from seqmax._result import describe_budget
+from seqmax._result import Result, describe_budget
 from seqmax._rounding import gap_percent, rounded_up
 
 from .messages import one_line

@@ -10,9 +10,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-import seqmax
 from seqmax import generators
 from seqmax._reproduce.movielens import fingerprint
+from seqmax._solvers.by_name import SOLVERS
+from seqmax._solvers.gsemo import gsemo, paper_iterations
+from seqmax._solvers.omega import omega
 from seqmax.experiments import Solver, Study
 from seqmax.experiments._study import Setting
 from seqmax.objectives import Graph, Objective
@@ -66,12 +68,12 @@ class Design:
 
 def _solver(name: str, history: bool | tuple[int]) -> Solver:
     variants = {
-        "gsemo": Solver(seqmax.gsemo, history=history),
-        "gsemo_k": Solver(seqmax.gsemo, options=_cap_at_k, history=history),
-        "gsemo_star": Solver(seqmax.gsemo, options=_smaller_budget),
-        "gsemo_to_omega": Solver(seqmax.gsemo, options=_until_omega),
+        "gsemo": Solver(gsemo, history=history),
+        "gsemo_k": Solver(gsemo, options=_cap_at_k, history=history),
+        "gsemo_star": Solver(gsemo, options=_smaller_budget),
+        "gsemo_to_omega": Solver(gsemo, options=_until_omega),
     }
-    return variants.get(name) or Solver(getattr(seqmax, name))
+    return variants.get(name) or Solver(SOLVERS[name])
 
 
 def _cap_at_k(objective: Objective, k: int) -> dict[str, Any]:
@@ -79,12 +81,12 @@ def _cap_at_k(objective: Objective, k: int) -> dict[str, Any]:
 
 
 def _smaller_budget(objective: Objective, k: int) -> dict[str, Any]:
-    return {"iterations": seqmax.paper_iterations(objective, k, max_length=k)}
+    return {"iterations": paper_iterations(objective, k, max_length=k)}
 
 
 def _until_omega(objective: Graph, k: int) -> dict[str, Any]:
     # The same items in another topological order may be worth a rounding error less.
-    return {"target": seqmax.omega(objective, k, progress=False).value * (1 - 1e-12)}
+    return {"target": omega(objective, k, progress=False).value * (1 - 1e-12)}
 
 
 def _size(parameter: str, setting: int) -> tuple[int, int]:

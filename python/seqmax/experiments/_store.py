@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import seqmax
+from seqmax import _native
 from seqmax._replacing import replace_file
 from seqmax.experiments._description import (
     Description,
@@ -69,7 +69,7 @@ class Store:
         """A function that stores a record at once. The caller holds the lock."""
         start = synced = time.monotonic()
         started = datetime.now(UTC).isoformat(timespec="seconds")
-        call = {"started": started, "seconds": 0.0, "on": where, "seqmax": seqmax.__version__}
+        call = {"started": started, "seconds": 0.0, "on": where, "seqmax": _native.VERSION}
         self.manifest["calls"].append(call)
         self._write_manifest()
         with (self.folder / RECORDS).open("a+b") as file:
