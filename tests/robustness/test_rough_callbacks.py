@@ -1,6 +1,7 @@
 import contextlib
 import decimal
 import fractions
+import functools
 import gc
 import math
 import threading
@@ -15,7 +16,9 @@ import instances
 import seqmax
 from seqmax.objectives import Callback, Graph
 
-each_solver = every_solver.each(every_solver.FOR_FUNCTIONS)
+# At k = 1 the paper's budget is a few dozen iterations, which may never draw a given item.
+thorough_gsemo = functools.partial(seqmax.gsemo, seed=0, iterations=1000)
+each_solver = every_solver.each(every_solver.FOR_FUNCTIONS | {"gsemo": thorough_gsemo})
 
 
 @pytest.mark.parametrize(
@@ -165,7 +168,7 @@ class Uncopyable:
 def test_the_function_is_never_copied_or_pickled(tmp_path):
     function = Uncopyable()
     searched = seqmax.maximize(function, 2, items=5, workers=2, checkpoint=tmp_path / "a")
-    evolved = seqmax.gsemo(function, 2, items=5, seed=0, checkpoint=tmp_path / "b")
+    evolved = thorough_gsemo(function, 2, items=5, checkpoint=tmp_path / "b")
     assert searched.value == evolved.value == 7
 
 

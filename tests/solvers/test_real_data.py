@@ -28,6 +28,11 @@ def weights(data):
     return weights
 
 
+def patient_gsemo(graph, k):
+    """The paper's budget for k = 2 misses the optimum on about one seed in fifty."""
+    return seqmax.gsemo(graph, k, seed=0, iterations=seqmax.paper_iterations(graph, 4))
+
+
 @both_combines
 @pytest.mark.parametrize(
     ("solve", "known", "ks"),
@@ -35,7 +40,7 @@ def weights(data):
         pytest.param(seqmax.greedy, GREEDY, range(2, 11), id="greedy"),
         pytest.param(seqmax.exact, OPTIMA, range(2, 11), id="exact"),
         pytest.param(lambda *a: seqmax.maximize(*a, seed=0), OPTIMA, range(2, 11), id="maximize"),
-        pytest.param(lambda *a: seqmax.gsemo(*a, seed=0), OPTIMA, [2, 3, 4], id="gsemo"),
+        pytest.param(patient_gsemo, OPTIMA, [2, 3, 4], id="gsemo"),
         pytest.param(seqmax.exhaustive, OPTIMA, [2], id="exhaustive"),
     ],
 )
