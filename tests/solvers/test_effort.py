@@ -74,9 +74,12 @@ def test_lazy_greedy_breaks_the_many_ties_of_a_long_coverage_as_the_literal_one_
 
 def test_the_default_leaves_a_middling_problem_little_to_gain():
     """The tree's head start must leave the strategies enough of the least amount of work."""
-    short = 0
-    for seed in range(60):
-        search = seqmax.generators.search_tracking(50, paths=80, slope=1, seed=seed)
-        default, more = (seqmax.maximize(search, 20, seed=seed, effort=e) for e in (1, 4))
-        short += default.value < more.value * (1 - 1e-12)
-    assert short <= 2
+    searches = [
+        seqmax.generators.search_tracking(70, paths=80, slope=1, seed=seed) for seed in range(40)
+    ]
+    first_optimum, default, more = (
+        sum(seqmax.maximize(search, 20, seed=0, effort=effort).value for search in searches)
+        for effort in (0, 1, 4)
+    )
+    assert more > first_optimum * (1 + 1e-9), "these instances are too easy to tell efforts apart"
+    assert default - first_optimum >= 0.5 * (more - first_optimum)

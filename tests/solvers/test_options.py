@@ -209,8 +209,10 @@ def test_a_search_without_a_feasible_answer_keeps_looking():
     def needs_a_pair(sequence):
         return len(sequence) if {7, 9} <= set(sequence) else -math.inf
 
-    values = [seqmax.maximize(needs_a_pair, 5, items=300, seed=seed).value for seed in range(3)]
-    assert values == [5, 5, 5]
+    # The pair takes about as many calls to find as a whole run usually makes, so a search that
+    # gave up then would fail on several of these seeds.
+    values = {seqmax.maximize(needs_a_pair, 5, items=120, seed=seed).value for seed in range(8)}
+    assert values == {5}
 
 
 @pytest.mark.parametrize("solver", [seqmax.exact, seqmax.exhaustive])

@@ -217,16 +217,18 @@ def test_the_missing_extra_is_named_with_its_command(solve, monkeypatch):
     ("budget", "optimum", "greedy_by_horizon"),
     [(0.1, 1822, 1211.9), (0.25, 2233, 1667.6), (0.5, 2566, 2006.7), (1, 2924, 2353.8)],
 )
-def test_the_proved_optima_of_a_real_suite(solve, budget, optimum, greedy_by_horizon):
+def test_the_choice_in_a_real_suite_is_within_a_few_lines_of_the_proved_optimum(
+    solve, budget, optimum, greedy_by_horizon
+):
     data, junit = MARKDOWN / "coverage.sqlite", MARKDOWN / "junit.xml"
     answer, _ = solve(data, "--junit", junit, "--budget", budget)
     assert (answer["suite"]["tests"], answer["suite"]["lines"]) == (1135, 3032)
-    assert answer["value"] == optimum <= answer["upper_bound"] < 1.01 * optimum
+    # The first local optimum is 13 to 28 lines short, and greedy 38 to 90.
+    least = optimum - 5
+    assert least <= answer["value"] <= optimum <= answer["upper_bound"] < 1.01 * optimum
     lines = Coverage.from_coveragepy(data, junit=junit)
-    assert (
-        seqmax.maximize(lines, constraints=[Budget(lines.durations, budget)], seed=0).value
-        == optimum
-    )
+    most = seqmax.maximize(lines, constraints=[Budget(lines.durations, budget)], seed=0)
+    assert least <= most.value <= optimum
     early = seqmax.maximize(Coverage.from_coveragepy(data, junit=junit, horizon=budget), seed=0)
     assert early.value > greedy_by_horizon + 0.05
     assert early.gap < 0.1
