@@ -51,10 +51,10 @@ def test_every_example_runs(page, tmp_path):
 def test_the_readme_shows_what_its_example_prints(tmp_path):
     printed = run_python(tmp_path, "-c", blocks(PAGES[0], "python")[0])
 
-    def timeless(text):
-        return re.sub(r"[\d.]+ s\)", "", text)
+    def without_effort(text):
+        return re.sub(r"\([\d,]+ evaluations, [\d.]+ s\)", "", text)
 
-    assert timeless(printed) == timeless(blocks(PAGES[0], "text")[0])
+    assert without_effort(printed) == without_effort(blocks(PAGES[0], "text")[0])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,4 +1,4 @@
-//! Micro-benchmarks: one canonical evaluation, the prices of all insertions, and GSEMO with and without its shortcuts.
+//! Micro-benchmarks: one canonical evaluation, the values after all insertions, and GSEMO with and without its shortcuts.
 
 use std::sync::Arc;
 
@@ -6,9 +6,11 @@ use divan::counter::ItemsCount;
 use divan::{Bencher, black_box};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use seqmax_core::objectives::{Cascade, Combine, Graph, Sparse, Tasks, information_gain};
-use seqmax_core::run::Watch;
-use seqmax_core::{FeasibleSet, Item, Moves, Objective, Problem, Run, Statement, Terms, gsemo};
+use seqmax_core::matrix::Sparse;
+use seqmax_core::objective::StateOptions;
+use seqmax_core::objectives::{Cascade, Combine, Graph, Tasks, information_gain};
+use seqmax_core::search::gsemo;
+use seqmax_core::{FeasibleSet, Item, Meter, Moves, Objective, Problem, Run, Statement};
 
 const NAMES: [&str; 5] = ["tasks", "information_gain", "cascade", "dag_sum", "dag_coverage"];
 const ITEMS: usize = 200;
@@ -29,8 +31,8 @@ fn objective(name: &str) -> Arc<dyn Objective> {
             let diagonal = |share: &f64| [share.sqrt(), 0.0, 0.0, (1.0 - share).sqrt()];
             let matrices: Vec<f64> = draw(ITEMS, 1.0).iter().flat_map(diagonal).collect();
             let noise: Vec<f64> = (1..=2 * K).map(|stage| stage as f64).collect();
-            let (prior, watch) = ([0.7, 0.0, 0.0, 0.4], &mut Watch::new(None, None));
-            information_gain(&matrices, [ITEMS, 2, 2], &prior, &noise, true, watch).unwrap()
+            let (prior, meter) = ([0.7, 0.0, 0.0, 0.4], &mut Meter::unlimited());
+            information_gain(&matrices, [ITEMS, 2, 2], &prior, &noise, true, meter).unwrap()
         }
         "cascade" => Arc::new(
             Cascade::new(&draw(ITEMS, 1.0), &draw(ITEMS * 50, 1.0), &[1.0; 50], true).unwrap(),
@@ -67,20 +69,18 @@ fn value(bencher: Bencher, name: &str) {
 #[divan::bench(args = NAMES)]
 fn insertions(bencher: Bencher, name: &str) {
     let (objective, base) = (objective(name), sequence());
-    let (feasible, terms) =
-        (feasible(&*objective), Terms { longest: K + 1, fixed: 0, in_best_order: false });
-    let run = &mut Run::new(
-        Problem { objective: &*objective, feasible: &feasible },
-        Watch::new(None, None),
-    );
-    let (items, mut state, mut prices) =
-        (feasible.insertable(&base), objective.state(terms).unwrap(), Vec::new());
+    let (feasible, options) =
+        (feasible(&*objective), StateOptions { longest: K + 1, fixed: 0, in_best_order: false });
+    let run =
+        &mut Run::new(Problem { objective: &*objective, feasible: &feasible }, Meter::unlimited());
+    let (items, mut state, mut values) =
+        (feasible.insertable(&base), objective.state(options).unwrap().unwrap(), Vec::new());
     state.reset(&base, run).unwrap();
     bencher.counter(ItemsCount::new(items.len())).bench_local(|| {
-        prices.clear();
-        state.price_all(
+        values.clear();
+        state.values_after(
             black_box(&Moves::Insertions { slot: K / 2, items: &items }),
-            &mut prices,
+            &mut values,
             run,
         )
     });
@@ -99,6 +99,6 @@ fn gsemo_with_shortcuts<const ON: bool>(bencher: Bencher, name: &str) {
             initial: Vec::new(),
             shortcuts: ON,
         };
-        gsemo::solve(Run::new(problem, Watch::new(None, None)), settings).evaluations
+        gsemo::solve(Run::new(problem, Meter::unlimited()), settings).evaluations
     });
 }

@@ -1,6 +1,6 @@
 """The checkpoint file.
 
-It is a line such as `seqmax checkpoint 2` with the format version, a line with a checksum of all
+It is a line such as `seqmax checkpoint 3` with the format version, a line with a checksum of all
 that follows, a line of JSON that identifies the problem, and a body that the core reads and writes.
 """
 

@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 __all__ = [
+    "BUDGET_TOLERANCE",
     "CHECKPOINT_VERSION",
     "MAX_LENGTH",
     "NO_GROUP",
@@ -18,17 +19,18 @@ __all__ = [
     "Vectors",
     "digest",
     "instruction_sets",
+    "switch_off",
+    "switches",
     "thinned",
     "use_instruction_set",
 ]
 
 _Floats: TypeAlias = NDArray[np.float64]
-_Compressed: TypeAlias = tuple[NDArray[np.uintp], NDArray[np.uint32], _Floats]
-_Matrix: TypeAlias = NDArray[np.floating[Any]] | _Compressed
 _Order: TypeAlias = Literal["free", "known", "imposed"]
 _Reorder: TypeAlias = tuple[Callable[..., Any], Callable[[tuple[Any, ...], Any], Sequence[int]]]
 _Improvement: TypeAlias = tuple[float, int, int, float]
 
+BUDGET_TOLERANCE: Final[float]
 CHECKPOINT_VERSION: Final[int]
 MAX_LENGTH: Final[int]
 NO_GROUP: Final[int]
@@ -36,6 +38,8 @@ VERSION: Final[str]
 
 def instruction_sets() -> list[str]: ...
 def use_instruction_set(name: str) -> bool: ...
+def switches() -> list[str]: ...
+def switch_off(names: Sequence[str]) -> None: ...
 def thinned(lengths: Sequence[int]) -> list[int]: ...
 def digest(data: NDArray[np.uint8]) -> int: ...
 
@@ -46,46 +50,9 @@ class Vectors:
 
 @final
 class Objective:
-    @staticmethod
-    def tasks(probability: _Floats, repeats: bool) -> Objective: ...
-    @staticmethod
-    def information_gain(
-        matrices: _Floats, prior: _Floats, noise: _Floats, repeats: bool
-    ) -> Objective: ...
-    @staticmethod
-    def direction_gain(
-        directions: Vectors, lengths: _Floats, noise: Sequence[float]
-    ) -> Objective: ...
-    @staticmethod
-    def relevance(scores: _Floats, discount: _Floats | None) -> Objective: ...
-    @staticmethod
-    def mmr(
-        scores: _Floats, vectors: Vectors, diversity: float, discount: _Floats | None
-    ) -> Objective: ...
-    @staticmethod
-    def facility_location(
-        similarity: _Matrix, weights: _Floats, discount: _Floats | None
-    ) -> Objective: ...
-    @staticmethod
-    def facility_location_of_cosines(
-        vectors: Vectors, neighbours: int | None, weights: _Floats, discount: _Floats | None
-    ) -> Objective: ...
-    @staticmethod
-    def transitions(weights: _Matrix, items: int) -> Objective: ...
+    def __new__(cls, name: str, arguments: dict[str, Any], *, quick: bool = False) -> Self: ...
     @staticmethod
     def sum(terms: Sequence[tuple[float, Objective]]) -> Objective: ...
-    @staticmethod
-    def cascade(
-        reward: _Floats, probability: _Floats, weights: _Floats, repeats: bool
-    ) -> Objective: ...
-    @staticmethod
-    def graph(edges: _Compressed, coverage: bool, rank: NDArray[np.uint32] | None) -> Objective: ...
-    @staticmethod
-    def coverage(covers: _Compressed, weights: _Floats, discount: _Floats | None) -> Objective: ...
-    @staticmethod
-    def timed_coverage(
-        covers: _Compressed, weights: _Floats, durations: _Floats, horizon: float
-    ) -> Objective: ...
     @staticmethod
     def callback(
         function: object,
@@ -116,24 +83,7 @@ class Scorer:
 
 @final
 class Constraint:
-    @staticmethod
-    def budget(costs: _Floats, limit: float) -> Constraint: ...
-    @staticmethod
-    def quota(
-        groups: NDArray[np.uint32], at_least: NDArray[np.uint32], at_most: NDArray[np.uint32]
-    ) -> Constraint: ...
-    @staticmethod
-    def min_length(length: int) -> Constraint: ...
-    @staticmethod
-    def include(items: Sequence[int]) -> Constraint: ...
-    @staticmethod
-    def at(item: int, position: int) -> Constraint: ...
-    @staticmethod
-    def before(first: int, second: int) -> Constraint: ...
-    @staticmethod
-    def requires(item: int, prerequisites: Sequence[int]) -> Constraint: ...
-    @staticmethod
-    def spacing(groups: NDArray[np.uint32], distance: int) -> Constraint: ...
+    def __new__(cls, name: str, arguments: dict[str, Any]) -> Self: ...
 
 @final
 class FeasibleSet:

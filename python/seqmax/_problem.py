@@ -118,7 +118,7 @@ class Problem:
         resolved = tuple(resolve(constraint, internals.labels) for constraint in constraints)
         limit = (stages or _ENDLESS) if stated is None else min(stated, _ENDLESS)
         feasible = _native.FeasibleSet(
-            internals.native(), limit, first, left_out, [each.native for each in resolved]
+            internals.native(), limit, first, left_out, [each.native() for each in resolved]
         )
         if stages is not None and feasible.k > stages:
             raise ValueError(

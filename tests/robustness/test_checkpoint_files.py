@@ -44,8 +44,8 @@ def test_a_truncated_or_changed_file_is_refused(solve, path):
 
 @each_seeded
 def test_a_newer_format_asks_for_an_upgrade(solve, path):
-    path.write_bytes(path.read_bytes().replace(b"checkpoint 2", b"checkpoint 3"))
-    assert_refused(path, "version 3: upgrade", solve)
+    path.write_bytes(path.read_bytes().replace(b"checkpoint 3", b"checkpoint 4"))
+    assert_refused(path, "version 4: upgrade", solve)
 
 
 @each_seeded

@@ -2,12 +2,10 @@
 
 import abc
 import reprlib
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from seqmax import _native
 from seqmax._labels import LabelIndex
@@ -22,11 +20,15 @@ _BRIEF.maxstring = _BRIEF.maxother = 60
 class Resolved:
     """A constraint on the items of one objective."""
 
-    native: _native.Constraint
-    data: Sequence[ArrayLike]
-    """The numbers that tell it from others of its class."""
+    name: str
+    """Its name in the core's list of constraints."""
+    arguments: dict[str, Any]
+    """What the core builds it from. A checkpoint knows it by their values, in this order."""
     budget: tuple[Floats, float] | None = None
     """The costs by index and the limit, of a constraint whose use a result reports."""
+
+    def native(self) -> _native.Constraint:
+        return _native.Constraint(self.name, self.arguments)
 
 
 class Constraint(Realigned, abc.ABC):
@@ -37,7 +39,7 @@ class Constraint(Realigned, abc.ABC):
 
     @abc.abstractmethod
     def _resolve(self, labels: LabelIndex) -> Resolved:
-        """Check it against the items, and make its native twin."""
+        """Check it against the items, and put it in their indices."""
 
 
 def resolve(constraint: Constraint, labels: LabelIndex) -> Resolved:
@@ -50,7 +52,7 @@ def needs_an_item(constraint: Constraint) -> bool:
 
 def fingerprint(constraint: Constraint, resolved: Resolved) -> str:
     """What a checkpoint knows a constraint by."""
-    parts = (np.asarray(part, dtype=np.float64).reshape(-1) for part in resolved.data)
+    parts = (np.asarray(part, dtype=np.float64).reshape(-1) for part in resolved.arguments.values())
     digests = (f"{_native.digest(part.view(np.uint8)):032x}" for part in parts)
     return " ".join([type(constraint).__name__, *digests])
 

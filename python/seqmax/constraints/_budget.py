@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seqmax import _native, _validation
+from seqmax import _validation
 from seqmax._labels import LabelIndex
 from seqmax.constraints._base import Constraint, Resolved
 from seqmax.constraints._by_item import in_item_order, split
@@ -40,5 +40,4 @@ class Budget(Constraint):
 
     def _resolve(self, labels: LabelIndex) -> Resolved:
         costs = in_item_order(_COSTS, self._keys, self._costs, labels)
-        budget = (costs, self._limit)
-        return Resolved(_native.Constraint.budget(*budget), budget, budget)
+        return Resolved("budget", {"costs": costs, "limit": self._limit}, (costs, self._limit))

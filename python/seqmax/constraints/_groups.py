@@ -83,8 +83,8 @@ class Quota(Constraint):
         return f"Quota(..., {self._shown})"
 
     def _resolve(self, labels: LabelIndex) -> Resolved:
-        data = (self._grouping.codes(labels), self._at_least, self._at_most)
-        return Resolved(_native.Constraint.quota(*data), data)
+        limits = {"at_least": self._at_least, "at_most": self._at_most}
+        return Resolved("quota", {"groups": self._grouping.codes(labels), **limits})
 
 
 class Spacing(Constraint):
@@ -103,5 +103,5 @@ class Spacing(Constraint):
         return f"Spacing(..., {self._distance})"
 
     def _resolve(self, labels: LabelIndex) -> Resolved:
-        data = (self._grouping.codes(labels), min(self._distance, _UNLIMITED))
-        return Resolved(_native.Constraint.spacing(*data), data)
+        groups, distance = self._grouping.codes(labels), min(self._distance, _UNLIMITED)
+        return Resolved("spacing", {"groups": groups, "distance": distance})

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 
-from seqmax import _native, _validation
+from seqmax import _validation
 from seqmax._labels import LabelIndex, listed
 from seqmax.constraints._base import Constraint, Resolved, brief
 
@@ -21,7 +21,7 @@ class At(Constraint):
 
     def _resolve(self, labels: LabelIndex) -> Resolved:
         (item,) = labels.indices("At", [self._item])
-        return Resolved(_native.Constraint.at(item, self._position), [item, self._position])
+        return Resolved("at", {"item": item, "position": self._position})
 
 
 class Before(Constraint):
@@ -37,7 +37,7 @@ class Before(Constraint):
         first, second = labels.indices("Before", self._items)
         if first == second:
             raise ValueError(f"{self!r} needs two different items")
-        return Resolved(_native.Constraint.before(first, second), [first, second])
+        return Resolved("before", {"first": first, "second": second})
 
 
 class Requires(Constraint):
@@ -53,4 +53,4 @@ class Requires(Constraint):
     def _resolve(self, labels: LabelIndex) -> Resolved:
         (item,) = labels.indices("Requires", [self._item])
         prerequisites = sorted(set(labels.indices("Requires", self._prerequisites)))
-        return Resolved(_native.Constraint.requires(item, prerequisites), [item, prerequisites])
+        return Resolved("requires", {"item": item, "prerequisites": prerequisites})

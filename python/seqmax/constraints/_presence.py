@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 
-from seqmax import _native, _validation
+from seqmax import _validation
 from seqmax._labels import LabelIndex, listed
 from seqmax.constraints._base import Constraint, Resolved, brief
 
@@ -18,7 +18,7 @@ class MinLength(Constraint):
         return f"MinLength({self._length})"
 
     def _resolve(self, labels: LabelIndex) -> Resolved:
-        return Resolved(_native.Constraint.min_length(self._length), [self._length])
+        return Resolved("min_length", {"length": self._length})
 
 
 class Include(Constraint):
@@ -33,4 +33,4 @@ class Include(Constraint):
 
     def _resolve(self, labels: LabelIndex) -> Resolved:
         indices = sorted(set(labels.indices("Include", self._items)))
-        return Resolved(_native.Constraint.include(indices), [indices])
+        return Resolved("include", {"items": indices})

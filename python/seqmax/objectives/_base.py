@@ -120,7 +120,7 @@ class Objective(Realigned, abc.ABC):
         if not isinstance(factor, numbers.Real):
             return NotImplemented
         factor = _validation.number("an objective's factor", factor, low=0)
-        return _Sum([(factor * own, term) for own, term in self._terms()])
+        return _Multiple(factor, self)
 
     __rmul__ = __mul__
 
@@ -193,6 +193,20 @@ class _Sum(Objective):
         terms = [f"{factor:g} * {type(term).__name__}" for factor, term in self._summed]
         shown = " + ".join(term.removeprefix("1 * ") for term in terms)
         return f"<{shown} of {len(self.items):,} items>"
+
+
+class _Multiple(_Sum):
+    """Solvers take the objective itself in its place, even if that is a sum."""
+
+    def __init__(self, factor: float, objective: Objective) -> None:
+        self._factor: float = factor
+        self._multiplied: Objective = objective
+        if isinstance(objective, _Multiple):
+            self._factor, self._multiplied = factor * objective._factor, objective._multiplied
+        super().__init__([(factor * own, term) for own, term in objective._terms()])
+
+    def _build(self) -> _native.Objective:
+        return _native.Objective.sum([(self._factor, self._multiplied._native())])
 
 
 def _check_same_items(first: Objective, second: Objective) -> None:

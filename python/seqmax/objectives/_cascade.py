@@ -49,9 +49,12 @@ class Cascade(Objective):
         check_aligned({"weights": axis(weights), "probability's columns": axis(probability, 1)})
 
     def _build(self) -> _native.Objective:
-        return _native.Objective.cascade(
-            self._reward, self._probability, self._weights, self.repeats
-        )
+        arrays = {
+            "reward": self._reward,
+            "probability": self._probability,
+            "weights": self._weights,
+        }
+        return _native.Objective("cascade", {**arrays, "repeats": self.repeats})
 
     def _data(self) -> Iterable[Floats]:
         return [self._reward, self._probability, self._weights]

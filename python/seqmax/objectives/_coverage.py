@@ -165,9 +165,10 @@ class Coverage(Objective):
 
     def _build(self) -> _native.Objective:
         covers, weights = self._covers.compressed(), self._weights
-        if self._durations is None or self._horizon is None:
-            return _native.Objective.coverage(covers, weights, self._discount)
-        return _native.Objective.timed_coverage(covers, weights, self._durations, self._horizon)
+        timing: dict[str, Any] = {"discount": self._discount}
+        if self._durations is not None and self._horizon is not None:
+            timing = {"durations": self._durations, "horizon": self._horizon}
+        return _native.Objective("coverage", {"covers": covers, "weights": weights, **timing})
 
     def _data(self) -> Iterable[NDArray[Any] | None]:
         timing = [] if self._horizon is None else [self._durations, np.array([self._horizon])]

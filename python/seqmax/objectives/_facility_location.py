@@ -32,8 +32,14 @@ class _Cosines:
         count, size = self.embeddings.count, self.embeddings.count**2 * self.embeddings.cell_bytes
         try:
             if self.neighbours or _memory.holds(size / _MEMORY_SHARE):
-                return _native.Objective.facility_location_of_cosines(
-                    self.embeddings.native, self.neighbours, weights, discount
+                return _native.Objective(
+                    "facility_location",
+                    {
+                        "vectors": self.embeddings.native,
+                        "neighbours": self.neighbours,
+                        "weights": weights,
+                        "discount": discount,
+                    },
                 )
         except MemoryError:
             if self.neighbours:
@@ -113,8 +119,13 @@ class FacilityLocation(Objective):
     def _build(self) -> _native.Objective:
         if isinstance(self._similarity, _Cosines):
             return self._similarity.build(self._weights, self._discount)
-        return _native.Objective.facility_location(
-            self._similarity.native(), self._weights, self._discount
+        return _native.Objective(
+            "facility_location",
+            {
+                "similarity": self._similarity.native(),
+                "weights": self._weights,
+                "discount": self._discount,
+            },
         )
 
     def _data(self) -> Iterable[NDArray[Any] | None]:

@@ -239,7 +239,8 @@ class Graph(Objective):
         covers = self._combine == "coverage"
         # An order that is not topological can dodge a penalty.
         rank = None if self._has_penalties else self._rank
-        return _native.Objective.graph(self._edges.compressed(), covers, rank)
+        edges = {"edges": self._edges.compressed(), "items": len(self.items)}
+        return _native.Objective("graph", {**edges, "coverage": covers, "rank": rank})
 
     def _data(self) -> Iterable[NDArray[Any]]:
         edges = self._edges

@@ -51,9 +51,8 @@ class InformationGain(Objective):
         super().__init__(LabelIndex(items, count), repeats=repeats, stages=len(self._noise))
 
     def _build(self) -> _native.Objective:
-        return _native.Objective.information_gain(
-            self._matrices, self._prior, self._noise, self.repeats
-        )
+        arrays = {"matrices": self._matrices, "prior": self._prior, "noise": self._noise}
+        return _native.Objective("information_gain", {**arrays, "repeats": self.repeats})
 
     def _data(self) -> Iterable[Floats]:
         return [self._matrices, self._prior, self._noise]
@@ -78,7 +77,9 @@ class DirectionGain(Objective):
         super().__init__(labels, repeats=False, stages=len(noise))
 
     def _build(self) -> _native.Objective:
-        return _native.Objective.direction_gain(self._embeddings.native, self._lengths, self._noise)
+        arrays = {"lengths": self._lengths, "noise": np.array(self._noise, dtype=np.float64)}
+        arguments = {"directions": self._embeddings.native, **arrays}
+        return _native.Objective("direction_gain", arguments, quick=True)
 
     def _data(self) -> Iterable[NDArray[Any]]:
         return [self._embeddings.data(), self._lengths, np.array(self._noise)]

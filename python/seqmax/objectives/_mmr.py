@@ -52,9 +52,13 @@ class MMR(Objective):
         check_aligned({"scores": axis(scores), "embeddings": vectors.index}, self.items)
 
     def _build(self) -> _native.Objective:
-        return _native.Objective.mmr(
-            self._scores, self._embeddings.native, self._diversity, self._discount
-        )
+        arguments = {
+            "scores": self._scores,
+            "vectors": self._embeddings.native,
+            "diversity": self._diversity,
+            "discount": self._discount,
+        }
+        return _native.Objective("mmr", arguments, quick=True)
 
     def _data(self) -> Iterable[NDArray[Any] | None]:
         return [self._scores, self._embeddings.data(), np.array([self._diversity]), self._discount]

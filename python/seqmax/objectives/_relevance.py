@@ -35,7 +35,8 @@ class Relevance(Objective):
         check_aligned({"scores": axis(scores)}, self.items)
 
     def _build(self) -> _native.Objective:
-        return _native.Objective.relevance(self._scores, self._discount)
+        arguments = {"scores": self._scores, "discount": self._discount}
+        return _native.Objective("relevance", arguments, quick=True)
 
     def _data(self) -> Iterable[Floats | None]:
         return [self._scores, self._discount]

@@ -34,11 +34,12 @@ class Tasks(Objective):
         check_aligned({"probability": axis(probability)}, self.items)
 
     def _build(self) -> _native.Objective:
+        arguments = {"probability": self._probability, "repeats": self.repeats}
         if self.stages is not None:
-            return _native.Objective.tasks(self._probability, self.repeats)
+            return _native.Objective("tasks", arguments)
         # Without stages this is a cascade in which every reward is one.
         rewards, weights = map(np.ones, self._probability.shape)
-        return _native.Objective.cascade(rewards, self._probability, weights, self.repeats)
+        return _native.Objective("cascade", {**arguments, "reward": rewards, "weights": weights})
 
     def _data(self) -> Iterable[Floats]:
         return [self._probability]

@@ -28,7 +28,8 @@ class Transitions(Objective):
         check_square(weights, self.items, is_renamed=items is not None)
 
     def _build(self) -> _native.Objective:
-        return _native.Objective.transitions(self._weights.native(), len(self.items))
+        arguments = {"weights": self._weights.native(), "items": len(self.items)}
+        return _native.Objective("transitions", arguments)
 
     def _data(self) -> Iterable[NDArray[Any]]:
         return self._weights.data()

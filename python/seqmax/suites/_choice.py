@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from seqmax._native import BUDGET_TOLERANCE
 from seqmax._result import Result
 from seqmax._solvers.greedy import greedy as greedy_solver
 from seqmax._solvers.maximize import maximize
@@ -24,8 +25,6 @@ _PENALTY = 1.25
 _ORDERING_EFFORT = 0.3
 # Tests that take no time are ordered as if they took this share of the mean.
 _LEAST_TIME = 1e-6
-# What a `Budget` allows for rounding.
-_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -95,11 +94,13 @@ class _Chooser:
     def within(self, budget: float) -> Choice:
         suite, taken = self._suite, self._taken
         left = budget - duration(suite, taken)
-        if left < -_ROUNDING * budget:
+        if left < -BUDGET_TOLERANCE * budget:
             raise ValueError(
                 f"the tests of `include=` cost {budget - left:g}, but `budget=` is {budget:g}"
             )
-        fitting = [t for t in self._allowed if suite.durations[t] <= left + _ROUNDING * budget]
+        fitting = [
+            t for t in self._allowed if suite.durations[t] <= left + BUDGET_TOLERANCE * budget
+        ]
         choice = self._most_lines(_Rest(suite, taken, fitting), max(left, 0))
         if covered_lines(suite, choice.tests) < covered_lines(suite, [*taken, *fitting]):
             return choice

@@ -2,7 +2,8 @@
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use seqmax_core::{Item, Start, Statement, Tracker};
+use seqmax_core::problem::Start;
+use seqmax_core::{ConstraintState, Item, Statement};
 
 use crate::constraint::Constraint;
 use crate::errors::guarded;
@@ -76,11 +77,11 @@ impl FeasibleSet {
     ) -> PyResult<Bound<'py, PyArray1<bool>>> {
         let (cells, width) = (rows.as_slice()?, rows.shape()[1]);
         let accepted = guarded(|| {
-            let (mut tracker, mut sequence) = (Tracker::new(&self.inner), Vec::new());
+            let (mut constraints, mut sequence) = (ConstraintState::new(&self.inner), Vec::new());
             let accepts = |row: &[i32]| {
                 sequence.clear();
                 sequence.extend(row.iter().map(|&item| item as Item));
-                tracker.accepts(&sequence)
+                constraints.accepts(&sequence)
             };
             Ok(cells.chunks(width).map(accepts).collect::<Vec<_>>())
         })?;
@@ -99,19 +100,19 @@ impl FeasibleSet {
         if let Some(sequence) = guarded(|| Ok(self.inner.obvious_start()))? {
             return Ok((Some(sequence), false));
         }
-        Ok(match watched(py, seconds, |watch| self.inner.find_start(persistent, watch))? {
+        Ok(match watched(py, seconds, |meter| self.inner.find_start(persistent, meter))? {
             Some(Start::Found(sequence)) => (Some(sequence), false),
             Some(Start::Impossible) => (None, true),
-            Some(Start::NotFound) | None => (None, false),
+            Some(Start::NotFound(_)) | None => (None, false),
         })
     }
 
     fn reachable_length(&self, py: Python) -> PyResult<usize> {
-        interruptible(py, |watch| self.inner.reachable_length(watch))
+        interruptible(py, |meter| self.inner.reachable_length(meter))
     }
 
     fn clash(&self, py: Python) -> PyResult<Clash> {
-        let clash = interruptible(py, |watch| self.inner.clash(watch))?;
+        let clash = interruptible(py, |meter| self.inner.clash(meter))?;
         Ok((clash.constraints, (clash.k, clash.prefix, clash.exclude), clash.reason))
     }
 }

@@ -1,6 +1,7 @@
 //! `seqmax._native`: converts arrays, calls back into Python and listens for signals.
 
-mod arrays;
+mod ablation;
+mod arguments;
 mod callback;
 mod compiled;
 mod constraint;
@@ -11,6 +12,7 @@ mod observer;
 mod scorer;
 mod shutdown;
 mod solve;
+mod vectors;
 
 use pyo3::prelude::*;
 
@@ -21,15 +23,18 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        arrays::Vectors, constraint::Constraint, feasible::FeasibleSet, objective::Objective,
-        scorer::Scorer, solve::Outcome, solve::Solver,
+        ablation::switch_off, ablation::switches, constraint::Constraint, feasible::FeasibleSet,
+        objective::Objective, scorer::Scorer, solve::Outcome, solve::Solver, vectors::Vectors,
     };
 
     #[pymodule_export]
     const MAX_LENGTH: usize = seqmax_core::MAX_LENGTH;
 
     #[pymodule_export]
-    const NO_GROUP: u32 = seqmax_core::constraints::NO_GROUP;
+    const NO_GROUP: u32 = seqmax_core::problem::constraint::NO_GROUP;
+
+    #[pymodule_export]
+    const BUDGET_TOLERANCE: f64 = seqmax_core::tolerance::BUDGET;
 
     #[pymodule_export]
     const CHECKPOINT_VERSION: u32 = seqmax_core::run::CHECKPOINT_VERSION;

@@ -1,24 +1,18 @@
-//! Builds the core's objectives from arrays that the Python classes have checked and own.
+//! Builds the core's objectives from data that the Python classes have checked and own.
 
 use std::sync::Arc;
 
-use numpy::{
-    PyReadonlyArray1 as Vector, PyReadonlyArray2, PyReadonlyArray3, PyUntypedArrayMethods,
-};
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
-use seqmax_core::objectives::{
-    BlackBox, Cascade, Combine, Coverage, Declared, FacilityLocation, Graph, Mmr, Relevance,
-    RowSpaceGain, Sum, Tasks, TimedCoverage, Transitions, information_gain,
-};
-use seqmax_core::run::Watch;
-use seqmax_core::{Calls, Error, Item, Order, Shape, memory};
+use pyo3::types::{PyDict, PyTuple};
+use seqmax_core::objective::Calls;
+use seqmax_core::objectives::{self, BlackBox, Declared, Sum};
+use seqmax_core::{Error, Item, Meter, Order, Shape, memory};
 
-use crate::arrays::{self, Compressed, Vectors, matrix, sparse};
+use crate::arguments::with_arguments;
 use crate::callback::Callback;
 use crate::compiled::Compiled;
 use crate::errors::{guarded, to_python};
-use crate::observer::interruptible;
+use crate::observer::{at_once, interruptible};
 
 #[pyclass(frozen, module = "seqmax._native")]
 pub struct Objective {
@@ -27,24 +21,10 @@ pub struct Objective {
     needs_python: bool,
 }
 
-fn built<T: seqmax_core::Objective + 'static>(
-    py: Python,
-    build: impl FnOnce() -> Result<T, Error> + Send,
-) -> PyResult<Objective> {
-    Ok(Objective { inner: Arc::new(py.detach(|| guarded(build))?), needs_python: false })
-}
-
-/// For a set-up that takes less time than getting the GIL back would.
-fn at_once<T: seqmax_core::Objective>(
-    build: impl FnOnce() -> Result<T, Error>,
-) -> PyResult<Objective> {
-    Ok(Objective { inner: Arc::new(guarded(build)?), needs_python: false })
-}
-
 pub fn order_name(order: Order) -> &'static str {
     match order {
         Order::Free => "free",
-        Order::Known => "known",
+        Order::Irrelevant | Order::Known => "known",
         Order::Imposed => "imposed",
     }
 }
@@ -71,144 +51,22 @@ impl Objective {
 
 #[pymethods]
 impl Objective {
-    #[staticmethod]
-    fn tasks(py: Python, probability: PyReadonlyArray3<f64>, repeats: bool) -> PyResult<Self> {
-        let (shape, probability) = (probability.shape(), probability.as_slice()?);
-        built(py, || Tasks::new(probability, shape[1], shape[2], repeats))
-    }
-
-    #[staticmethod]
-    fn information_gain(
-        py: Python,
-        matrices: PyReadonlyArray3<f64>,
-        prior: PyReadonlyArray2<f64>,
-        noise: Vector<f64>,
-        repeats: bool,
-    ) -> PyResult<Self> {
-        let shape = [0, 1, 2].map(|axis| matrices.shape()[axis]);
-        let (matrices, prior, noise) = (matrices.as_slice()?, prior.as_slice()?, noise.as_slice()?);
-        let build =
-            |watch: &mut Watch| information_gain(matrices, shape, prior, noise, repeats, watch);
-        Ok(Self { inner: interruptible(py, build)?, needs_python: false })
-    }
-
-    /// The information gain of measuring each direction once, with the identity as the prior.
-    #[staticmethod]
-    fn direction_gain(
-        directions: &Vectors,
-        lengths: Vector<f64>,
-        noise: Vec<f64>,
-    ) -> PyResult<Self> {
-        let (directions, lengths) = (directions.inner.clone(), Some(lengths.as_slice()?));
-        at_once(|| RowSpaceGain::new(directions, lengths, 1, &noise, false))
-    }
-
-    #[staticmethod]
-    fn relevance(scores: Vector<f64>, discount: Option<Vector<f64>>) -> PyResult<Self> {
-        let (scores, discount) = (scores.as_slice()?, arrays::discount(discount)?);
-        at_once(|| Ok(Relevance::new(scores, discount)))
-    }
-
-    #[staticmethod]
-    fn mmr(
-        scores: Vector<f64>,
-        vectors: &Vectors,
-        diversity: f64,
-        discount: Option<Vector<f64>>,
-    ) -> PyResult<Self> {
-        let (scores, discount) = (scores.as_slice()?, arrays::discount(discount)?);
-        at_once(|| Ok(Mmr::new(scores, vectors.inner.clone(), diversity, discount)))
-    }
-
-    #[staticmethod]
-    fn facility_location(
-        similarity: &Bound<PyAny>,
-        weights: Vector<f64>,
-        discount: Option<Vector<f64>>,
-    ) -> PyResult<Self> {
-        let (weights, discount) = (weights.as_slice()?, arrays::discount(discount)?);
-        let by_item = matrix(similarity, weights.len())?;
-        built(similarity.py(), || FacilityLocation::new(by_item, weights, discount))
-    }
-
-    #[staticmethod]
-    fn facility_location_of_cosines(
-        py: Python,
-        vectors: &Vectors,
-        neighbours: Option<usize>,
-        weights: Vector<f64>,
-        discount: Option<Vector<f64>>,
-    ) -> PyResult<Self> {
-        let (weights, discount) = (weights.as_slice()?, arrays::discount(discount)?);
-        let build = |watch: &mut Watch| {
-            FacilityLocation::of_cosines(&vectors.inner, neighbours, weights, discount, watch)
-        };
-        Ok(Self { inner: Arc::new(interruptible(py, build)?), needs_python: false })
-    }
-
-    #[staticmethod]
-    fn transitions(weights: &Bound<PyAny>, items: usize) -> PyResult<Self> {
-        let out_of = matrix(weights, items)?;
-        built(weights.py(), || Transitions::new(out_of))
+    /// A `quick` set-up keeps the GIL, since getting it back could take longer.
+    #[new]
+    #[pyo3(signature = (name, arguments, *, quick=false))]
+    fn new(py: Python, name: &str, arguments: &Bound<PyDict>, quick: bool) -> PyResult<Self> {
+        let inner = with_arguments(arguments, |given| {
+            let build = |meter: &mut Meter| objectives::build(name, given, meter);
+            if quick { at_once(build) } else { interruptible(py, build) }
+        })?;
+        Ok(Self { inner, needs_python: false })
     }
 
     #[staticmethod]
     fn sum(terms: Vec<(f64, PyRef<Self>)>) -> PyResult<Self> {
         let needs_python = terms.iter().any(|term| term.1.needs_python);
         let terms = terms.iter().map(|(factor, term)| (*factor, term.inner.clone())).collect();
-        Ok(Self { needs_python, ..at_once(|| Ok(Sum::new(terms)))? })
-    }
-
-    #[staticmethod]
-    fn cascade(
-        py: Python,
-        reward: Vector<f64>,
-        probability: PyReadonlyArray2<f64>,
-        weights: Vector<f64>,
-        repeats: bool,
-    ) -> PyResult<Self> {
-        let (reward, probability, weights) =
-            (reward.as_slice()?, probability.as_slice()?, weights.as_slice()?);
-        built(py, || Cascade::new(reward, probability, weights, repeats))
-    }
-
-    #[staticmethod]
-    fn graph(
-        py: Python,
-        edges: Compressed,
-        coverage: bool,
-        rank: Option<Vector<u32>>,
-    ) -> PyResult<Self> {
-        let rank = rank.as_ref().map(|rank| rank.as_slice()).transpose()?;
-        let (edges, loops) = sparse(&edges, edges.0.len() - 1)?.split_diagonal();
-        let combine = if coverage { Combine::Coverage } else { Combine::Sum };
-        built(py, || Graph::new(edges, &loops, combine, rank))
-    }
-
-    #[staticmethod]
-    fn coverage(
-        py: Python,
-        covers: Compressed,
-        weights: Vector<f64>,
-        discount: Option<Vector<f64>>,
-    ) -> PyResult<Self> {
-        let (weights, discount) =
-            (weights.as_slice()?, discount.as_ref().map(|d| d.as_slice()).transpose()?);
-        let covers = sparse(&covers, weights.len())?;
-        built(py, || Ok(Coverage::new(covers, weights, discount)))
-    }
-
-    #[staticmethod]
-    fn timed_coverage(
-        py: Python,
-        covers: Compressed,
-        weights: Vector<f64>,
-        durations: Vector<f64>,
-        horizon: f64,
-    ) -> PyResult<Self> {
-        let (weights, durations) = (weights.as_slice()?, durations.as_slice()?);
-        let covers = sparse(&covers, weights.len())?;
-        built(py, || Ok(TimedCoverage::new(covers, weights, durations, horizon)))
+        Ok(Self { inner: Arc::new(guarded(|| Ok(Sum::new(terms)))?), needs_python })
     }
 
     #[staticmethod]
@@ -246,7 +104,7 @@ impl Objective {
 
     #[getter]
     fn has_bounds(&self) -> bool {
-        self.inner.has_bounds()
+        self.inner.abilities().bounds.is_some()
     }
 
     fn value(&self, sequence: Vec<Item>) -> PyResult<f64> {
@@ -255,7 +113,7 @@ impl Objective {
     }
 
     fn best_order(&self, mut items: Vec<Item>) -> PyResult<Vec<Item>> {
-        guarded(|| self.inner.best_order(&mut items))?;
+        guarded(|| self.inner.sort(&mut items))?;
         Ok(items)
     }
 }

@@ -1,7 +1,6 @@
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use seqmax_core::run::{Improvement, Observer, Status, Watch};
-use seqmax_core::{Error, Halt, Item};
+use seqmax_core::{Error, Halt, Improvement, Item, Meter, Observer, Status};
 
 use crate::errors::{carry, guarded};
 use crate::shutdown::call;
@@ -49,21 +48,31 @@ impl Observer for Listener<'_> {
 pub fn watched<T: Send>(
     py: Python,
     seconds: Option<f64>,
-    work: impl FnOnce(&mut Watch) -> Result<T, Halt> + Send,
+    work: impl FnOnce(&mut Meter) -> Result<T, Halt> + Send,
 ) -> PyResult<Option<T>> {
-    py.detach(|| {
-        guarded(|| match work(&mut Watch::new(seconds, Some(&mut Listener::default()))) {
-            Ok(done) => Ok(Some(done)),
-            Err(Halt::Stop(_)) => Ok(None),
-            Err(Halt::Fail(error)) => Err(error),
-        })
+    py.detach(|| until_stopped(&mut Meter::new(seconds, Some(&mut Listener::default())), work))
+}
+
+fn until_stopped<T>(
+    meter: &mut Meter,
+    work: impl FnOnce(&mut Meter) -> Result<T, Halt>,
+) -> PyResult<Option<T>> {
+    guarded(|| match work(meter) {
+        Ok(done) => Ok(Some(done)),
+        Err(Halt::Stop(_)) => Ok(None),
+        Err(Halt::Fail(error)) => Err(error),
     })
 }
 
-/// The same without a time limit.
+/// Runs `work` with the GIL, and with nothing that could stop it.
+pub fn at_once<T>(work: impl FnOnce(&mut Meter) -> Result<T, Halt>) -> PyResult<T> {
+    Ok(until_stopped(&mut Meter::unlimited(), work)?.expect("there is no limit"))
+}
+
+/// As [`watched`], without a time limit.
 pub fn interruptible<T: Send>(
     py: Python,
-    work: impl FnOnce(&mut Watch) -> Result<T, Halt> + Send,
+    work: impl FnOnce(&mut Meter) -> Result<T, Halt> + Send,
 ) -> PyResult<T> {
     Ok(watched(py, None, work)?.expect("there is no limit"))
 }

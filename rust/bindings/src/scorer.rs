@@ -2,8 +2,8 @@
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use seqmax_core::run::{self, Cache, Watch};
-use seqmax_core::{Error, Halt, Item, Rows, Shape, memory};
+use seqmax_core::run::{self, Cache};
+use seqmax_core::{Error, Halt, Item, Meter, Rows, Shape, memory};
 
 use crate::errors::to_python;
 use crate::objective::Objective;
@@ -41,7 +41,7 @@ impl Scorer {
         let (mut values, cache) = (Vec::with_capacity(count), std::mem::take(&mut self.cache));
         let (ended, evaluations, cache) = objective.compute(py, 1, || {
             let mut listener = Listener::default();
-            let mut watch = Watch::new(seconds, Some(&mut listener));
+            let mut meter = Meter::new(seconds, Some(&mut listener));
             let mut scorer = run::Scorer::with_cache(&*objective.inner, cache);
             let mut reader = Reader::new(objective.inner.shape());
             let mut batch = Rows::default();
@@ -51,11 +51,11 @@ impl Scorer {
                     for number in values.len()..count.min(values.len() + scorer.batch_size()) {
                         let row = reader.read(number, &cells[number * width..][..width])?;
                         if let Some(free) = sort_from.and_then(|fixed| row.get_mut(fixed..)) {
-                            objective.inner.best_order(free)?;
+                            objective.inner.sort(free)?;
                         }
                         batch.push(row);
                     }
-                    scorer.score_batch(&batch, &mut values, &mut watch)?;
+                    scorer.score_batch(&batch, &mut values, &mut meter)?;
                 }
                 Ok(())
             };

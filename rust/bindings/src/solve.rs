@@ -2,9 +2,11 @@
 
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
-use seqmax_core::run::{self, Checkpoint, Watch};
-use seqmax_core::{Error, Item, Problem, Run, greedy, gsemo, memory, search, thinned};
+use seqmax_core::run::{self, Checkpoint};
+use seqmax_core::search::{greedy, gsemo, maximize};
+use seqmax_core::{Error, Item, Meter, Problem, Run, memory, thinned};
 
+use crate::ablation::switched_off;
 use crate::callback::labelled;
 use crate::errors::to_python;
 use crate::feasible::FeasibleSet;
@@ -85,8 +87,10 @@ impl Solver {
         effort: Option<f64>,
     ) -> PyResult<Outcome> {
         let (exact, effort) = (effort.is_none(), effort.unwrap_or(1.0));
-        let settings = search::Settings { seed, start, initial, workers, effort, exact };
-        self.solve(py, workers, |run| search::solve(run, settings))
+        let switched_off = switched_off().clone();
+        let settings =
+            maximize::Settings { seed, start, initial, workers, effort, exact, switched_off };
+        self.solve(py, workers, |run| maximize::solve(run, settings))
     }
 }
 
@@ -107,16 +111,15 @@ impl Solver {
             let (progress, on_improve, save) =
                 (progress.as_ref(), on_improve.as_ref(), save.as_ref());
             let mut listener = Listener { progress, on_improve, save };
-            let watch = Watch::new(seconds, Some(&mut listener));
+            let meter = Meter::new(seconds, Some(&mut listener));
             let problem =
                 Problem { objective: &*objective.inner, feasible: &self.feasible.get().inner };
-            let run = Run::new(problem, watch);
-            Ok(solve(
-                run.with_target(target).with_max_evaluations(max_evaluations).resuming(checkpoint),
-            ))
+            let mut run = Run::new(problem, meter).with_max_evaluations(max_evaluations);
+            (run.target, run.checkpoint) = (target, checkpoint);
+            Ok(run.solve(solve))
         })?;
         let end = match (outcome.end, &self.resume) {
-            (Ok(reason), _) => reason.name().into_pyobject(py)?.into_any().unbind(),
+            (Ok(reason), _) => <&str>::from(reason).into_pyobject(py)?.into_any().unbind(),
             (Err(Error::Checkpoint(problem)), Some((name, ..))) => {
                 to_python(Error::Checkpoint(format!("{name} {problem}"))).into_value(py).into_any()
             }

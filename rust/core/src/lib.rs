@@ -1,47 +1,33 @@
 //! Maximises a function of sequences of at most k items.
 //!
-//! The core has four parts:
+//! The core has four parts. Each uses only those before it, and all use `base`.
 //!
-//! - An [`Objective`] gives values and bounds, and a [`State`] that prices a [`Move`].
-//! - A [`Problem`] pairs it with the [`constraints`], and alone says what is feasible.
-//! - The solvers: [`search`], [`greedy`] and [`gsemo`].
-//! - A [`Run`] drives a solver. It owns the limits, the observer, the history and the checkpoints.
+//! 1. An [`Objective`] gives values, and may have further [abilities](objective::Abilities).
+//!    [`objectives`] has the built-in ones.
+//! 2. A [`Problem`] pairs it with [`Constraint`]s, and alone says what is feasible. [`constraints`]
+//!    has the built-in ones.
+//! 3. A [`Run`] drives a solver. It owns the limits, the observer, the history and the checkpoints.
+//! 4. [`search`] has the solvers.
 
-mod archive;
+mod base;
 pub mod constraints;
-mod error;
-pub mod greedy;
-pub mod gsemo;
-mod lookup;
-mod marks;
-pub mod memory;
-mod meter;
-mod moves;
-mod mutation;
-mod objective;
+pub mod objective;
 pub mod objectives;
-mod problem;
-mod rows;
+pub mod problem;
 pub mod run;
 pub mod search;
-pub mod simd;
-mod state;
-mod tree;
 
-pub use archive::{Scored, thinned};
-pub use error::{Error, Halt, StopReason};
-pub use meter::{Build, Evaluator, Meter};
-pub use moves::{Move, Moves};
-pub use objective::{Calls, Node, Objective, Order, Room, Selection, Shape};
-pub use problem::{Clash, FeasibleSet, Problem, Start, Statement, Tracker};
-pub use rows::Rows;
+use base::Random;
+pub use base::archive::{Scored, thinned};
+pub use base::arguments::{Argument, Arguments};
+pub use base::error::{Error, Halt, Result, StopReason};
+pub use base::meter::Meter;
+pub use base::moves::{Block, Move};
+pub use base::neighbourhood::Moves;
+pub use base::observer::{Improvement, Observer, Status};
+pub use base::rows::{Build, Rows};
+pub use base::{Item, MAX_LENGTH, matrix, memory, simd, tolerance};
+pub use objective::{Evaluator, Objective, Order, Shape, State};
+pub use problem::constraint::Constraint;
+pub use problem::{ConstraintState, FeasibleSet, Problem, Statement};
 pub use run::Run;
-pub use state::{Elements, Rescoring, State, Terms};
-
-/// The index of an item.
-pub type Item = u32;
-
-/// The longest sequence that a solver may hold. Edits store positions in 16 bits.
-pub const MAX_LENGTH: usize = 20_000;
-
-type Random = rand_xoshiro::Xoshiro256PlusPlus;

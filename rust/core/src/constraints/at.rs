@@ -1,12 +1,21 @@
-use std::sync::Arc;
+//! An item is at a position. Negative positions count from the end.
 
-use super::{Constraint, Facts, Rule, Suspect, View};
-use crate::Item;
+use crate::problem::constraint::{Conflict, Rule, View};
+use crate::{Arguments, Constraint, Error, Item};
 
-/// An item is at a position. Negative positions count from the end.
-pub struct At {
-    pub item: Item,
-    pub position: isize,
+pub fn build(arguments: &Arguments) -> Result<Constraint, Error> {
+    let at = At { item: arguments.integer("item")?, position: arguments.integer("position")? };
+    Ok(Constraint {
+        required: vec![at.item],
+        min_length: at.reach(),
+        pins: vec![(at.item, at.position)],
+        ..Constraint::from_rule(at)
+    })
+}
+
+struct At {
+    item: Item,
+    position: isize,
 }
 
 impl At {
@@ -22,15 +31,6 @@ impl At {
     }
 }
 
-impl Constraint for At {
-    fn declare(self: Arc<Self>, facts: &mut Facts) {
-        facts.required.push(self.item);
-        facts.min_length = facts.min_length.max(self.reach());
-        facts.pins.push((self.item, self.position));
-        facts.rules.push(self);
-    }
-}
-
 impl Rule for At {
     fn scope(&self) -> Option<&[Item]> {
         None
@@ -40,18 +40,18 @@ impl Rule for At {
         u32::from(self.index(sequence.length()).is_none_or(|at| sequence.at(at) != self.item))
     }
 
-    fn suspect(&self, sequence: &View, _choice: usize) -> Suspect {
+    fn conflict(&self, sequence: &View, _choice: usize) -> Conflict {
         let length = sequence.length();
         let positions = match self.index(length) {
             // One inserted for a position from the end goes a slot further on.
             Some(at) => at..at + 1 + usize::from(self.position < 0),
             None => 0..length + 1,
         };
-        Suspect { item: self.item, positions }
+        Conflict { item: self.item, positions }
     }
 
     fn may_append(&self, start: &View, item: Item, _: &dyn Fn(Item) -> bool) -> bool {
-        let (next, is_unique) = (start.length(), start.positions.is_some());
+        let (next, is_unique) = (start.length(), !start.may_repeat());
         match usize::try_from(self.position) {
             Ok(position) if position == next => item == self.item,
             Ok(_) => !(is_unique && item == self.item),

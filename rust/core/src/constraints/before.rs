@@ -1,28 +1,22 @@
-use std::sync::Arc;
+//! No `first` comes after a `second`. Neither has to appear.
 
-use super::{Constraint, Facts, Rule, Suspect, View};
-use crate::Item;
+use crate::problem::constraint::{Conflict, Rule, View};
+use crate::{Arguments, Constraint, Error, Item};
 
-/// No `first` comes after a `second`. Neither has to appear.
-pub struct Before([Item; 2]);
+pub fn build(arguments: &Arguments) -> Result<Constraint, Error> {
+    let (first, second) = (arguments.integer("first")?, arguments.integer("second")?);
+    let rule = Before([first, second]);
+    Ok(Constraint { precedes: vec![(first, second)], ..Constraint::from_rule(rule) })
+}
+
+/// The two items differ.
+struct Before([Item; 2]);
 
 impl Before {
-    /// The two differ.
-    pub fn new(first: Item, second: Item) -> Self {
-        Self([first, second])
-    }
-
     /// The positions of a `second` and of a later `first`.
     fn inversion(&self, sequence: &View) -> Option<(usize, usize)> {
         let [first, second] = self.0;
         Some((sequence.first(second)?, sequence.last(first)?)).filter(|(early, late)| early < late)
-    }
-}
-
-impl Constraint for Before {
-    fn declare(self: Arc<Self>, facts: &mut Facts) {
-        facts.precedes.push(self.0.into());
-        facts.rules.push(self);
     }
 }
 
@@ -35,11 +29,11 @@ impl Rule for Before {
         u32::from(self.inversion(sequence).is_some())
     }
 
-    fn suspect(&self, sequence: &View, choice: usize) -> Suspect {
+    fn conflict(&self, sequence: &View, choice: usize) -> Conflict {
         let (early, late) = self.inversion(sequence).expect("the rule is broken");
         match choice % 2 {
-            0 => Suspect { item: self.0[0], positions: 0..early + 1 },
-            _ => Suspect { item: self.0[1], positions: late..sequence.length() },
+            0 => Conflict { item: self.0[0], positions: 0..early + 1 },
+            _ => Conflict { item: self.0[1], positions: late..sequence.length() },
         }
     }
 

@@ -1,13 +1,7 @@
-use std::sync::Arc;
+//! All of these items appear.
 
-use super::{Constraint, Facts};
-use crate::Item;
+use crate::{Arguments, Constraint, Error};
 
-/// All of these items appear.
-pub struct Include(pub Vec<Item>);
-
-impl Constraint for Include {
-    fn declare(self: Arc<Self>, facts: &mut Facts) {
-        facts.required.extend(&self.0);
-    }
+pub fn build(arguments: &Arguments) -> Result<Constraint, Error> {
+    Ok(Constraint { required: arguments.indices("items")?.to_vec(), ..Constraint::default() })
 }

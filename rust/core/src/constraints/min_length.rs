@@ -1,12 +1,7 @@
-use std::sync::Arc;
+//! The sequence has at least this many items.
 
-use super::{Constraint, Facts};
+use crate::{Arguments, Constraint, Error};
 
-/// The sequence has at least this many items.
-pub struct MinLength(pub usize);
-
-impl Constraint for MinLength {
-    fn declare(self: Arc<Self>, facts: &mut Facts) {
-        facts.min_length = facts.min_length.max(self.0);
-    }
+pub fn build(arguments: &Arguments) -> Result<Constraint, Error> {
+    Ok(Constraint { min_length: arguments.integer("length")?, ..Constraint::default() })
 }

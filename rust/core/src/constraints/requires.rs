@@ -1,33 +1,27 @@
-use std::sync::Arc;
+//! An item appears only after all of its prerequisites.
 
-use super::{Constraint, Facts, Rule, Suspect, View};
-use crate::Item;
+use crate::problem::constraint::{Conflict, Rule, View};
+use crate::{Arguments, Constraint, Error, Item};
 
-/// An item appears only after all of its prerequisites.
-pub struct Requires {
+pub fn build(arguments: &Arguments) -> Result<Constraint, Error> {
+    let (item, prerequisites) = (arguments.integer("item")?, arguments.indices("prerequisites")?);
+    Ok(Constraint {
+        needs: prerequisites.iter().map(|&needed| (item, needed)).collect(),
+        precedes: prerequisites.iter().map(|&needed| (needed, item)).collect(),
+        ..Constraint::from_rule(Requires { scope: [&[item], prerequisites].concat() })
+    })
+}
+
+struct Requires {
     /// The item, and then the prerequisites.
     scope: Vec<Item>,
 }
 
 impl Requires {
-    pub fn new(item: Item, prerequisites: &[Item]) -> Self {
-        Self { scope: [&[item], prerequisites].concat() }
-    }
-
     /// The prerequisites that do not come before a position.
     fn unmet<'a>(&'a self, sequence: &'a View, position: usize) -> impl Iterator<Item = Item> {
         let is_unmet = move |&item: &Item| sequence.first(item).is_none_or(|at| at >= position);
         self.scope[1..].iter().copied().filter(is_unmet)
-    }
-}
-
-impl Constraint for Requires {
-    fn declare(self: Arc<Self>, facts: &mut Facts) {
-        for &prerequisite in &self.scope[1..] {
-            facts.needs.push((self.scope[0], prerequisite));
-            facts.precedes.push((prerequisite, self.scope[0]));
-        }
-        facts.rules.push(self);
     }
 }
 
@@ -44,12 +38,12 @@ impl Rule for Requires {
         5 * self.scope.len() as u64
     }
 
-    fn suspect(&self, sequence: &View, choice: usize) -> Suspect {
+    fn conflict(&self, sequence: &View, choice: usize) -> Conflict {
         let at = sequence.first(self.scope[0]).expect("the rule is broken");
         match self.unmet(sequence, at).next() {
             // Mostly the prerequisite: removing the item would undo the move that brought it in.
-            Some(item) if !choice.is_multiple_of(4) => Suspect { item, positions: 0..at + 1 },
-            _ => Suspect { item: self.scope[0], positions: at..sequence.length() },
+            Some(item) if !choice.is_multiple_of(4) => Conflict { item, positions: 0..at + 1 },
+            _ => Conflict { item: self.scope[0], positions: at..sequence.length() },
         }
     }
 

@@ -1,43 +1,58 @@
-use std::sync::Arc;
+//! Two positions that hold the same group differ by at least a distance.
 
-use super::{Constraint, Facts, NO_GROUP, Rule, Suspect, View};
-use crate::Item;
-use crate::marks::Marks;
+use std::ops::Range;
 
-/// Two positions that hold the same group differ by at least a distance.
-pub struct Spacing {
-    groups: Vec<u32>,
+use crate::base::marks::Marks;
+use crate::problem::constraint::{Conflict, Groups, Rule, View};
+use crate::{Arguments, Constraint, Error, Item, Move};
+
+pub fn build(arguments: &Arguments) -> Result<Constraint, Error> {
+    let groups = Groups::new(arguments.indices("groups")?)?;
+    Ok(match arguments.integer("distance")? {
+        0 | 1 => Constraint::default(),
+        distance => Constraint::from_rule(Spacing { groups, distance }),
+    })
+}
+
+/// A *collision* is a position that comes too soon after the last one of its group.
+struct Spacing {
+    groups: Groups,
     distance: usize,
 }
 
 impl Spacing {
-    /// `groups` is by item, each below the number of items or [`NO_GROUP`].
-    pub fn new(groups: Vec<u32>, distance: usize) -> Self {
-        Self { groups, distance }
-    }
-
-    /// Reports each position that comes too soon after the last of its group, with that one.
-    fn each_clash(&self, sequence: &View, mut report: impl FnMut([usize; 2])) {
-        Marks::with(self.groups.len(), |latest| {
-            for position in 0..sequence.length() {
-                let group = self.groups[sequence.at(position) as usize];
-                if group != NO_GROUP {
-                    if let Some(last) = latest.get(group).filter(|at| position - at < self.distance)
-                    {
-                        report([last, position]);
-                    }
-                    latest.set(group, position);
-                }
+    /// Reports the two positions of each collision among some positions, which are in rising order.
+    fn each_collision(
+        &self,
+        sequence: &View,
+        positions: impl Iterator<Item = usize>,
+        mut report: impl FnMut([usize; 2]),
+    ) {
+        Marks::with(self.groups.count, |latest| {
+            for position in positions {
+                let Some(group) = self.groups.of(sequence.at(position)) else { continue };
+                let last = latest.get(group as u32).filter(|last| position - last < self.distance);
+                last.inspect(|&last| report([last, position]));
+                latest.set(group as u32, position);
             }
         });
     }
-}
 
-impl Constraint for Spacing {
-    fn declare(self: Arc<Self>, facts: &mut Facts) {
-        if self.distance > 1 {
-            facts.rules.push(self);
-        }
+    /// The positions that are near enough to a slot to collide across it.
+    fn near(&self, slot: usize, length: usize) -> Range<usize> {
+        slot.saturating_sub(self.distance - 1)..length.min(slot.saturating_add(self.distance - 1))
+    }
+
+    fn collisions_across(&self, sequence: &View, cuts: &[usize]) -> u32 {
+        let (mut collisions, mut read) = (0, 0);
+        let positions = cuts.iter().flat_map(|&cut| {
+            let near = self.near(cut, sequence.length());
+            near.start.max(std::mem::replace(&mut read, near.end))..near.end
+        });
+        self.each_collision(sequence, positions, |[early, late]| {
+            collisions += u32::from(cuts.iter().any(|&cut| early < cut && cut <= late));
+        });
+        collisions
     }
 }
 
@@ -47,29 +62,37 @@ impl Rule for Spacing {
     }
 
     fn violation(&self, sequence: &View) -> u32 {
-        let mut clashes = 0;
-        self.each_clash(sequence, |_| clashes += 1);
-        clashes
+        let mut collisions = 0;
+        self.each_collision(sequence, 0..sequence.length(), |_| collisions += 1);
+        collisions
+    }
+
+    /// A stretch between two cuts keeps its collisions, even if it is turned round.
+    fn violation_after(&self, sequence: &View, change: Move, violation: u32) -> u32 {
+        let mended =
+            if violation > 0 { self.collisions_across(sequence, &change.cuts()) } else { 0 };
+        let made =
+            self.collisions_across(&sequence.after(change), &sequence.inverse(change).cuts());
+        violation + made - mended
     }
 
     fn cost(&self, length: usize) -> u64 {
-        20 + 6 * length as u64
+        40 + 6 * length.min(self.distance.saturating_mul(4)) as u64
     }
 
-    fn suspect(&self, sequence: &View, choice: usize) -> Suspect {
+    fn conflict(&self, sequence: &View, choice: usize) -> Conflict {
         let mut positions = Vec::new();
-        self.each_clash(sequence, |pair| positions.extend(pair));
+        self.each_collision(sequence, 0..sequence.length(), |pair| positions.extend(pair));
         let item = sequence.at(positions[choice % positions.len()]);
-        Suspect { item, positions: 0..sequence.length() }
+        Conflict { item, positions: 0..sequence.length() }
     }
 
     fn may_append(&self, start: &View, item: Item, _: &dyn Fn(Item) -> bool) -> bool {
-        let (group, length) = (self.groups[item as usize], start.length());
-        let mut near = length.saturating_sub(self.distance - 1)..length;
-        group == NO_GROUP || near.all(|at| self.groups[start.at(at) as usize] != group)
+        let (group, mut near) = (self.groups.of(item), self.near(start.length(), start.length()));
+        group.is_none() || near.all(|at| self.groups.of(start.at(at)) != group)
     }
 
     fn allows_exchange(&self, first: Item, second: Item) -> bool {
-        self.groups[first as usize] == self.groups[second as usize]
+        self.groups.of(first) == self.groups.of(second)
     }
 }

@@ -1,7 +1,7 @@
-//! The user's own function. It prices a move by being called, and has bounds only by declaration.
+//! The user's own function. It has bounds only by declaration.
 
-use super::shared::sum_of_largest;
-use crate::{Calls, Error, Evaluator, Halt, Item, Node, Objective, Rows, Shape};
+use crate::Rows;
+use crate::objective::prelude::*;
 
 /// Code from outside the core.
 pub trait Function: Send + Sync + 'static {
@@ -46,12 +46,10 @@ pub(super) fn gains(
     value: f64,
     items: &[Item],
     evaluator: &mut dyn Evaluator,
-) -> Result<Vec<f64>, Halt> {
+) -> Result<Vec<f64>> {
     let build =
         |index: usize, row: &mut Vec<Item>| row.extend(sequence.iter().chain([&items[index]]));
-    let mut values = Vec::with_capacity(items.len());
-    evaluator.evaluate(items.len(), &build, false, &mut values)?;
-    Ok(values.into_iter().map(|appended| appended - value).collect())
+    Ok(evaluator.probe(items.len(), &build)?.into_iter().map(|appended| appended - value).collect())
 }
 
 impl<F: Function> Objective for BlackBox<F> {
@@ -68,62 +66,77 @@ impl<F: Function> Objective for BlackBox<F> {
         5000
     }
 
-    fn calls(&self) -> Option<Calls> {
-        Some(self.calls)
+    fn abilities(&self) -> Abilities<'_> {
+        let has_bounds = self.declared.prefix_submodular > 0;
+        Abilities {
+            best_order: (self.shape.order != Order::Free).then_some(self),
+            bounds: has_bounds.then_some(self),
+            relaxation: has_bounds.then_some(self),
+            callback: Some(self),
+            ..Abilities::default()
+        }
     }
+}
 
-    fn values(&self, rows: &Rows) -> Result<Vec<f64>, Error> {
-        self.function.values(rows)
-    }
-
-    fn best_order(&self, items: &mut [Item]) -> Result<(), Error> {
+impl<F: Function> BestOrder for BlackBox<F> {
+    fn sort(&self, items: &mut [Item]) -> Result<(), Error> {
         self.function.reorder(items)
     }
 
-    fn has_bounds(&self) -> bool {
-        self.declared.prefix_submodular > 0
+    fn is_ranking(&self) -> bool {
+        false
+    }
+}
+
+impl<F: Function> Bounds for BlackBox<F> {
+    fn trivial_bound(&self, _k: usize) -> f64 {
+        f64::INFINITY
     }
 
-    fn bound(
-        &self,
-        node: &Node,
-        children: &mut [f64],
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+    fn gain_limits(&self, node: &Node, _: &mut dyn Evaluator) -> Result<GainLimits<'_>> {
+        Ok(GainLimits::falling(vec![f64::INFINITY; node.candidates.len()]))
+    }
+
+    fn child_bounds(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Vec<f64>> {
         if node.open > 1 && node.sequence.len() + node.open > self.declared.prefix_submodular {
-            return Ok(());
+            return Ok(node.inherited_bounds());
         }
         let gains = gains(node.sequence, node.value, node.candidates, evaluator)?;
         let others = sum_of_largest(&gains, node.open - 1, self.shape.repeats);
-        let all = node.room.select(&gains, node.open, evaluator)?.total;
-        for (child, gain) in children.iter_mut().zip(gains) {
-            *child = child.min(node.value + all.min(gain + others));
-        }
-        Ok(())
+        let all = node.knapsack.select(&gains, node.open, evaluator)?.total;
+        Ok(gains.iter().map(|gain| node.bound.min(node.value + all.min(gain + others))).collect())
     }
+}
 
+impl<F: Function> Relaxation for BlackBox<F> {
     /// With suffix monotonicity, f(o) <= f(s + o) <= f(s) + k x the best gain after s, for any s.
     /// Both properties must then hold up to the length of s + o.
-    fn root_bound(
-        &self,
-        root: &Node,
-        best: &[Item],
-        _allowance: u64,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<f64, Halt> {
-        let mut bound = f64::INFINITY;
+    fn root_bound(&self, root: Root, evaluator: &mut dyn Evaluator) -> Result<f64> {
+        let (Root { node: root, incumbent, .. }, mut bound) = (root, f64::INFINITY);
         // Under a tight budget some gains after s could not be asked for.
-        let applies = self.shape.repeats && root.sequence.is_empty() && !root.room.is_tight();
+        let applies = self.shape.repeats && root.sequence.is_empty() && !root.knapsack.is_tight();
         if applies {
             let known = self.declared.suffix_monotone.min(self.declared.prefix_submodular);
-            for length in 1..=best.len().min(root.open - 1).min(known.saturating_sub(root.open)) {
-                let value = evaluator.evaluate_one(&best[..length], false)?;
+            for length in
+                1..=incumbent.len().min(root.open - 1).min(known.saturating_sub(root.open))
+            {
+                let value = evaluator.probe_one(&incumbent[..length])?;
                 if value.is_finite() {
-                    let gains = gains(&best[..length], value, root.candidates, evaluator)?;
+                    let gains = gains(&incumbent[..length], value, root.candidates, evaluator)?;
                     bound = bound.min(value + sum_of_largest(&gains, root.open, true));
                 }
             }
         }
         Ok(bound)
+    }
+}
+
+impl<F: Function> Callback for BlackBox<F> {
+    fn calls(&self) -> Calls {
+        self.calls
+    }
+
+    fn values(&self, rows: &Rows) -> Result<Vec<f64>, Error> {
+        self.function.values(rows)
     }
 }

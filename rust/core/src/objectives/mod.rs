@@ -1,8 +1,12 @@
-//! The objectives. Their constructors trust the caller to have checked shapes and ranges.
+//! The built-in objectives. Each is a module that builds an [`Objective`] from its arguments.
+//!
+//! [`BlackBox`] and [`Sum`] are made of other things than data, and have constructors of their own.
 
 mod black_box;
 mod cascade;
 mod coverage;
+#[cfg(test)]
+pub(crate) mod examples;
 mod facility;
 mod graph;
 mod information_gain;
@@ -11,19 +15,36 @@ mod relevance;
 mod shared;
 mod sum;
 mod tasks;
-#[cfg(test)]
-pub(crate) mod tests;
 mod transitions;
+
+use std::sync::Arc;
 
 pub use black_box::{BlackBox, Declared, Function};
 pub use cascade::Cascade;
-pub use coverage::{Coverage, TimedCoverage};
-pub use facility::FacilityLocation;
-pub use graph::{Combine, Graph};
-pub use information_gain::{InformationGain, RowSpaceGain, information_gain};
-pub use mmr::Mmr;
-pub use relevance::Relevance;
-pub use shared::{Cell, Cells, Dense, Discount, Matrix, Sparse, Vectors};
+pub use graph::{Combine, Direction, Graph};
+pub use information_gain::{InformationGain, information_gain};
 pub use sum::Sum;
 pub use tasks::Tasks;
-pub use transitions::Transitions;
+
+use crate::base::arguments::look_up;
+use crate::{Arguments, Meter, Objective, Result};
+
+type Builder = fn(&Arguments, &mut Meter) -> Result<Arc<dyn Objective>>;
+
+const OBJECTIVES: &[(&str, Builder)] = &[
+    ("cascade", cascade::build),
+    ("coverage", coverage::build),
+    ("direction_gain", information_gain::build_from_directions),
+    ("facility_location", facility::build),
+    ("graph", graph::build),
+    ("information_gain", information_gain::build),
+    ("mmr", mmr::build),
+    ("relevance", relevance::build),
+    ("tasks", tasks::build),
+    ("transitions", transitions::build),
+];
+
+/// Builds the objective that has this name. A long set-up reports to the `meter`, so it can be stopped.
+pub fn build(name: &str, arguments: &Arguments, meter: &mut Meter) -> Result<Arc<dyn Objective>> {
+    look_up(OBJECTIVES, name)?(arguments, meter)
+}

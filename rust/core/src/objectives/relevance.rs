@@ -1,10 +1,11 @@
 //! The sum of the items' own scores, each discounted by its position.
 
-use super::shared::{Discount, GainLimits, Spread, are_whole, falls, signed_dot};
-use crate::state::{price_all_by_removing, price_by_steps, price_one_by_one};
-use crate::{
-    Error, Evaluator, Halt, Item, Move, Moves, Node, Objective, Order, Shape, State, Terms,
-};
+use super::shared::{Spread, are_whole, signed_dot};
+use crate::objective::prelude::*;
+
+pub fn build(arguments: &Arguments, _: &mut Meter) -> Result<Arc<dyn Objective>> {
+    Ok(Arc::new(Relevance::new(arguments.floats("scores")?, Discount::read(arguments)?)))
+}
 
 pub struct Relevance {
     scores: Vec<f64>,
@@ -33,21 +34,17 @@ impl Relevance {
     fn score(&self, item: Item) -> f64 {
         self.scores[item as usize]
     }
-
-    fn gain_limits(&self, node: &Node) -> GainLimits {
-        GainLimits::falling(node.candidates.iter().map(|&item| self.score(item)).collect())
-    }
 }
 
 impl Objective for Relevance {
     fn shape(&self) -> Shape {
-        let (items, stages) = (self.scores.len(), self.discount.stages());
-        Shape { items, width: 0, repeats: false, stages, order: Order::Known }
+        let order = if self.discount.is_flat() { Order::Irrelevant } else { Order::Known };
+        Shape { stages: self.discount.stages(), order, ..Shape::of(self.scores.len()) }
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
         let mut scores: Vec<f64> = sequence.iter().map(|&item| self.score(item)).collect();
-        if self.ignores_order() {
+        if self.discount.is_flat() {
             scores.sort_unstable_by(|a, b| b.total_cmp(a));
         }
         Ok(signed_dot(scores.iter().enumerate().map(|(at, &score)| (self.discount.at(at), score))))
@@ -57,37 +54,39 @@ impl Objective for Relevance {
         40 + 8 * length as u64
     }
 
-    fn is_integral(&self) -> bool {
-        self.is_integral
+    fn abilities(&self) -> Abilities<'_> {
+        Abilities {
+            best_order: Some(self),
+            diminishing_returns: Some(self),
+            ..Abilities::usual(self)
+        }
     }
+}
 
-    fn ignores_order(&self) -> bool {
-        self.discount.is_flat()
-    }
-
-    fn rank(&self, items: &mut [Item]) -> bool {
-        items.sort_unstable_by(|&a, &b| self.score(b).total_cmp(&self.score(a)).then(a.cmp(&b)));
-        true
-    }
-
-    fn state(&self, terms: Terms) -> Result<Box<dyn State + '_>, Error> {
-        let is_sorted = terms.in_best_order && !self.ignores_order();
-        Ok(Box::new(Scores {
+impl Incremental for Relevance {
+    fn state(&self, options: StateOptions) -> Result<Option<Box<dyn State + '_>>, Error> {
+        let is_sorted = options.in_best_order && !self.discount.is_flat();
+        Ok(Some(Box::new(Scores {
             relevance: self,
-            sorted_from: if is_sorted { terms.fixed } else { usize::MAX },
+            sorted_from: if is_sorted { options.fixed } else { usize::MAX },
             sequence: Vec::new(),
             scores: Vec::new(),
             delays: Vec::new(),
             value: 0.0,
             estimates: Vec::new(),
-            longest: terms.longest,
-        }))
+            longest: options.longest,
+        })))
     }
+}
 
-    fn helped_by(&self, _item: Item) -> Option<&[Item]> {
-        Some(&[])
+impl BestOrder for Relevance {
+    fn sort(&self, items: &mut [Item]) -> Result<(), Error> {
+        items.sort_unstable_by(|&a, &b| self.score(b).total_cmp(&self.score(a)).then(a.cmp(&b)));
+        Ok(())
     }
+}
 
+impl DiminishingReturns for Relevance {
     fn is_monotone(&self) -> bool {
         self.is_monotone
     }
@@ -95,9 +94,11 @@ impl Objective for Relevance {
     fn discount(&self, position: usize) -> f64 {
         self.discount.at(position)
     }
+}
 
-    fn has_bounds(&self) -> bool {
-        true
+impl Bounds for Relevance {
+    fn is_integral(&self) -> bool {
+        self.is_integral
     }
 
     fn cancellation(&self, k: usize) -> f64 {
@@ -108,32 +109,29 @@ impl Objective for Relevance {
         self.highest * self.discount.at(0) * k as f64
     }
 
-    fn worths(&self, node: &Node, _: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
-        Ok(Some(self.gain_limits(node).worths(node, &self.discount)))
+    fn gain_limits(&self, node: &Node, _: &mut dyn Evaluator) -> Result<GainLimits<'_>> {
+        let scores = node.candidates.iter().map(|&item| self.score(item)).collect();
+        Ok(GainLimits { discount: &self.discount, ..GainLimits::falling(scores) })
     }
+}
 
-    fn bound(
-        &self,
-        node: &Node,
-        children: &mut [f64],
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
-        self.gain_limits(node).lower(node, self.shape(), &self.discount, children, evaluator)
-    }
-
+impl Relaxation for Relevance {
     /// The first m items are a choice that fits, for every m.
-    fn root_bound(
-        &self,
-        root: &Node,
-        _best: &[Item],
-        allowance: u64,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<f64, Halt> {
-        let (scores, end) = (self.gain_limits(root).first, evaluator.work() + allowance);
+    fn root_bound(&self, root: Root, evaluator: &mut dyn Evaluator) -> Result<f64> {
+        let Root { node: root, allowance, .. } = root;
+        let (scores, end) =
+            (self.gain_limits(root, evaluator)?.first, evaluator.work() + allowance);
         let (mut bound, mut most) = (root.value, f64::INFINITY);
-        for (index, &fall) in falls(self, root).iter().enumerate().rev().filter(|e| *e.1 > 0.0) {
-            if most == f64::INFINITY || root.room.is_tight() && evaluator.work() <= end {
-                most = root.room.select(&scores, index + 1, evaluator)?.total;
+        for (index, &fall) in self
+            .discount
+            .falls(root.open_positions())
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|e| *e.1 > 0.0)
+        {
+            if most == f64::INFINITY || root.knapsack.is_tight() && evaluator.work() <= end {
+                most = root.knapsack.select(&scores, index + 1, evaluator)?.total;
             }
             bound += fall * most;
         }
@@ -158,7 +156,6 @@ struct Scores<'a> {
 
 impl Scores<'_> {
     /// Where a score counts that stands, or is put, at `index`: behind its equals if it is new.
-    #[inline]
     fn place(&self, index: usize, score: f64, is_new: bool) -> usize {
         if index < self.sorted_from {
             return index;
@@ -168,21 +165,23 @@ impl Scores<'_> {
     }
 
     /// For an insertion or a removal: the change in value, the score's place, and the work.
-    #[inline]
+    #[inline(always)]
     fn effect(&mut self, change: Move) -> (f64, usize, u64) {
         let (discount, index) = (&self.relevance.discount, change.span().start);
-        let score = self.relevance.score(change.added().unwrap_or_else(|| self.sequence[index]));
-        let place = self.place(index, score, change.added().is_some());
+        let item = change.added().first().copied().unwrap_or_else(|| self.sequence[index]);
+        let score = self.relevance.score(item);
+        let place = self.place(index, score, change.growth() > 0);
         let (own, later) = (discount.at(place) * score, self.scores.len() - place);
         if discount.is_flat() || later == 0 {
             return (change.growth() as f64 * own, place, 3);
         }
-        if change.added().is_none() {
+        if change.growth() < 0 {
             let rise = |at: usize| (discount.at(at - 1) - discount.at(at)) * self.scores[at];
             let risen: f64 = (place + 1..self.scores.len()).map(rise).sum();
             return (risen - own, place, 10 + 2 * later as u64);
         }
-        let mut work = 10;
+        let halvings = if index < self.sorted_from { 0 } else { self.scores.len().ilog2() };
+        let mut work = 10 + 5 * u64::from(halvings);
         if self.delays.is_empty() {
             self.delays = discount.delays(&self.scores);
             work += 30 + 3 * self.scores.len() as u64;
@@ -197,18 +196,18 @@ impl State for Scores<'_> {
     }
 
     fn apply(&mut self, change: Move) -> u64 {
-        let mut work = 10;
-        for step in change.as_steps(&self.sequence) {
-            let (gain, place, cost) = self.effect(step);
-            match step.added() {
-                Some(item) => self.scores.insert(place, self.relevance.score(item)),
-                None => drop(self.scores.remove(place)),
-            }
-            step.apply(&mut self.sequence);
-            self.delays.clear();
-            (self.value, work) = (self.value + gain, work + 15 + cost);
+        if !change.is_step() {
+            return change.as_steps(&self.sequence).into_iter().map(|step| self.apply(step)).sum();
         }
-        work
+        let (gain, place, work) = self.effect(change);
+        match change {
+            Move::Insert { item, .. } => self.scores.insert(place, self.relevance.score(item)),
+            _ => drop(self.scores.remove(place)),
+        }
+        change.apply(&mut self.sequence);
+        self.delays.clear();
+        self.value += gain;
+        25 + work
     }
 
     fn clear(&mut self) -> u64 {
@@ -216,11 +215,11 @@ impl State for Scores<'_> {
         10
     }
 
-    fn value(&mut self, _: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value(&mut self, _: &mut Meter) -> Result<f64> {
         Ok(self.value)
     }
 
-    fn price(&mut self, change: Move, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value_after(&mut self, change: Move, meter: &mut Meter) -> Result<f64> {
         let (relevance, span) = (self.relevance, change.span());
         let rise = |at: usize| {
             let new = relevance.score(change.item_at(&self.sequence, at));
@@ -232,31 +231,35 @@ impl State for Scores<'_> {
                 (gain, work)
             }
             Move::Replace { position, .. } if position < self.sorted_from => (rise(position), 5),
-            Move::Replace { .. } => return price_by_steps(self, change, evaluator),
+            _ if !change.is_reordering() => return evaluate_by_steps(self, change, meter),
             _ if !self.order_matters() => (0.0, 2),
             Move::Swap { first, second } => (rise(first) + rise(second), 8),
-            Move::Shift { .. } => (span.clone().map(rise).sum(), 4 * span.len() as u64),
+            _ => (span.clone().map(rise).sum(), 4 * span.len() as u64),
         };
-        evaluator.spend(work).map(|()| self.value + gain)
+        meter.spend(work).map(|()| self.value + gain)
     }
 
-    fn price_all(
-        &mut self,
-        moves: &Moves,
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+    fn values_after(&mut self, moves: &Moves, values: &mut Vec<f64>, meter: &mut Meter) -> Result {
         let Relevance { scores, discount, .. } = self.relevance;
         let (index, items, replaced) = match *moves {
             Moves::Insertions { slot, items } => (slot, items, 0),
             Moves::Replacements { position, items } => (position, items, 1),
-            Moves::Shifts { .. } if self.order_matters() => {
-                return price_all_by_removing(self, moves, prices, evaluator);
+            Moves::Placements { item, ref slots } => {
+                let mut work = 0;
+                for slot in slots.clone() {
+                    let (gain, _, cost) = self.effect(Move::Insert { slot, item });
+                    values.push(self.value + gain);
+                    work += cost;
+                }
+                return meter.spend(work);
             }
-            _ => return price_one_by_one(self, moves, prices, evaluator),
+            Moves::Shifts { .. } if self.order_matters() => {
+                return evaluate_by_removing(self, moves, values, meter);
+            }
+            _ => return evaluate_each(self, moves, values, meter),
         };
         if index >= self.sorted_from {
-            return price_all_by_removing(self, moves, prices, evaluator);
+            return evaluate_by_removing(self, moves, values, meter);
         }
         let (factor, later) = (discount.at(index), &self.scores[index..]);
         let others = match replaced {
@@ -264,21 +267,21 @@ impl State for Scores<'_> {
             _ if discount.is_flat() || later.is_empty() => 0.0,
             _ => discount.delays(&self.scores)[index],
         };
-        prices.extend(items.iter().map(|&i| self.value + (others + factor * scores[i as usize])));
-        evaluator.spend(20 + (items.len() + later.len()) as u64)
+        values.extend(items.iter().map(|&i| self.value + (others + factor * scores[i as usize])));
+        meter.spend(20 + (items.len() + later.len()) as u64)
     }
 
     fn order_matters(&self) -> bool {
-        !self.relevance.ignores_order() && self.sorted_from == usize::MAX
+        !self.relevance.discount.is_flat() && self.sorted_from == usize::MAX
     }
 
-    fn gains(&mut self, evaluator: &mut dyn Evaluator) -> Result<Option<&[f64]>, Halt> {
+    fn gains(&mut self, meter: &mut Meter) -> Result<Option<&[f64]>> {
         let scores = &self.relevance.scores;
         if !self.order_matters() {
-            return Ok(self.relevance.ignores_order().then_some(scores));
+            return Ok(self.relevance.discount.is_flat().then_some(scores));
         }
         if self.estimates.is_empty() {
-            evaluator.spend(scores.len() as u64)?;
+            meter.spend(scores.len() as u64)?;
             let factors = (0..self.longest).map(|position| self.relevance.discount.at(position));
             let mean = factors.sum::<f64>() / self.longest.max(1) as f64;
             self.estimates = scores.iter().map(|score| mean * score).collect();

@@ -1,14 +1,18 @@
 //! The sum of the weights from each item to the next.
 
-use super::shared::{Discount, GainLimits, Matrix, Spread, signed_dot};
+use std::sync::OnceLock;
+
+use super::shared::{Spread, signed_dot};
+use crate::matrix::Matrix;
+use crate::objective::prelude::*;
 use crate::simd::higher;
-use crate::state::price_one_by_one;
-use crate::{
-    Error, Evaluator, Halt, Item, Meter, Move, Moves, Node, Objective, Order, Shape, State, Terms,
-};
 
 /// With up to this many candidates, a bound looks for each one's best predecessor among them.
 const FEW_CANDIDATES: usize = 48;
+
+pub fn build(arguments: &Arguments, _: &mut Meter) -> Result<Arc<dyn Objective>> {
+    Ok(Arc::new(Transitions::new(arguments.matrix("weights", arguments.integer("items")?)?)?))
+}
 
 pub struct Transitions {
     /// The weights by the earlier item, and by the later one.
@@ -21,6 +25,8 @@ pub struct Transitions {
     spread: Spread,
     /// The work of looking up a weight.
     lookup_cost: u64,
+    /// Whether each weight is the same in both directions; worked out on first use.
+    is_symmetric: OnceLock<bool>,
 }
 
 impl Transitions {
@@ -42,7 +48,21 @@ impl Transitions {
         let best_into: Vec<f64> = (0..items).map(best).collect();
         let highest = best_into.iter().copied().fold(0.0, higher);
         let lookup_cost = if weights.is_dense() { 3 } else { 15 };
-        Ok(Self { out_of: weights, into, best_into, highest, has_penalties, spread, lookup_cost })
+        let (out_of, is_symmetric) = (weights, OnceLock::new());
+        Ok(Self {
+            out_of,
+            into,
+            best_into,
+            highest,
+            has_penalties,
+            spread,
+            lookup_cost,
+            is_symmetric,
+        })
+    }
+
+    fn is_symmetric(&self) -> bool {
+        *self.is_symmetric.get_or_init(|| self.out_of == self.into)
     }
 
     /// Zero at either end of the sequence.
@@ -58,25 +78,11 @@ impl Transitions {
         let onward = to.map_or(0.0, |to| self.into.get(to, item));
         self.link(from, Some(item)) + onward - self.link(from, to)
     }
-
-    fn gain_limits(&self, node: &Node, meter: &mut dyn Meter) -> Result<GainLimits, Halt> {
-        let (last, items) = (node.sequence.last().copied(), node.candidates);
-        let are_few = (2..=FEW_CANDIDATES).contains(&items.len());
-        meter.spend(self.lookup_cost * items.len().pow(1 + u32::from(are_few)) as u64)?;
-        let later = |&item: &Item| match are_few {
-            true => (items.iter().filter(|&&other| other != item))
-                .fold(f64::NEG_INFINITY, |best, &other| higher(best, self.into.get(item, other))),
-            false => self.best_into[item as usize],
-        };
-        let first = items.iter().map(|&item| self.link(last, Some(item))).collect();
-        Ok(GainLimits { first, later: items.iter().map(later).collect() })
-    }
 }
 
 impl Objective for Transitions {
     fn shape(&self) -> Shape {
-        let items = self.best_into.len();
-        Shape { items, width: 0, repeats: false, stages: None, order: Order::Free }
+        Shape::of(self.best_into.len())
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
@@ -87,22 +93,35 @@ impl Objective for Transitions {
         20 + length as u64 * (1 + self.lookup_cost)
     }
 
-    fn state(&self, _terms: Terms) -> Result<Box<dyn State + '_>, Error> {
-        Ok(Box::new(Path { transitions: self, sequence: Vec::new(), value: 0.0, row: Vec::new() }))
-    }
-
-    /// A negative weight would also help its item, as soon as another comes between.
-    fn helped_by(&self, item: Item) -> Option<&[Item]> {
-        match &self.out_of {
-            Matrix::Sparse(weights) if !self.has_penalties => Some(weights.columns(item)),
-            _ => None,
+    fn abilities(&self) -> Abilities<'_> {
+        // A negative weight would also help its item, as soon as another comes between.
+        let is_lazy = !self.out_of.is_dense() && !self.has_penalties;
+        Abilities {
+            incremental: Some(self),
+            diminishing_returns: is_lazy.then_some(self),
+            bounds: Some(self),
+            ..Abilities::default()
         }
     }
+}
 
-    fn has_bounds(&self) -> bool {
-        true
+impl Incremental for Transitions {
+    fn state(&self, _options: StateOptions) -> Result<Option<Box<dyn State + '_>>, Error> {
+        let (sequence, value, row) = Default::default();
+        Ok(Some(Box::new(Path { transitions: self, sequence, value, row })))
     }
+}
 
+impl DiminishingReturns for Transitions {
+    fn helped_by(&self, item: Item) -> &[Item] {
+        match &self.out_of {
+            Matrix::Sparse(weights) => weights.columns(item),
+            Matrix::Dense(_) => &[],
+        }
+    }
+}
+
+impl Bounds for Transitions {
     fn cancellation(&self, k: usize) -> f64 {
         self.spread.cancellation(k)
     }
@@ -111,18 +130,17 @@ impl Objective for Transitions {
         self.highest * k.saturating_sub(1) as f64
     }
 
-    fn worths(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
-        Ok(Some(self.gain_limits(node, evaluator)?.worths(node, &Discount::default())))
-    }
-
-    fn bound(
-        &self,
-        node: &Node,
-        children: &mut [f64],
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
-        let limits = self.gain_limits(node, evaluator)?;
-        limits.lower(node, self.shape(), &Discount::default(), children, evaluator)
+    fn gain_limits(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<GainLimits<'_>> {
+        let (last, items) = (node.sequence.last().copied(), node.candidates);
+        let are_few = (2..=FEW_CANDIDATES).contains(&items.len());
+        evaluator.spend(self.lookup_cost * items.len().pow(1 + u32::from(are_few)) as u64)?;
+        let later = |&item: &Item| match are_few {
+            true => (items.iter().filter(|&&other| other != item))
+                .fold(f64::NEG_INFINITY, |best, &other| higher(best, self.into.get(item, other))),
+            false => self.best_into[item as usize],
+        };
+        let first = items.iter().map(|&item| self.link(last, Some(item))).collect();
+        Ok(GainLimits { first, later: items.iter().map(later).collect(), discount: Discount::FLAT })
     }
 }
 
@@ -142,7 +160,6 @@ impl Path<'_> {
         (at(span.start.wrapping_sub(1)), at(span.end))
     }
 
-    #[inline]
     fn gain(&self, change: Move) -> f64 {
         let (transitions, sequence, span) = (self.transitions, &self.sequence, change.span());
         let detour = |item: Item, span| {
@@ -166,7 +183,33 @@ impl Path<'_> {
                 let replace = |position, by: usize| Move::Replace { position, item: sequence[by] };
                 self.gain(replace(first, second)) + self.gain(replace(second, first))
             }
+            _ => self.gain_of_block(change),
         }
+    }
+
+    /// Only the links at the cuts change, and the direction of those that are turned round.
+    fn gain_of_block(&self, change: Move) -> f64 {
+        let (weights, before) = (&self.transitions.out_of, &self.sequence[..]);
+        let links_at = |change: Move, length: usize, item: &dyn Fn(usize) -> Item| {
+            let inner = change.cuts().into_iter().filter(|slot| (1..length).contains(slot));
+            inner.map(|slot| weights.get(item(slot - 1), item(slot))).sum::<f64>()
+        };
+        let length = before.len().wrapping_add_signed(change.growth());
+        let made = links_at(change.inverse(before), length, &|at| change.item_at(before, at));
+        let turned = before[self.turned(change)].windows(2);
+        let turning =
+            turned.map(|pair| weights.get(pair[1], pair[0]) - weights.get(pair[0], pair[1]));
+        made - links_at(change, before.len(), &|at| before[at]) + turning.sum::<f64>()
+    }
+
+    /// The positions whose links change their weight by being turned round.
+    fn turned(&self, change: Move) -> std::ops::Range<usize> {
+        let is_turning = matches!(change, Move::Reverse { .. }) && !self.transitions.is_symmetric();
+        if is_turning { change.span() } else { 0..0 }
+    }
+
+    fn cost(&self, change: Move) -> u64 {
+        (6 + 2 * self.turned(change).len() as u64) * self.transitions.lookup_cost
     }
 }
 
@@ -178,7 +221,7 @@ impl State for Path<'_> {
     fn apply(&mut self, change: Move) -> u64 {
         self.value += self.gain(change);
         change.apply(&mut self.sequence);
-        20 + 6 * self.transitions.lookup_cost
+        20 + self.cost(change)
     }
 
     fn clear(&mut self) -> u64 {
@@ -187,33 +230,28 @@ impl State for Path<'_> {
         10
     }
 
-    fn value(&mut self, _: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value(&mut self, _: &mut Meter) -> Result<f64> {
         Ok(self.value)
     }
 
-    fn price(&mut self, change: Move, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
-        evaluator.spend(6 * self.transitions.lookup_cost)?;
+    fn value_after(&mut self, change: Move, meter: &mut Meter) -> Result<f64> {
+        meter.spend(self.cost(change))?;
         Ok(self.value + self.gain(change))
     }
 
-    fn price_all(
-        &mut self,
-        moves: &Moves,
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+    fn values_after(&mut self, moves: &Moves, values: &mut Vec<f64>, meter: &mut Meter) -> Result {
         let transitions = self.transitions;
         let (span, items) = match *moves {
             Moves::Insertions { slot, items } => (slot..slot, items),
             Moves::Replacements { position, items } => (position..position + 1, items),
-            _ => return price_one_by_one(self, moves, prices, evaluator),
+            _ => return evaluate_each(self, moves, values, meter),
         };
         let (from, to) = self.around(span.clone());
         let old = self.sequence[span].first();
         let base = self.value - old.map_or(0.0, |&old| transitions.detour(from, old, to));
         if transitions.out_of.is_dense() {
-            prices.extend(items.iter().map(|&item| base + transitions.detour(from, item, to)));
-            return evaluator.spend(20 + 4 * items.len() as u64);
+            values.extend(items.iter().map(|&item| base + transitions.detour(from, item, to)));
+            return meter.spend(20 + 4 * items.len() as u64);
         }
         // Spreading two sparse rows out spares each item its search in them.
         let rows = [(&transitions.out_of, from), (&transitions.into, to)];
@@ -221,12 +259,8 @@ impl State for Path<'_> {
         self.row.resize(transitions.best_into.len(), 0.0);
         rows.clone().for_each(|(matrix, item)| matrix.each_in_row(item, |at, w| self.row[at] += w));
         let base = base - transitions.link(from, to);
-        prices.extend(items.iter().map(|&item| base + self.row[item as usize]));
+        values.extend(items.iter().map(|&item| base + self.row[item as usize]));
         rows.for_each(|(matrix, item)| matrix.each_in_row(item, |at, _| self.row[at] = 0.0));
-        evaluator.spend(items.len() as u64 + 4 * transitions.out_of.row_cost())
-    }
-
-    fn order_matters(&self) -> bool {
-        true
+        meter.spend(items.len() as u64 + 4 * transitions.out_of.row_cost())
     }
 }

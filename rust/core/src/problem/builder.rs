@@ -1,26 +1,25 @@
 //! Grows a sequence from its start, and looks ahead to see whether it can still become feasible.
 
-use super::FeasibleSet;
-use super::tracker::Tally;
+use super::constraint::IndexedSequence;
+use super::feasible::FeasibleSet;
+use super::usage::Usage;
 use crate::{Item, Move};
 
 /// Required items are *reserved*: they count against the length, budgets and quotas from the outset.
 pub(crate) struct Builder<'a> {
     pub(super) set: &'a FeasibleSet,
-    tally: Tally,
+    sequence: IndexedSequence,
     /// The required items that are still to come.
     pub(super) missing: usize,
-    /// By budget, in its units.
-    pub(super) left: Vec<i64>,
-    pub(super) quotas: Vec<QuotaUse>,
+    pub(super) usage: Usage<'a>,
+    /// By quota.
+    demands: Vec<Demand>,
 }
 
-pub(super) struct QuotaUse {
-    /// By group.
-    pub counts: Vec<u32>,
-    /// The items that its lower limits still ask for, and by budget the least that those cost.
-    demand: u64,
-    cost_of_demand: Vec<i64>,
+/// The items that a quota's lower limits still ask for, and by budget the least that those cost.
+struct Demand {
+    items: u64,
+    costs: Vec<i64>,
 }
 
 impl<'a> Builder<'a> {
@@ -32,37 +31,33 @@ impl<'a> Builder<'a> {
     }
 
     fn empty(set: &'a FeasibleSet) -> Self {
-        let quotas = set.facts.quotas.iter().zip(&set.cheapest_in_group).map(|(quota, least)| {
-            let cost_of_demand = |least: &Vec<i64>| {
-                least.iter().zip(&quota.at_least).map(|(cost, &n)| cost * i64::from(n)).sum()
-            };
-            QuotaUse {
-                counts: vec![0; quota.at_most.len()],
-                demand: quota.demand(),
-                cost_of_demand: least.iter().map(cost_of_demand).collect(),
-            }
-        });
+        let demands =
+            set.constraint.quotas.iter().zip(&set.cheapest_in_group).map(|(quota, least)| {
+                let cost = |least: &Vec<i64>| {
+                    least.iter().zip(&quota.at_least).map(|(cost, &n)| cost * i64::from(n)).sum()
+                };
+                Demand { items: quota.demand(), costs: least.iter().map(cost).collect() }
+            });
         let mut builder = Self {
             set,
-            tally: Tally::new(set),
-            missing: set.facts.required.len(),
-            left: set.facts.budgets.iter().map(|budget| budget.capacity).collect(),
-            quotas: quotas.collect(),
+            sequence: set.empty_sequence(),
+            missing: set.constraint.required.len(),
+            usage: Usage::new(&set.constraint),
+            demands: demands.collect(),
         };
-        set.facts.required.iter().for_each(|&item| builder.charge(item, 1));
+        set.constraint.required.iter().for_each(|&item| builder.charge(item, 1));
         builder
     }
 
     /// Why the required items and the prefix leave no way to be feasible, if that can be seen.
     pub(super) fn obstacle(set: &'a FeasibleSet) -> Option<&'static str> {
         let mut builder = Self::empty(set);
-        let is_over_quota = |(used, quota): (&QuotaUse, &[u32])| {
-            used.counts.iter().zip(quota).any(|(count, most)| count > most)
-        };
-        let caps = set.facts.quotas.iter().map(|quota| &quota.at_most[..]);
-        if builder.left.iter().any(|&left| left < 0) {
+        let mut quotas = builder.usage.counts.iter().zip(&set.constraint.quotas);
+        if builder.usage.is_over_budget() {
             return Some("the items that must appear cost more than the budget");
-        } else if builder.quotas.iter().zip(caps).any(is_over_quota) {
+        } else if quotas
+            .any(|(counts, quota)| counts.iter().zip(&quota.at_most).any(|(n, most)| n > most))
+        {
             return Some("the items that must appear pass a quota");
         }
         for &item in &set.prefix {
@@ -74,36 +69,31 @@ impl<'a> Builder<'a> {
         (!builder.can_meet_demands(None)).then_some("the items that they ask for do not fit")
     }
 
-    #[inline]
     pub fn sequence(&self) -> &[Item] {
-        &self.tally.sequence
+        self.sequence.items()
     }
 
     /// Whether an item is required and still to come.
-    #[inline]
     pub fn awaits(&self, item: Item) -> bool {
-        self.set.requires(item) && self.tally.counts[item as usize] == 0
+        self.set.requires(item) && self.sequence.count(item) == 0
     }
 
     /// Counts an item against the budgets and quotas, or with a `step` of -1 takes that back.
     fn charge(&mut self, item: Item, step: i32) {
         let set = self.set;
-        for (left, budget) in self.left.iter_mut().zip(&set.facts.budgets) {
-            *left -= i64::from(step) * budget.units[item as usize];
-        }
-        for (index, (used, quota)) in self.quotas.iter_mut().zip(&set.facts.quotas).enumerate() {
-            let Some(group) = quota.group(item) else { continue };
-            let before = used.counts[group];
-            used.counts[group] = before.wrapping_add_signed(step);
-            if before.min(used.counts[group]) < quota.at_least[group] {
-                used.demand = used.demand.wrapping_add_signed(-i64::from(step));
-                for (cost, least) in
-                    used.cost_of_demand.iter_mut().zip(&set.cheapest_in_group[index])
-                {
+        for (index, (demand, quota)) in
+            self.demands.iter_mut().zip(&set.constraint.quotas).enumerate()
+        {
+            let Some(group) = quota.groups.of(item) else { continue };
+            let count = self.usage.counts[index][group];
+            if count.min(count.wrapping_add_signed(step)) < quota.at_least[group] {
+                demand.items = demand.items.wrapping_add_signed(-i64::from(step));
+                for (cost, least) in demand.costs.iter_mut().zip(&set.cheapest_in_group[index]) {
                     *cost -= i64::from(step) * least[group];
                 }
             }
         }
+        self.usage.charge(item, step);
     }
 
     pub fn push(&mut self, item: Item) {
@@ -112,13 +102,13 @@ impl<'a> Builder<'a> {
         } else {
             self.charge(item, 1)
         }
-        self.tally.apply(Move::Insert { slot: self.sequence().len(), item });
+        self.sequence.apply(Move::Insert { slot: self.sequence().len(), item });
     }
 
     pub fn pop(&mut self) {
         let position = self.sequence().len() - 1;
         let item = self.sequence()[position];
-        self.tally.apply(Move::Remove { position });
+        self.sequence.apply(Move::Remove { position });
         if self.awaits(item) { self.missing += 1 } else { self.charge(item, -1) }
     }
 
@@ -130,22 +120,16 @@ impl<'a> Builder<'a> {
     }
 
     /// Whether an allowed item can come at some point from here on. Once false, it stays so.
-    #[inline]
+    #[inline(always)]
     pub fn has_room_for(&self, item: Item) -> bool {
-        let facts = &self.set.facts;
-        let mut budgets = self.left.iter().zip(&facts.budgets);
-        let mut quotas = self.quotas.iter().zip(&facts.quotas);
         self.awaits(item)
-            || (self.set.shape.repeats || self.tally.counts[item as usize] == 0)
+            || (self.set.shape.repeats || self.sequence.count(item) == 0)
                 && self.sequence().len() + self.missing < self.set.k
-                && budgets.all(|(&left, budget)| budget.units[item as usize] <= left)
-                && quotas.all(|(used, quota)| {
-                    quota.group(item).is_none_or(|at| used.counts[at] < quota.at_most[at])
-                })
+                && self.usage.has_room_for(item)
     }
 
     /// False only if no feasible sequence goes on with this allowed item.
-    #[inline]
+    #[inline(always)]
     pub fn may_append(&self, item: Item) -> bool {
         if !self.set.is_constrained() {
             return self.has_room_for(item);
@@ -156,7 +140,7 @@ impl<'a> Builder<'a> {
     }
 
     fn rules_allow(&self, item: Item) -> bool {
-        let (view, is_required) = (self.tally.view(None), |item| self.set.requires(item));
+        let (view, is_required) = (self.sequence.view(), |item| self.set.requires(item));
         self.set.rules_for(item).all(|(_, rule)| rule.may_append(&view, item, &is_required))
     }
 
@@ -165,36 +149,37 @@ impl<'a> Builder<'a> {
         let set = self.set;
         let length = self.sequence().len() + self.missing + usize::from(item.is_some());
         let left = |budget: usize| {
-            self.left[budget] - item.map_or(0, |i| set.facts.budgets[budget].units[i as usize])
+            self.usage.left[budget] - set.constraint.budgets[budget].units_of(item.as_slice())
         };
         let lacking = set.min_length().saturating_sub(length);
-        let can_be_long = |b: usize| set.cheapest[b].get(lacking).is_some_and(|&c| c <= left(b));
-        let can_meet_quota = |(index, used): (usize, &QuotaUse)| {
-            let quota = &set.facts.quotas[index];
-            let helped = item.and_then(|item| quota.group(item));
-            let helped = helped.filter(|&group| used.counts[group] < quota.at_least[group]);
+        let can_be_long = |b: usize| set.cheapest[b].can_fit(lacking, left(b));
+        let can_meet_quota = |(index, demand): (usize, &Demand)| {
+            let quota = &set.constraint.quotas[index];
+            let helped = item.and_then(|item| quota.groups.of(item));
+            let helped =
+                helped.filter(|&group| self.usage.counts[index][group] < quota.at_least[group]);
             let saved = |b: usize| helped.map_or(0, |group| set.cheapest_in_group[index][b][group]);
-            used.demand - u64::from(helped.is_some()) <= (set.k - length) as u64
-                && (0..self.left.len()).all(|b| used.cost_of_demand[b] - saved(b) <= left(b))
+            demand.items - u64::from(helped.is_some()) <= (set.k - length) as u64
+                && (0..set.budgets()).all(|b| demand.costs[b] - saved(b) <= left(b))
         };
-        (0..self.left.len()).all(can_be_long) && self.quotas.iter().enumerate().all(can_meet_quota)
+        (0..set.budgets()).all(can_be_long) && self.demands.iter().enumerate().all(can_meet_quota)
     }
 
     /// The most items that can still be appended.
     pub fn open_slots(&self) -> usize {
-        let affordable = self.left.iter().zip(&self.set.cheapest).map(|(&left, cheapest)| {
-            self.missing + cheapest[1..].partition_point(|&sum| sum <= left)
-        });
+        let budgets = self.usage.left.iter().zip(&self.set.cheapest);
+        let affordable =
+            budgets.map(|(&left, cheapest)| self.missing + cheapest.count_within(left));
         affordable.fold(self.set.k - self.sequence().len(), usize::min)
     }
 
     /// Whether a sequence that grew by [`may_append`](Self::may_append) is feasible as it stands.
     pub fn is_feasible(&self) -> bool {
-        let view = self.tally.view(None);
+        let view = self.sequence.view();
         self.missing == 0
             && self.sequence().len() >= self.set.min_length()
-            && self.quotas.iter().all(|used| used.demand == 0)
-            && self.set.facts.rules.iter().all(|rule| rule.violation(&view) == 0)
+            && self.demands.iter().all(|demand| demand.items == 0)
+            && self.set.constraint.rules.iter().all(|rule| rule.violation(&view) == 0)
     }
 
     /// Whether the sequence is feasible with this one more item.
@@ -209,8 +194,21 @@ impl<'a> Builder<'a> {
 
     /// The work of [`may_append`](Self::may_append).
     pub fn check_cost(&self) -> u64 {
-        let counted = (1 + self.left.len()) * (1 + self.quotas.len());
+        let counted = (1 + self.set.budgets()) * (1 + self.demands.len());
         let ruled = self.set.global_rules.len() + usize::from(!self.set.rules_of.is_empty());
         if self.set.is_constrained() { 8 * (counted + ruled) as u64 } else { 2 }
+    }
+}
+
+impl FeasibleSet {
+    /// The prefix, and then each of these allowed items that may come next.
+    pub(crate) fn extended(&self, items: &[Item]) -> Vec<Item> {
+        let mut builder = Builder::new(self);
+        for &item in items {
+            if builder.may_append(item) {
+                builder.push(item);
+            }
+        }
+        builder.sequence().to_vec()
     }
 }

@@ -1,9 +1,10 @@
 //! Names the constraints that cannot hold together, by a deletion filter (Chinneck and Dravnieks
 //! 1991): whatever can be left out with the rest still infeasible is no part of the clash.
 
-use super::start::{Backtracked, FIRST_TURN};
-use super::{FeasibleSet, Statement, Tracker};
-use crate::{Error, Halt, Item, MAX_LENGTH, Meter};
+use super::feasible::{FeasibleSet, Statement};
+use super::start::{FIRST_TURN, Start};
+use super::state::ConstraintState;
+use crate::{Error, Halt, Item, MAX_LENGTH, Meter, Result};
 
 /// After this much work, the constraints that have not been cleared are all named.
 const MOST_WORK: u64 = 300_000_000;
@@ -21,7 +22,7 @@ pub struct Clash {
 
 impl FeasibleSet {
     /// Explains a set that is known to be empty.
-    pub fn clash(&self, meter: &mut dyn Meter) -> Result<Clash, Halt> {
+    pub fn clash(&self, meter: &mut Meter) -> Result<Clash> {
         let (mut statement, mut reason) = (self.statement.clone(), self.obstacle);
         let end = meter.work().saturating_add(MOST_WORK);
         let mut is_infeasible = |trial: &Statement| {
@@ -33,7 +34,7 @@ impl FeasibleSet {
             // A plain reason is kept in sight, and then no search is needed either.
             let proved = set.obstacle.is_some()
                 || reason.is_none()
-                    && matches!(set.backtrack(FIRST_TURN, meter)?, Backtracked::Exhausted);
+                    && matches!(set.backtrack(FIRST_TURN, meter)?, Start::Impossible);
             reason = set.obstacle.or(reason);
             Ok(proved)
         };
@@ -66,13 +67,13 @@ impl FeasibleSet {
 
     /// The index of the first constraint that a sequence breaks, which is otherwise in order.
     pub fn first_broken(&self, sequence: &[Item]) -> Result<Option<usize>, Error> {
-        if !self.is_constrained() || Tracker::new(self).accepts(sequence) {
+        if !self.is_constrained() || ConstraintState::new(self).accepts(sequence) {
             return Ok(None);
         }
         for (index, constraint) in self.statement.constraints.iter().enumerate() {
             let alone =
                 Statement { constraints: vec![constraint.clone()], ..self.statement.clone() };
-            if !Tracker::new(&Self::new(alone)?).accepts(sequence) {
+            if !ConstraintState::new(&Self::new(alone)?).accepts(sequence) {
                 return Ok(Some(index));
             }
         }

@@ -3,8 +3,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Builder, FeasibleSet, Statement};
-use crate::constraints::{Facts, Quota};
+use super::builder::Builder;
+use super::constraint::{Budget, Constraint, Quota};
+use super::feasible::{FeasibleSet, Statement};
+use super::usage::{Cheapest, Usage};
 use crate::{Error, Item, MAX_LENGTH, memory};
 
 type Arrows = FxHashMap<Item, Vec<Item>>;
@@ -54,27 +56,25 @@ fn has_cycle(arrows: &Arrows) -> bool {
 impl FeasibleSet {
     pub fn new(statement: Statement) -> Result<Self, Error> {
         let Statement { shape, k, ref prefix, ref constraints, .. } = statement;
-        let mut facts = Facts::default();
-        constraints.iter().for_each(|constraint| constraint.clone().declare(&mut facts));
-        let tables = 16 * shape.items * facts.budgets.len() * (1 + facts.quotas.len());
+        let mut all = Constraint::all_of(constraints);
+        let groups: usize = all.quotas.iter().map(|quota| quota.at_most.len()).sum();
+        let tables = 8 * all.budgets.len() * (k.min(shape.items.max(MAX_LENGTH)) + groups);
         memory::ensure(shape.scratch_bytes() + tables, "the search")?;
 
-        let allowed = allowed_items(&statement, &facts);
-        if !shape.repeats
-            && facts.min_length == prefix.len() + allowed.len()
-            && !facts.rules.is_empty()
+        let allowed = allowed_items(&statement, &all);
+        if !shape.repeats && all.min_length == prefix.len() + allowed.len() && !all.rules.is_empty()
         {
             // The rules look further ahead when they know that an item must appear.
-            facts.required.extend(&allowed);
+            all.required.extend(&allowed);
         }
-        let needed = reachable(&arrows(facts.needs.iter().copied()), facts.required.clone());
-        facts.required = needed.into_iter().collect();
-        facts.required.sort_unstable();
-        let mut is_required = vec![false; if facts.required.is_empty() { 0 } else { shape.items }];
-        facts.required.iter().for_each(|&item| is_required[item as usize] = true);
+        let needed = reachable(&arrows(all.needs.iter().copied()), all.required.clone());
+        all.required = needed.into_iter().collect();
+        all.required.sort_unstable();
+        let mut is_required = vec![false; if all.required.is_empty() { 0 } else { shape.items }];
+        all.required.iter().for_each(|&item| is_required[item as usize] = true);
 
         let (mut global_rules, mut rules_of) = (Vec::new(), FxHashMap::<_, Vec<_>>::default());
-        for (index, rule) in facts.rules.iter().enumerate() {
+        for (index, rule) in all.rules.iter().enumerate() {
             global_rules.extend(rule.scope().is_none().then_some(index));
             for &item in rule.scope().unwrap_or_default() {
                 rules_of.entry(item).or_default().push(index);
@@ -88,7 +88,7 @@ impl FeasibleSet {
             prefix: prefix.clone(),
             allowed: allowed.into(),
             statement,
-            facts,
+            constraint: all,
             is_required,
             global_rules,
             rules_of,
@@ -106,36 +106,29 @@ impl FeasibleSet {
 
     /// The items that some other has to precede, in an order that suits all such pairs if one does.
     pub(super) fn successors_in_order(&self) -> Vec<Item> {
-        topological_order(&arrows(self.facts.precedes.iter().copied())).0
+        topological_order(&arrows(self.constraint.precedes.iter().copied())).0
     }
 
     fn tabulate_costs(&mut self) {
-        let budgets = &self.facts.budgets;
+        let budgets = &self.constraint.budgets;
         self.costs.resize(if budgets.is_empty() { 0 } else { self.shape.items }, 0.0);
         for budget in budgets {
             // One budget keeps its own scale, so that equal ratios of gain to cost stay equal.
             let scale = if budgets.len() == 1 { 1.0 } else { budget.limit.max(f64::MIN_POSITIVE) };
-            self.costs.iter_mut().zip(&budget.costs).for_each(|(sum, cost)| *sum += cost / scale);
-            self.unit_costs.push(budget.cost_of_a_unit() / scale);
-
-            let mut units: Vec<i64> =
-                self.allowed.iter().map(|&i| budget.units[i as usize]).collect();
-            units.sort_unstable();
-            if let Some(&least) = units.first().filter(|_| self.shape.repeats) {
-                units = vec![least; self.k.min(MAX_LENGTH + 1)];
+            for (sum, item) in self.costs.iter_mut().zip(0..) {
+                *sum += budget.cost(item) / scale;
             }
-            let sums = units.iter().scan(0i64, |sum, &cost| {
-                *sum = sum.saturating_add(cost);
-                Some(*sum)
-            });
-            self.cheapest.push([0].into_iter().chain(sums).collect());
+            self.unit_costs.push(budget.cost_of_a_unit() / scale);
+            // The caller refuses a k that is still above the most that a solver may hold.
+            let most = self.k.min(if self.shape.repeats { MAX_LENGTH + 1 } else { usize::MAX });
+            self.cheapest.push(Cheapest::new(budget, &self.allowed, self.shape.repeats, most));
         }
-        for quota in &self.facts.quotas {
+        for quota in &self.constraint.quotas {
             let by_budget = budgets.iter().map(|budget| {
-                let mut least = vec![budget.capacity; quota.at_least.len()];
+                let mut least = vec![Budget::CAPACITY; quota.at_least.len()];
                 for &item in self.allowed.iter() {
-                    if let Some(group) = quota.group(item) {
-                        least[group] = least[group].min(budget.units[item as usize]);
+                    if let Some(group) = quota.groups.of(item) {
+                        least[group] = least[group].min(budget.units(item));
                     }
                 }
                 least
@@ -151,7 +144,7 @@ impl FeasibleSet {
         let each = if self.shape.repeats { usize::MAX } else { 1 };
         let prefix = self.prefix.iter().map(|&item| (item, 1));
         for (item, times) in prefix.chain(self.allowed.iter().map(|&item| (item, each))) {
-            let count = &mut supply[quota.group(item).unwrap_or(groups)];
+            let count = &mut supply[quota.groups.of(item).unwrap_or(groups)];
             *count = count.saturating_add(times);
         }
         supply.iter_mut().zip(&quota.at_most).for_each(|(n, &most)| *n = (most as usize).min(*n));
@@ -162,19 +155,18 @@ impl FeasibleSet {
     fn longest(&self) -> usize {
         let endless = self.shape.repeats && !self.allowed.is_empty();
         let mut longest = if endless { usize::MAX } else { self.fixed() + self.allowed.len() };
-        for (budget, cheapest) in self.facts.budgets.iter().zip(&self.cheapest) {
-            let units = self.prefix.iter().map(|&item| budget.units[item as usize]);
-            let left = units.fold(budget.capacity, i64::saturating_sub);
-            longest = longest.min(self.fixed() + cheapest[1..].partition_point(|&sum| sum <= left));
+        for (budget, cheapest) in self.constraint.budgets.iter().zip(&self.cheapest) {
+            let left = Budget::CAPACITY - budget.units_of(&self.prefix);
+            longest = longest.min(self.fixed() + cheapest.count_within(left));
         }
-        for quota in &self.facts.quotas {
+        for quota in &self.constraint.quotas {
             longest = longest.min(self.supply(quota).into_iter().fold(0, usize::saturating_add));
         }
         longest.max(self.fixed())
     }
 
     fn find_obstacle(&self) -> Option<&'static str> {
-        let Facts { quotas, required, min_length, needs, .. } = &self.facts;
+        let Constraint { quotas, required, min_length, needs, .. } = &self.constraint;
         let in_prefix: FxHashSet<Item> = self.prefix.iter().copied().collect();
         let lacks_items = |quota: &Quota| {
             self.supply(quota).iter().zip(&quota.at_least).any(|(&most, &low)| most < low as usize)
@@ -199,13 +191,13 @@ impl FeasibleSet {
 
     fn order_obstacle(&self) -> Option<&'static str> {
         let is_binding = |&(a, b): &(Item, Item)| self.requires(a) && self.requires(b);
-        let pairs = || self.facts.precedes.iter().copied().filter(is_binding);
+        let pairs = || self.constraint.precedes.iter().copied().filter(is_binding);
         let (later, earlier) = (arrows(pairs()), arrows(pairs().map(|(a, b)| (b, a))));
         if has_cycle(&later) {
             return Some("items that must appear would each have to come before the other");
         }
         let is_unique = !self.shape.repeats;
-        for (index, &(item, position)) in self.facts.pins.iter().enumerate() {
+        for (index, &(item, position)) in self.constraint.pins.iter().enumerate() {
             let (before, after) = (reachable(&earlier, vec![item]), reachable(&later, vec![item]));
             let is_crowded = match position < 0 {
                 true => is_unique && after.len() > position.unsigned_abs(),
@@ -217,7 +209,7 @@ impl FeasibleSet {
                 true if at < position => is_unique && after.contains(&other),
                 true => is_unique && before.contains(&other),
             };
-            if is_crowded || self.facts.pins[..index].iter().any(clashes) {
+            if is_crowded || self.constraint.pins[..index].iter().any(clashes) {
                 return Some("an item cannot be at its position");
             }
         }
@@ -226,20 +218,12 @@ impl FeasibleSet {
 }
 
 /// The items that nothing rules out on its own, and whose prerequisites are such items too.
-fn allowed_items(statement: &Statement, facts: &Facts) -> Vec<Item> {
+fn allowed_items(statement: &Statement, all: &Constraint) -> Vec<Item> {
     let mut open = vec![true; statement.shape.items];
     statement.exclude.iter().for_each(|&item| open[item as usize] = false);
-    for budget in &facts.budgets {
-        open.iter_mut()
-            .zip(&budget.units)
-            .for_each(|(open, &cost)| *open &= cost <= budget.capacity);
-    }
-    for quota in &facts.quotas {
-        for (open, item) in open.iter_mut().zip(0..) {
-            *open &= quota.group(item).is_none_or(|group| quota.at_most[group] > 0);
-        }
-    }
-    let dependants = arrows(facts.needs.iter().map(|&(item, needed)| (needed, item)));
+    let usage = Usage::new(all);
+    open.iter_mut().zip(0..).for_each(|(open, item)| *open &= usage.has_room_for(item));
+    let dependants = arrows(all.needs.iter().map(|&(item, needed)| (needed, item)));
     let closed = dependants.keys().copied().filter(|&item| !open[item as usize]).collect();
     let spent = if statement.shape.repeats { &[] } else { &statement.prefix[..] };
     for item in reachable(&dependants, closed).iter().chain(spent) {

@@ -6,8 +6,8 @@ use std::ops::Range;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::Tracker;
-use crate::constraints::Suspect;
+use super::constraint::Conflict;
+use super::state::ConstraintState;
 use crate::{Item, Move, Random};
 
 /// Draws that look for an item of some group among the preferred ones, before all are searched.
@@ -20,10 +20,10 @@ enum Fault {
     /// A quota and a group.
     TooMany(usize, usize),
     TooFew(usize, usize),
-    Misplaced(Suspect),
+    Misplaced(Conflict),
 }
 
-impl Tracker<'_> {
+impl ConstraintState<'_> {
     /// Picks a fault at random and tries up to `tries` moves against it. Returns the first that
     /// makes the sequence feasible, or else the one with the least violation, and that violation.
     /// New items are drawn from `preferred`, which is not empty.
@@ -50,37 +50,37 @@ impl Tracker<'_> {
 
     /// The work of a [`remedy`](Self::remedy).
     pub(crate) fn remedy_cost(&self, tries: usize) -> u64 {
-        let facts = &self.set.facts;
-        let groups = facts.quotas.iter().filter(|q| q.demand() > 0).map(|q| q.at_least.len());
-        let listed = groups.sum::<usize>() + facts.required.len() + facts.rules.len();
-        let walked = self.sequence().len() * (1 + facts.quotas.len());
+        let all = &self.set.constraint;
+        let groups = all.quotas.iter().filter(|q| q.demand() > 0).map(|q| q.at_least.len());
+        let listed = groups.sum::<usize>() + all.required.len() + all.rules.len();
+        let walked = self.sequence().len() * (1 + all.quotas.len());
         100 + 2 * (listed + walked) as u64 + tries as u64 * (30 + self.move_cost())
     }
 
     fn random_fault(&self, random: &mut Random) -> Option<Fault> {
-        let (facts, length) = (&self.set.facts, self.sequence().len());
+        let (all, length) = (&self.set.constraint, self.sequence().len());
         let mut faults = Vec::new();
-        let mut budgets = self.spent.iter().zip(&facts.budgets);
-        faults.extend(budgets.any(|(&spent, b)| spent > b.capacity).then_some(Fault::OverBudget));
-        faults.extend((length < facts.min_length).then_some(Fault::TooShort));
-        for (index, (quota, counts)) in facts.quotas.iter().zip(&self.group_counts).enumerate() {
-            let present = self.sequence().iter().filter_map(|&item| quota.group(item));
+        faults.extend(self.usage.is_over_budget().then_some(Fault::OverBudget));
+        faults.extend((length < all.min_length).then_some(Fault::TooShort));
+        for (index, (quota, counts)) in all.quotas.iter().zip(&self.usage.counts).enumerate() {
+            let present = self.sequence().iter().filter_map(|&item| quota.groups.of(item));
             let crowded = present.filter(|&group| counts[group] > quota.at_most[group]);
             faults.extend(crowded.map(|group| Fault::TooMany(index, group)));
             let lacking = (0..counts.len()).filter(|&group| counts[group] < quota.at_least[group]);
             faults.extend(lacking.map(|group| Fault::TooFew(index, group)));
         }
-        let missing = facts.required.iter().filter(|&&item| self.tally.counts[item as usize] == 0);
+        let missing = all.required.iter().filter(|&&item| self.sequence.count(item) == 0);
         faults.extend(
-            missing.map(|&item| Fault::Misplaced(Suspect { item, positions: 0..length + 1 })),
+            missing.map(|&item| Fault::Misplaced(Conflict { item, positions: 0..length + 1 })),
         );
-        let broken: Vec<usize> = (0..self.broken.len()).filter(|&at| self.broken[at] > 0).collect();
+        let broken: Vec<usize> =
+            (0..self.rule_violations.len()).filter(|&at| self.rule_violations[at] > 0).collect();
         let chosen = pick(0..faults.len() + broken.len(), random)?;
         Some(match chosen.checked_sub(faults.len()) {
             None => faults.swap_remove(chosen),
             Some(index) => {
-                let (view, choice) = (self.tally.view(None), random.random::<u32>() as usize);
-                Fault::Misplaced(facts.rules[broken[index]].suspect(&view, choice))
+                let (view, choice) = (self.sequence.view(), random.random::<u32>() as usize);
+                Fault::Misplaced(all.rules[broken[index]].conflict(&view, choice))
             }
         })
     }
@@ -94,14 +94,14 @@ impl Tracker<'_> {
                 Some(Move::Insert { slot: pick(fixed..length + 1, random)?, item: any })
             }
             Fault::TooMany(quota, group) => {
-                let quota = &self.set.facts.quotas[quota];
-                let position = self.find(|item| quota.group(item) == Some(group), random)?;
+                let quota = &self.set.constraint.quotas[quota];
+                let position = self.find(|item| quota.groups.of(item) == Some(group), random)?;
                 Some(take_out(position, any, random))
             }
             Fault::TooFew(quota, group) => {
-                let quota = &self.set.facts.quotas[quota];
+                let quota = &self.set.constraint.quotas[quota];
                 let helps =
-                    |&item: &Item| quota.group(item) == Some(group) && !self.is_used_up(item);
+                    |&item: &Item| quota.groups.of(item) == Some(group) && !self.is_used_up(item);
                 let drawn =
                     (0..GROUP_DRAWS).filter_map(|_| preferred.choose(random)).copied().find(helps);
                 let (early, late) =
@@ -109,7 +109,7 @@ impl Tracker<'_> {
                 let item = drawn.or_else(|| late.iter().chain(early).copied().find(helps))?;
                 self.bring_in(item, fixed..length + 1, random)
             }
-            Fault::Misplaced(Suspect { item, ref positions }) => {
+            Fault::Misplaced(Conflict { item, ref positions }) => {
                 let positions = positions.start.max(fixed)..positions.end;
                 let is_new = !self.is_used_up(item) && self.set.allows(item);
                 let Some(from) = self

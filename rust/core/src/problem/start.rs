@@ -8,10 +8,11 @@ use std::sync::Arc;
 use rand::{RngExt, SeedableRng};
 use rustc_hash::FxHashMap;
 
-use super::{Builder, FeasibleSet, Tracker};
-use crate::constraints::{MinLength, Quota};
-use crate::meter::Unmetered;
-use crate::{Halt, Item, Meter, Random};
+use super::builder::Builder;
+use super::constraint::{Constraint, Quota};
+use super::feasible::FeasibleSet;
+use super::state::ConstraintState;
+use crate::{Item, Meter, Random, Result};
 
 /// The work of each method in the first turn, enough to settle a handful of items.
 pub(super) const FIRST_TURN: u64 = 2_000_000;
@@ -24,41 +25,36 @@ const TRIES: usize = 24;
 /// The share of its steps in which min-conflicts takes a move that makes things worse.
 const NOISE: f64 = 0.02;
 
-pub(super) enum Backtracked {
-    Found(Vec<Item>),
-    Exhausted,
-    /// The longest start that it reached.
-    OutOfWork(Vec<Item>),
-}
-
 /// How the search for a feasible sequence ended.
 pub enum Start {
     Found(Vec<Item>),
     Impossible,
-    NotFound,
+    /// It ran out of work. This is the longest start that it reached.
+    NotFound(Vec<Item>),
 }
 
 impl FeasibleSet {
     /// Gives up after a while, unless it is `persistent`. The answer depends on the problem alone.
-    pub fn find_start(&self, persistent: bool, meter: &mut dyn Meter) -> Result<Start, Halt> {
+    pub fn find_start(&self, persistent: bool, meter: &mut Meter) -> Result<Start> {
         self.start_within(if persistent { u64::MAX } else { MOST_WORK }, meter)
     }
 
     /// What [`find_start`](Self::find_start) gives, if that takes some microseconds.
     pub fn obvious_start(&self) -> Option<Vec<Item>> {
-        let is_small = self.allowed.len() * (1 + self.facts.rules.len()) <= FEW_ITEMS;
-        match is_small.then(|| self.backtrack(0, &mut Unmetered))? {
-            Ok(Backtracked::Found(sequence)) => Some(sequence),
+        let is_small = self.allowed.len() * (1 + self.constraint.rules.len()) <= FEW_ITEMS;
+        match is_small.then(|| self.backtrack(0, &mut Meter::unlimited()))? {
+            Ok(Start::Found(sequence)) => Some(sequence),
             _ => None,
         }
     }
 
     /// The highest `MinLength` under which a first turn finds a feasible sequence, or else zero.
-    pub fn reachable_length(&self, meter: &mut dyn Meter) -> Result<usize, Halt> {
+    pub fn reachable_length(&self, meter: &mut Meter) -> Result<usize> {
         let (mut reached, mut most, mut length) = (0, self.k, self.k);
         while reached < most {
             let mut statement = self.statement.clone();
-            statement.constraints.push(Arc::new(MinLength(length)));
+            let least = Constraint { min_length: length, ..Constraint::default() };
+            statement.constraints.push(Arc::new(least));
             match Self::new(statement)?.start_within(0, meter)? {
                 Start::Found(_) => reached = length,
                 _ => most = length - 1,
@@ -69,32 +65,31 @@ impl FeasibleSet {
     }
 
     /// No new turn begins after this much `work`.
-    fn start_within(&self, work: u64, meter: &mut dyn Meter) -> Result<Start, Halt> {
+    fn start_within(&self, work: u64, meter: &mut Meter) -> Result<Start> {
         let (end, mut turn) = (meter.work().saturating_add(work), FIRST_TURN);
         let mut random = Random::seed_from_u64(0);
         loop {
             let longest = match self.backtrack(turn, meter)? {
-                Backtracked::Found(sequence) => return Ok(Start::Found(sequence)),
-                Backtracked::Exhausted => return Ok(Start::Impossible),
-                Backtracked::OutOfWork(longest) => longest,
+                Start::NotFound(longest) => longest,
+                settled => return Ok(settled),
             };
             if let Some(sequence) = self.min_conflicts(&longest, turn, &mut random, meter)? {
                 return Ok(Start::Found(sequence));
             } else if meter.work() >= end {
-                return Ok(Start::NotFound);
+                return Ok(Start::NotFound(longest));
             }
             turn = turn.saturating_mul(2);
         }
     }
 
     /// A depth-first search that tries required items first, and then cheap ones.
-    pub(super) fn backtrack(&self, work: u64, meter: &mut dyn Meter) -> Result<Backtracked, Halt> {
+    pub(super) fn backtrack(&self, work: u64, meter: &mut Meter) -> Result<Start> {
         if self.obstacle.is_some() {
-            return Ok(Backtracked::Exhausted);
+            return Ok(Start::Impossible);
         }
         let (mut builder, end) = (Builder::new(self), meter.work().saturating_add(work));
         if builder.is_feasible() {
-            return Ok(Backtracked::Found(self.prefix.clone()));
+            return Ok(Start::Found(self.prefix.clone()));
         }
         let items = self.items_by_need(&builder);
         // By depth, the index in `items` to try next.
@@ -102,13 +97,14 @@ impl FeasibleSet {
         while let Some(from) = next.last_mut() {
             let passed = items[*from..].iter().position(|&item| builder.may_append(item));
             let tried = passed.unwrap_or(items.len() - *from) as u64;
-            meter
-                .spend(100 + (tried + 1) * builder.check_cost() + self.facts.rules.len() as u64)?;
+            meter.spend(
+                100 + (tried + 1) * builder.check_cost() + self.constraint.rules.len() as u64,
+            )?;
             if let Some(passed) = passed {
                 *from += passed + 1;
                 builder.push(items[*from - 1]);
                 if builder.is_feasible() {
-                    return Ok(Backtracked::Found(builder.sequence().to_vec()));
+                    return Ok(Start::Found(builder.sequence().to_vec()));
                 }
                 next.push(0);
                 continue;
@@ -118,25 +114,29 @@ impl FeasibleSet {
             }
             // Only a dead end can end the turn, so a way without any is always followed through.
             if meter.work() >= end {
-                return Ok(Backtracked::OutOfWork(longest));
+                return Ok(Start::NotFound(longest));
             }
             next.pop();
             if !next.is_empty() {
                 builder.pop();
             }
         }
-        Ok(Backtracked::Exhausted)
+        Ok(Start::Impossible)
     }
 
     /// An item that belongs near the end comes last, since the sequence must stop soon after it.
     fn items_by_need(&self, builder: &Builder) -> Vec<Item> {
         let urgency = |item: Item| {
-            let is_wanted =
-                |quota: &Quota| quota.group(item).is_some_and(|group| quota.at_least[group] > 0);
+            let is_wanted = |quota: &Quota| {
+                quota.groups.of(item).is_some_and(|group| quota.at_least[group] > 0)
+            };
             if !builder.awaits(item) {
-                return if self.facts.quotas.iter().any(|quota| is_wanted(quota)) { 1 } else { 2 };
+                return 2 - isize::from(
+                    self.constraint.quotas.iter().any(|quota| is_wanted(quota)),
+                );
             }
-            let from_end = self.facts.pins.iter().find(|&&(pinned, at)| pinned == item && at < 0);
+            let from_end =
+                self.constraint.pins.iter().find(|&&(pinned, at)| pinned == item && at < 0);
             from_end.map_or(0, |&(_, at)| isize::MAX + at)
         };
         // Where most items must appear, one that comes too early shuts out too many others.
@@ -156,21 +156,22 @@ impl FeasibleSet {
         start: &[Item],
         work: u64,
         random: &mut Random,
-        meter: &mut dyn Meter,
-    ) -> Result<Option<Vec<Item>>, Halt> {
-        let (mut tracker, end) = (Tracker::new(self), meter.work().saturating_add(work));
-        tracker.reset(start);
-        while !tracker.is_feasible() {
+        meter: &mut Meter,
+    ) -> Result<Option<Vec<Item>>> {
+        let (mut constraints, end) =
+            (ConstraintState::new(self), meter.work().saturating_add(work));
+        constraints.reset(start);
+        while !constraints.is_feasible() {
             if meter.work() > end {
                 return Ok(None);
             }
-            meter.spend(tracker.remedy_cost(TRIES))?;
-            if let Some((change, violation)) = tracker.remedy(&self.allowed, TRIES, random)
-                && (violation <= tracker.violation() || random.random_bool(NOISE))
+            meter.spend(constraints.remedy_cost(TRIES))?;
+            if let Some((change, violation)) = constraints.remedy(&self.allowed, TRIES, random)
+                && (violation <= constraints.violation() || random.random_bool(NOISE))
             {
-                tracker.apply(change);
+                constraints.apply(change);
             }
         }
-        Ok(Some(tracker.sequence().to_vec()))
+        Ok(Some(constraints.sequence().to_vec()))
     }
 }

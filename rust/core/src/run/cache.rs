@@ -69,3 +69,10 @@ impl Cache {
         Ok(cache)
     }
 }
+
+/// Divides the values in the [bytes](Cache::to_bytes) of a cache.
+pub fn divide_stored(bytes: &mut [u8], divisor: f64) {
+    for [_, _, value] in bytes.as_chunks_mut::<8>().0.as_chunks_mut::<3>().0 {
+        *value = (f64::from_le_bytes(*value) / divisor).to_le_bytes();
+    }
+}

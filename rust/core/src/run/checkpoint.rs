@@ -1,4 +1,4 @@
-//! The body of a checkpoint: MessagePack with named fields. The names are part of the format.
+//! Saves a run and takes it up again.
 //!
 //! What a user would miss has fields of its own. Where the search stood is a sealed *bookmark*: one
 //! that another build cannot use is dropped, and the search then goes on from the answers.
@@ -7,13 +7,14 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::{Cache, Improvement, Run, version_1};
-use crate::archive::Archive;
-use crate::{Error, Item, Scored, memory};
+use super::Run;
+use super::cache::Cache;
+use super::format::Body;
+use crate::base::archive::Archive;
+use crate::{Error, Item, Scored, memory, tolerance};
 
-pub const CHECKPOINT_VERSION: u32 = 2;
 /// Raise this when the search's steps or its saved state change. That needs no new format.
-const BOOKMARK_REVISION: u64 = 3;
+const BOOKMARK_REVISION: u64 = 4;
 
 #[derive(Clone, Copy)]
 pub struct Checkpoint<'a> {
@@ -31,24 +32,6 @@ pub(crate) struct Progress {
     search: Vec<u8>,
 }
 
-/// Random numbers are a function of the seed and `iterations`, so there is no generator to store.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Body {
-    pub evaluations: u64,
-    pub iterations: u64,
-    pub seconds: f64,
-    pub front: Archive,
-    pub history: Vec<Improvement>,
-    #[serde(with = "serde_bytes")]
-    pub cache: Vec<u8>,
-    pub population: Vec<Scored>,
-    pub pending: Vec<Vec<Item>>,
-    #[serde(with = "serde_bytes")]
-    pub bookmark: Vec<u8>,
-    /// A hash of the bookmark and its revision.
-    pub seal: u64,
-}
-
 /// All that it takes to repeat the unfinished step.
 #[derive(Serialize, Deserialize)]
 struct Bookmark {
@@ -60,11 +43,12 @@ struct Bookmark {
     search: Vec<u8>,
 }
 
+/// Tells a bookmark of this build from any other, and from a damaged one.
 fn seal(bookmark: &[u8]) -> u64 {
     xxh3_64_with_seed(bookmark, BOOKMARK_REVISION)
 }
 
-fn encoded(value: &impl Serialize) -> Result<Vec<u8>, Error> {
+pub(crate) fn encoded(value: &impl Serialize) -> Result<Vec<u8>, Error> {
     rmp_serde::to_vec(value).map_err(|error| Error::Checkpoint(error.to_string()))
 }
 
@@ -74,15 +58,11 @@ pub(crate) fn damaged() -> Error {
 
 impl Run<'_> {
     fn saves(&self) -> bool {
-        self.watch.observer.as_ref().is_some_and(|observer| observer.wants_checkpoints())
+        self.meter.observer.as_ref().is_some_and(|observer| observer.wants_checkpoints())
     }
 
     pub(crate) fn is_save_due(&self) -> bool {
-        self.saves() && self.watch.seconds() >= self.next_save
-    }
-
-    pub(crate) fn progress(&mut self) -> &mut Progress {
-        &mut self.progress
+        self.saves() && self.meter.seconds() >= self.next_save
     }
 
     /// Keeps the state of the search between two steps, for every checkpoint until the next.
@@ -103,16 +83,14 @@ impl Run<'_> {
         if !self.saves() {
             return Ok(());
         }
-        let started = self.watch.seconds();
+        let started = self.meter.seconds();
         let items: usize = self.front.members().iter().map(|member| member.sequence.len()).sum();
         memory::ensure(64 * items + 4 * self.progress.search.len(), "the checkpoint")?;
+        // The journal answers the calls that the step has made, so they stay counted.
+        let evaluations =
+            if self.is_callback() { self.scorer.evaluations } else { self.committed.0 };
         let bookmark = encoded(&Bookmark {
-            // The journal answers the calls that the step has made, so they stay counted.
-            evaluations: if self.is_callback() {
-                self.scorer.evaluations
-            } else {
-                self.committed.0
-            },
+            evaluations,
             work: self.committed.1,
             front: self.front.clone(),
             journal: self.journal.clone(),
@@ -133,25 +111,22 @@ impl Run<'_> {
             bookmark,
         };
         let bytes = rmp_serde::to_vec_named(&body).map_err(|e| Error::Checkpoint(e.to_string()))?;
-        if let Some(observer) = &mut self.watch.observer {
+        if let Some(observer) = &mut self.meter.observer {
             observer.save(&bytes)?;
         }
         // Saving takes at most a twentieth of the time.
-        let now = self.watch.seconds();
+        let now = self.meter.seconds();
         self.next_save = now + (20.0 * (now - started)).max(1.0);
         Ok(())
     }
 
     pub(super) fn restore(&mut self, checkpoint: Checkpoint) -> Result<(), Error> {
         memory::ensure(checkpoint.body.len() * 4, "the checkpoint")?;
-        let body = match checkpoint.version {
-            1 => version_1::migrate(checkpoint.body),
-            _ => rmp_serde::from_slice(checkpoint.body).ok(),
-        };
-        let body: Body = body.ok_or_else(damaged)?;
+        let body =
+            Body::read(checkpoint.version, checkpoint.body, self.factor).ok_or_else(damaged)?;
         let best = self.check(&body)?;
         self.scorer.cache = Cache::from_bytes(&body.cache)?;
-        self.watch.status.best = Some(best);
+        self.meter.status.best = Some(self.factor * best);
         (self.earlier_evaluations, self.earlier_seconds) = (body.evaluations, body.seconds);
         (self.iterations, self.history) = (body.iterations, body.history);
         (self.progress.population, self.progress.pending) = (body.population, body.pending);
@@ -164,7 +139,7 @@ impl Run<'_> {
             }
             None => (self.committed, self.front) = ((body.evaluations, 0), body.front),
         }
-        (self.scorer.evaluations, self.watch.work) = self.committed;
+        (self.scorer.evaluations, self.meter.work) = self.committed;
         Ok(())
     }
 
@@ -174,14 +149,16 @@ impl Run<'_> {
         let is_valid = body.front.is_valid(|sequence| self.problem.contains(sequence))
             && body.evaluations.max(body.iterations) <= i64::MAX as u64;
         let best = body.front.members().last().filter(|_| is_valid).ok_or_else(damaged)?;
-        // A function cannot be fingerprinted, but it can be asked again. Without the cache it may be noisy.
+        // A function has no fingerprint, but it can be asked again. An uncached one may be noisy.
         if objective.calls().is_none_or(|calls| calls.cached) {
             let value = objective.value(&best.sequence)?;
-            let agrees = value == best.value || (value - best.value).abs() < 1e-9 * value.abs();
+            let agrees = value == best.value
+                || (value - best.value).abs() < tolerance::SAME_FUNCTION * value.abs();
             if !agrees {
                 return Err(Error::Checkpoint(format!(
-                    "is from another problem: its best sequence was worth {}, and is now worth {value}",
-                    best.value
+                    "is from another problem: its best sequence was worth {}, and is now worth {}",
+                    self.factor * best.value,
+                    self.factor * value
                 )));
             }
         }

@@ -6,64 +6,36 @@
 mod cache;
 mod checkpoint;
 mod evaluate;
+mod format;
+mod outcome;
 mod scorer;
 pub(crate) mod threads;
-mod version_1;
-mod watch;
+
+use std::ops::{Deref, DerefMut};
 
 pub use cache::Cache;
+pub use checkpoint::Checkpoint;
 use checkpoint::Progress;
-pub(crate) use checkpoint::damaged;
-pub use checkpoint::{CHECKPOINT_VERSION, Checkpoint};
-pub(crate) use evaluate::{Grace, Probe};
+pub(crate) use checkpoint::{damaged, encoded};
+pub(crate) use evaluate::Purpose;
+pub use format::CHECKPOINT_VERSION;
+pub use outcome::Outcome;
 pub use scorer::Scorer;
-use serde::{Deserialize, Serialize};
-pub use watch::{Observer, Status, Watch};
 
-use crate::archive::Archive;
-use crate::memory::Allowance;
-use crate::{Error, Halt, Item, Problem, Rows, Scored, StopReason, Tracker};
+use crate::base::archive::Archive;
+use crate::memory::Reserve;
+use crate::{
+    ConstraintState, Error, Halt, Improvement, Item, Meter, Problem, Result, Rows, Scored,
+    StopReason,
+};
 
 /// A longer history is thinned to every other entry.
 const MAX_HISTORY: usize = 4096;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Improvement {
-    pub value: f64,
-    pub evaluations: u64,
-    pub iterations: u64,
-    pub seconds: f64,
-}
-
-/// How a run ended. Even a failed one has the answers found until then.
-pub struct Outcome {
-    /// `None` if nothing could be scored.
-    pub answer: Option<Scored>,
-    /// The best sequences within k, by rising length and value.
-    pub front: Vec<Scored>,
-    pub history: Vec<Improvement>,
-    pub upper_bound: Option<f64>,
-    pub evaluations: u64,
-    pub iterations: u64,
-    pub seconds: f64,
-    pub end: Result<StopReason, Error>,
-}
-
-impl Outcome {
-    /// Takes a sequence that is worth at least as much as the best of the front.
-    pub(crate) fn improve(&mut self, best: Scored) {
-        if self.history.last().is_none_or(|last| last.value < best.value) {
-            let Self { evaluations, iterations, seconds, .. } = *self;
-            self.history.push(Improvement { value: best.value, evaluations, iterations, seconds });
-        }
-        self.front.retain(|old| old.sequence.len() < best.sequence.len() && old.value < best.value);
-        self.front.push(best);
-    }
-}
-
+/// It reads as its [`Meter`], so it can be handed to whatever has work to report.
 pub struct Run<'a> {
     pub(crate) problem: Problem<'a>,
-    pub(crate) watch: Watch<'a>,
+    pub(crate) meter: Meter<'a>,
     pub(crate) scorer: Scorer<'a>,
     /// The best by length as of the last whole step, which is all that a step may depend on.
     pub(crate) front: Archive,
@@ -71,18 +43,22 @@ pub struct Run<'a> {
     fresh: Archive,
     pub(crate) iterations: u64,
     history: Vec<Improvement>,
-    target: Option<f64>,
+    /// The run stops once it has reached this value.
+    pub target: Option<f64>,
+    /// What the caller's objective is a multiple of the problem's by. See [`solve`](Self::solve).
+    factor: f64,
     /// A baseline's candidates are scored in the order given, and are not answers until it says so.
     is_baseline: bool,
     /// Keeps sequences that are not feasible from the objective. `None` without constraints.
-    guard: Option<Tracker<'a>>,
+    guard: Option<ConstraintState<'a>>,
     rows: Rows,
     row: Vec<Item>,
-    allowance: Allowance,
+    reserve: Reserve,
 
-    checkpoint: Option<Checkpoint<'a>>,
+    /// The one to resume from.
+    pub checkpoint: Option<Checkpoint<'a>>,
     /// What the solver last gave to be saved.
-    progress: Progress,
+    pub(crate) progress: Progress,
     /// The evaluations and the work at the end of the last whole step.
     committed: (u64, u64),
     /// What a callback has returned during this step, each with the calls that were made for it, and
@@ -95,22 +71,37 @@ pub struct Run<'a> {
     next_save: f64,
 }
 
+impl<'a> Deref for Run<'a> {
+    type Target = Meter<'a>;
+
+    fn deref(&self) -> &Meter<'a> {
+        &self.meter
+    }
+}
+
+impl DerefMut for Run<'_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.meter
+    }
+}
+
 impl<'a> Run<'a> {
-    pub fn new(problem: Problem<'a>, watch: Watch<'a>) -> Self {
+    pub fn new(problem: Problem<'a>, meter: Meter<'a>) -> Self {
         Self {
             problem,
-            watch,
+            meter,
             scorer: Scorer::new(problem.objective),
             front: Archive::default(),
             fresh: Archive::default(),
             iterations: 0,
             history: Vec::new(),
             target: None,
+            factor: 1.0,
             is_baseline: false,
-            guard: problem.is_constrained().then(|| Tracker::new(problem.feasible)),
+            guard: problem.is_constrained().then(|| ConstraintState::new(problem.feasible)),
             rows: Rows::default(),
             row: Vec::new(),
-            allowance: Allowance::default(),
+            reserve: Reserve::default(),
             checkpoint: None,
             progress: Progress::default(),
             committed: (0, 0),
@@ -122,25 +113,35 @@ impl<'a> Run<'a> {
         }
     }
 
-    pub fn with_target(self, target: Option<f64>) -> Self {
-        Self { target, ..self }
-    }
-
     pub fn with_max_evaluations(mut self, limit: Option<u64>) -> Self {
         self.scorer.max_evaluations = limit.unwrap_or(u64::MAX);
         self
     }
 
-    pub fn resuming(self, checkpoint: Option<Checkpoint<'a>>) -> Self {
-        Self { checkpoint, ..self }
+    /// Runs a solver. For a multiple of an objective, the solver gets that objective itself, so that
+    /// the factor cannot change its course. Only what the caller hears is multiplied.
+    pub fn solve(mut self, solver: impl FnOnce(Self) -> Outcome) -> Outcome {
+        if let Some((factor, term)) = self.problem.abilities().multiple_of {
+            (self.factor, self.problem.objective) = (factor, term);
+            self.scorer.objective = term;
+        }
+        let factor = self.factor;
+        solver(self).multiplied(factor)
     }
 
     pub(crate) fn for_baseline(self) -> Self {
         Self { is_baseline: true, ..self }
     }
 
+    /// A run for a last, short piece of work after another has stopped. It calls no callback.
+    pub(crate) fn aftermath(problem: Problem<'a>, most_work: u64, seconds: Option<f64>) -> Self {
+        let mut run = Self::new(problem, Meter::new(seconds, None)).for_baseline();
+        run.meter.most_work = most_work;
+        run.with_max_evaluations(problem.objective.calls().map(|_| 0))
+    }
+
     pub(crate) fn is_callback(&self) -> bool {
-        self.problem.objective.calls().is_some()
+        self.scorer.calls.is_some()
     }
 
     /// Puts `threads` to use, and returns how many searches should run side by side. A callback's
@@ -150,66 +151,76 @@ impl<'a> Run<'a> {
         if self.is_callback() { 1 } else { threads }
     }
 
+    /// How many calls to a callback can run at once. One for any other objective.
+    pub(crate) fn parallel_calls(&self) -> usize {
+        if self.is_callback() { self.scorer.threads } else { 1 }
+    }
+
     pub(crate) fn has_limits(&self) -> bool {
-        self.watch.has_time_limit() || self.scorer.max_evaluations < u64::MAX
+        self.meter.time_limit.is_some() || self.scorer.max_evaluations < u64::MAX
     }
 
     fn seconds(&self) -> f64 {
-        self.earlier_seconds + self.watch.seconds()
+        self.earlier_seconds + self.meter.seconds()
     }
 
     fn evaluations(&self) -> u64 {
         self.scorer.evaluations.max(self.earlier_evaluations)
     }
 
-    /// As of the last whole step. There is one from [`begin`](Self::begin) on.
-    pub(crate) fn best(&self) -> &Scored {
+    /// The best sequence as of the last whole step. There is one from [`begin`](Self::begin) on.
+    pub(crate) fn incumbent(&self) -> &Scored {
         self.front.members().last().expect("the start is scored first")
     }
 
     /// Takes note of a feasible sequence. It may be a new best, and that may end the run.
-    pub(crate) fn record(&mut self, sequence: &[Item], value: f64) -> Result<(), Halt> {
-        let length = sequence.len();
+    pub(crate) fn record(&mut self, sequence: &[Item], value: f64) -> Result {
+        let (length, reported) = (sequence.len(), self.factor * value);
+        if value.is_finite() && !reported.is_finite() {
+            return Err(Error::overflow(self.factor, value).into());
+        }
         let improves = |archive: &Archive| archive.is_improved_by(length, value);
         if length > self.problem.k || !improves(&self.front) || !improves(&self.fresh) {
             return Ok(());
         }
         // The front, and the copies that checkpoints and the caller make of it.
-        self.allowance.take(32 * length + 64, "the front")?;
+        self.reserve.take(32 * length + 64, "the front")?;
         self.fresh.insert(sequence, value);
-        if value <= self.watch.status.best.unwrap_or(f64::NEG_INFINITY) {
+        if reported <= self.meter.status.best.unwrap_or(f64::NEG_INFINITY) {
             return Ok(());
         }
-        self.watch.status.best = Some(value);
+        self.meter.status.best = Some(reported);
         if self.history.len() == MAX_HISTORY {
             self.history = self.history.iter().step_by(2).copied().collect();
         }
         let (evaluations, iterations) = (self.scorer.evaluations, self.iterations);
         let improvement = Improvement { value, evaluations, iterations, seconds: self.seconds() };
         self.history.push(improvement);
-        let stop = match &mut self.watch.observer {
-            Some(observer) => observer.improved(sequence, &improvement)?,
+        let stop = match &mut self.meter.observer {
+            Some(observer) => {
+                observer.improved(sequence, &Improvement { value: reported, ..improvement })?
+            }
             None => false,
         };
         self.check_target()?;
         if stop { Err(StopReason::OnImprove.into()) } else { Ok(()) }
     }
 
-    fn check_target(&self) -> Result<(), Halt> {
-        match (self.target, self.watch.status.best) {
+    fn check_target(&self) -> Result {
+        match (self.target, self.meter.status.best) {
             (Some(target), Some(best)) if best >= target => Err(StopReason::Target.into()),
             _ => Ok(()),
         }
     }
 
     /// Reads the checkpoint, or else scores a feasible `start`, however little time there is.
-    pub(crate) fn begin(&mut self, start: &[Item]) -> Result<(), Halt> {
+    pub(crate) fn begin(&mut self, start: &[Item]) -> Result {
         if let Some(checkpoint) = self.checkpoint {
             self.restore(checkpoint)?;
             return self.check_target();
         }
         let mut start = start.to_vec();
-        self.problem.settle(&mut start)?;
+        self.problem.put_in_best_order(&mut start)?;
         let value = self.scorer.score_start(&start)?;
         let recorded = self.record(&start, value);
         self.commit();
@@ -218,7 +229,7 @@ impl<'a> Run<'a> {
 
     /// Marks the end of a step.
     pub(crate) fn commit(&mut self) {
-        self.committed = (self.scorer.evaluations, self.watch.work);
+        self.committed = (self.scorer.evaluations, self.meter.work);
         self.front.absorb(&std::mem::take(&mut self.fresh));
         self.journal.clear();
         self.journal_read = 0;
@@ -231,7 +242,7 @@ impl<'a> Run<'a> {
 
     /// The evaluations that it took to find a first sequence with a value.
     pub(crate) fn evaluations_to_first_value(&self) -> Option<u64> {
-        self.history.first().filter(|_| self.best().value.is_finite()).map(|at| at.evaluations)
+        self.history.first().filter(|_| self.incumbent().value.is_finite()).map(|at| at.evaluations)
     }
 
     /// Reports no answer, and leaves the checkpoint as it is.

@@ -4,10 +4,11 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::Watch;
 use super::cache::{self, Cache};
 use super::threads;
-use crate::{Calls, Error, Halt, Item, Meter, Objective, Rows, StopReason};
+use crate::Meter;
+use crate::objective::Calls;
+use crate::{Error, Item, Objective, Result, Rows, StopReason};
 
 /// The most rows that a batched callback gets at once.
 const BATCH: usize = 1024;
@@ -17,13 +18,13 @@ pub(super) const REQUEST_WORK: u64 = 100;
 const WORTH_A_THREAD: Duration = Duration::from_micros(200);
 
 pub struct Scorer<'a> {
-    objective: &'a dyn Objective,
-    calls: Option<Calls>,
+    pub(super) objective: &'a dyn Objective,
+    pub(super) calls: Option<Calls>,
     pub(super) cache: Cache,
     pub(super) evaluations: u64,
     pub(super) max_evaluations: u64,
     /// How many calls to a callback that is not batched may run at once.
-    pub(crate) threads: usize,
+    pub(super) threads: usize,
     last_call: Duration,
 }
 
@@ -55,7 +56,7 @@ impl<'a> Scorer<'a> {
     }
 
     /// Counts evaluations that are about to be made, unless they would pass the limit.
-    pub(crate) fn count(&mut self, evaluations: u64) -> Result<(), Halt> {
+    pub(crate) fn count(&mut self, evaluations: u64) -> Result {
         if evaluations > self.remaining() {
             return Err(StopReason::MaxEvaluations.into());
         }
@@ -67,28 +68,28 @@ impl<'a> Scorer<'a> {
         self.max_evaluations.saturating_sub(self.evaluations)
     }
 
-    pub fn score(&mut self, sequence: &[Item], watch: &mut Watch) -> Result<f64, Halt> {
+    pub fn score(&mut self, sequence: &[Item], meter: &mut Meter) -> Result<f64> {
         let Some(calls) = self.calls else {
-            watch.spend(self.objective.cost(sequence.len()))?;
+            meter.spend(self.objective.cost(sequence.len()))?;
             self.count(1)?;
             return Ok(self.objective.value(sequence)?);
         };
-        watch.spend(REQUEST_WORK)?;
+        meter.spend(REQUEST_WORK)?;
         let key = calls.cached.then(|| cache::key(sequence));
         if let Some(value) = key.and_then(|key| self.cache.get(&key)) {
             return Ok(value);
         }
-        watch.poll()?;
+        meter.poll()?;
         self.score_anew(sequence, key)
     }
 
     /// Scores the start of a run, however little time there is.
-    pub fn score_start(&mut self, sequence: &[Item]) -> Result<f64, Halt> {
+    pub fn score_start(&mut self, sequence: &[Item]) -> Result<f64> {
         let cached = self.calls.is_some_and(|calls| calls.cached);
         self.score_anew(sequence, cached.then(|| cache::key(sequence)))
     }
 
-    fn score_anew(&mut self, sequence: &[Item], key: Option<cache::Key>) -> Result<f64, Halt> {
+    fn score_anew(&mut self, sequence: &[Item], key: Option<cache::Key>) -> Result<f64> {
         self.count(1)?;
         let value = self.objective.value(sequence).inspect_err(|_| self.evaluations -= 1)?;
         if let Some(key) = key {
@@ -98,14 +99,9 @@ impl<'a> Scorer<'a> {
     }
 
     /// Scores the rows in one call, or as many leading ones as the limit allows: at least one.
-    pub fn score_batch(
-        &mut self,
-        rows: &Rows,
-        values: &mut Vec<f64>,
-        watch: &mut Watch,
-    ) -> Result<(), Halt> {
+    pub fn score_batch(&mut self, rows: &Rows, values: &mut Vec<f64>, meter: &mut Meter) -> Result {
         if rows.len() == 1 || self.remaining() == 0 {
-            values.push(self.score(rows.get(0), watch)?);
+            values.push(self.score(rows.get(0), meter)?);
             return Ok(());
         }
         let cached = self.calls.is_some_and(|calls| calls.cached);
@@ -128,8 +124,8 @@ impl<'a> Scorer<'a> {
                 unknown.push(row);
             }
         }
-        watch.spend(REQUEST_WORK * sources.len() as u64)?;
-        watch.poll()?;
+        meter.spend(REQUEST_WORK * sources.len() as u64)?;
+        meter.poll()?;
         let fresh = if unknown.is_empty() { Vec::new() } else { self.call(&unknown)? };
         self.count(fresh.len() as u64)?;
         for (key, &value) in keys.into_iter().zip(&fresh) {

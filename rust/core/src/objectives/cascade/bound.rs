@@ -2,9 +2,9 @@
 //! cascade is a monotone submodular function of the set, and a concave one of fractions of items.
 
 use super::Cascade;
-use crate::objectives::shared::{Probabilities, sums_of_largest_after};
+use crate::objective::prelude::*;
+use crate::objectives::shared::Probabilities;
 use crate::simd::{self, Doubles, dot};
-use crate::{Evaluator, Halt, Item, Meter, Moves, Node, Objective, Terms, memory};
 
 /// Frank-Wolfe gains little after so many steps.
 const MOST_STEPS: u32 = 40;
@@ -14,11 +14,7 @@ fn helpful<'a>(cascade: &Cascade, candidates: &'a [Item]) -> &'a [Item] {
 }
 
 /// No item gains more later on than it would as the next.
-pub fn gains_at_the_end(
-    cascade: &Cascade,
-    node: &Node,
-    meter: &mut dyn Meter,
-) -> Result<Vec<f64>, Halt> {
+pub fn gains_at_the_end(cascade: &Cascade, node: &Node, meter: &mut Meter) -> Result<Vec<f64>> {
     let open = cascade.open_after(node.sequence);
     let gain = |&item: &Item| {
         meter.spend(10 + 2 * cascade.row_cost())?;
@@ -27,30 +23,22 @@ pub fn gains_at_the_end(
     node.candidates.iter().map(gain).collect()
 }
 
-pub fn lower(
-    cascade: &Cascade,
-    node: &Node,
-    children: &mut [f64],
-    meter: &mut dyn Meter,
-) -> Result<(), Halt> {
+pub fn child_bounds(cascade: &Cascade, node: &Node, meter: &mut Meter) -> Result<Vec<f64>> {
+    let mut children = node.inherited_bounds();
     let candidates = helpful(cascade, node.candidates);
     children[candidates.len()..].iter_mut().for_each(|child| *child = child.min(node.value));
     let open = cascade.open_after(node.sequence);
     let open_weight: f64 = open.iter().map(|open| open.sum()).sum();
-    let (mut gains, mut worth) =
-        (vec![0.0; candidates.len()], vec![Doubles::default(); open.len()]);
+    let (mut gains, mut rest) = (vec![0.0; candidates.len()], vec![Doubles::default(); open.len()]);
     // A child gets at most what all candidates from it on are worth, or with repeats its own reward.
     for (index, &item) in candidates.iter().enumerate().rev() {
         meter.spend(40 + 3 * cascade.row_cost())?;
         let reward = cascade.reward[item as usize];
-        let most = simd::dispatch(
-            #[inline(always)]
-            || {
-                gains[index] = reward * dot(&open, cascade.row(item));
-                cascade.prepend(item, &mut worth);
-                if cascade.repeats { reward * open_weight } else { dot(&open, &worth) }
-            },
-        );
+        let most = simd::vectorised!({
+            gains[index] = reward * dot(&open, cascade.row(item));
+            cascade.prepend(item, &mut rest);
+            if cascade.repeats { reward * open_weight } else { dot(&open, &rest) }
+        });
         children[index] = children[index].min(node.value + most);
     }
     let later = sums_of_largest_after(&gains, node.open - 1, cascade.repeats);
@@ -61,13 +49,10 @@ pub fn lower(
     if !cascade.repeats && (node.open + 1..=4 * node.open).contains(&candidates.len()) {
         memory::ensure(candidates.len() * size_of_val(&open[..]), "the bound")?;
         meter.spend(candidates.len() as u64 * 3 * cascade.row_cost())?;
-        let most = simd::dispatch(
-            #[inline(always)]
-            || all_less_the_cheapest(cascade, open, candidates, node.open),
-        );
+        let most = simd::vectorised!(all_less_the_cheapest(cascade, open, candidates, node.open));
         children.iter_mut().for_each(|child| *child = child.min(node.value + most));
     }
-    Ok(())
+    Ok(children)
 }
 
 /// Leaving out several items costs at least the sum of what leaving out each alone costs.
@@ -83,57 +68,49 @@ fn all_less_the_cheapest(
     all - losses[..candidates.len() - keep].iter().sum::<f64>()
 }
 
-pub fn at_root(
-    cascade: &Cascade,
-    root: &Node,
-    best: &[Item],
-    allowance: u64,
-    evaluator: &mut dyn Evaluator,
-) -> Result<f64, Halt> {
+pub fn at_root(cascade: &Cascade, root: Root, meter: &mut Meter) -> Result<f64> {
+    let Root { node: root, incumbent, allowance, .. } = root;
     let (fixed, candidates) = (root.sequence.len(), helpful(cascade, root.candidates));
-    let (end, mut shares) = (evaluator.work() + allowance, vec![0.0; candidates.len()]);
+    let (end, mut shares) = (meter.work() + allowance, vec![0.0; candidates.len()]);
     let mut base = root.sequence.to_vec();
-    for &item in &best[fixed..] {
+    for &item in &incumbent[fixed..] {
         let rank = |&item: &Item| cascade.rank[item as usize];
         if let Ok(at) = candidates.binary_search_by_key(&rank(&item), rank) {
             shares[at] += 1.0;
             base.push(item);
         }
     }
-    // The room's worths are by candidate, the unhelpful ones included.
-    let select = |mut worths: Vec<f64>, meter: &mut dyn Meter| {
-        worths.resize(root.candidates.len(), 0.0);
-        root.room.select(&worths, root.open, meter)
+    // The knapsack's gains are by candidate, the unhelpful ones included.
+    let select = |mut gains: Vec<f64>, meter: &mut Meter| {
+        gains.resize(root.candidates.len(), 0.0);
+        root.knapsack.select(&gains, root.open, meter)
     };
 
     // No set is worth more than the best one known plus its items' gains on top of that.
     let mut bound = f64::INFINITY;
-    let mut state = cascade.state(Terms { longest: base.len() + 1, fixed, in_best_order: true })?;
-    if !state.is_canonical() {
-        state.reset(&base, evaluator)?;
-        let (value, mut gains) = (state.value(evaluator)?, Vec::new());
-        state.price_all(
-            &Moves::Insertions { slot: base.len(), items: candidates },
-            &mut gains,
-            evaluator,
-        )?;
+    let options = StateOptions { longest: base.len() + 1, fixed, in_best_order: true };
+    if let Some(mut state) = Incremental::state(cascade, options)? {
+        state.reset(&base, meter)?;
+        let (value, mut gains) = (state.value(meter)?, Vec::new());
+        let insertions = Moves::Insertions { slot: base.len(), items: candidates };
+        state.values_after(&insertions, &mut gains, meter)?;
         let rounding = 8.0 * f64::EPSILON * value.abs();
         for (gain, &share) in gains.iter_mut().zip(&shares) {
             *gain = if share == 0.0 || cascade.repeats { *gain - value + rounding } else { 0.0 };
         }
-        bound = value + select(gains, evaluator)?.total;
+        bound = value + select(gains, meter)?.total;
     }
 
     let open = cascade.open_after(root.sequence);
     for step in 0..MOST_STEPS {
-        if bound <= root.floor || candidates.is_empty() || evaluator.work() > end {
+        if bound <= root.cutoff || candidates.is_empty() || meter.work() > end {
             break;
         }
-        let (height, slopes) = tangent(cascade, &open, candidates, &shares, evaluator)?;
+        let (height, slopes) = tangent(cascade, &open, candidates, &shares, meter)?;
         let here: f64 = slopes.iter().zip(&shares).map(|(slope, share)| slope * share).sum();
         let rounding =
             4.0 * f64::EPSILON * Probabilities::MAX_HAZARD * (root.open.pow(2) as f64) * height;
-        let steepest = select(slopes, evaluator)?;
+        let steepest = select(slopes, meter)?;
         bound = bound.min(root.value + height + (steepest.total - here + rounding));
         // A Frank-Wolfe step towards the items with the steepest slopes.
         let stride = 2.0 / f64::from(step + 6);
@@ -151,8 +128,8 @@ fn tangent(
     at_root: &[Doubles],
     candidates: &[Item],
     shares: &[f64],
-    meter: &mut dyn Meter,
-) -> Result<(f64, Vec<f64>), Halt> {
+    meter: &mut Meter,
+) -> Result<(f64, Vec<f64>)> {
     let hazards = cascade.probability.hazards(meter)?;
     let earn = |item: Item, share: f64, open: &mut [Doubles], earned: &mut [Doubles]| {
         let reward = Doubles::splat(cascade.reward[item as usize]);

@@ -3,7 +3,7 @@
 
 use super::Cascade;
 use crate::Item;
-use crate::objectives::shared::Fold;
+use crate::objectives::shared::{Fold, Gap};
 use crate::simd::{self, Doubles, dot};
 
 impl Fold for Cascade {
@@ -21,52 +21,34 @@ impl Fold for Cascade {
 
     fn extend_head(&self, head: &mut [Doubles], _position: usize, item: Item) {
         let (open, earned) = head.split_at_mut(self.weights.len());
-        simd::dispatch(
-            #[inline(always)]
-            || {
-                earned[0].0[0] += self.reward[item as usize] * dot(open, self.row(item));
-                self.pass(item, open);
-                // Products of misses would otherwise end as slow denormal numbers.
-                for open in open {
-                    *open = open.map(|weight| if weight < 1e-290 { 0.0 } else { weight });
-                }
-            },
-        );
+        simd::vectorised!({
+            earned[0].0[0] += self.reward[item as usize] * dot(open, self.row(item));
+            self.pass(item, open);
+            // Products of misses would otherwise end as slow denormal numbers.
+            for open in open {
+                *open = open.map(|weight| if weight < 1e-290 { 0.0 } else { weight });
+            }
+        });
     }
 
     fn extend_tail(&self, tail: &mut [Doubles], _position: usize, item: Item) {
-        simd::dispatch(
-            #[inline(always)]
-            || self.prepend(item, tail),
-        );
+        simd::vectorised!(self.prepend(item, tail));
     }
 
     fn join(&self, head: &[Doubles], tail: &[Doubles], _scratch: &mut [Doubles]) -> f64 {
-        simd::dispatch(
-            #[inline(always)]
-            || head[tail.len()].0[0] + dot(head, tail),
-        )
+        simd::vectorised!(head[tail.len()].0[0] + dot(head, tail))
     }
 
-    fn join_around(
-        &self,
-        [head, tail]: [&[Doubles]; 2],
-        _position: usize,
-        items: &[Item],
-        _scratch: &mut [Doubles],
-        prices: &mut Vec<f64>,
-    ) {
-        let start = prices.len();
-        prices.resize(start + items.len(), 0.0);
-        simd::dispatch(
-            #[inline(always)]
-            || {
-                let without = head[tail.len()].0[0] + dot(head, tail);
-                for (price, &item) in prices[start..].iter_mut().zip(items) {
-                    *price = without + self.gain(item, head, tail);
-                }
-            },
-        );
+    fn fill(&self, gap: Gap<Doubles>, items: &[Item], values: &mut Vec<f64>) {
+        let [head, tail] = gap.ends;
+        let start = values.len();
+        values.resize(start + items.len(), 0.0);
+        simd::vectorised!({
+            let without = head[tail.len()].0[0] + dot(head, tail);
+            for (after, &item) in values[start..].iter_mut().zip(items) {
+                *after = without + self.gain(item, head, tail);
+            }
+        });
     }
 
     fn costs(&self) -> (u64, u64) {

@@ -7,12 +7,18 @@ mod ranked;
 use ranked::Ranked;
 
 use super::shared::{Folded, Probabilities};
+use crate::objective::prelude::*;
 use crate::simd::{self, Doubles, GROUP, dot, with_width};
-use crate::{Error, Evaluator, Halt, Item, Node, Objective, Order, Rescoring, Shape, State, Terms};
 
 /// Subtracting what follows an item from its reward is quick, and lets no rounding pile up. But it loses
 /// the digits of a reward that is more than this many times smaller than a later one.
 const MOST_REWARD_RATIO: f64 = 256.0;
+
+pub fn build(arguments: &Arguments, _: &mut Meter) -> Result<Arc<dyn Objective>> {
+    let (probability, _) = arguments.array::<2>("probability")?;
+    let (reward, weights) = (arguments.floats("reward")?, arguments.floats("weights")?);
+    Ok(Arc::new(Cascade::new(reward, probability, weights, arguments.flag("repeats")?)?))
+}
 
 pub struct Cascade {
     pub(crate) reward: Vec<f64>,
@@ -64,29 +70,28 @@ impl Cascade {
     /// Adds the weighted value of the topics of some vectors. From the end, the rounding of each
     /// step fades with the misses before it.
     #[inline(always)]
-    fn add_worth<const WIDTH: usize>(
+    fn add_value<const WIDTH: usize>(
         &self,
         sequence: &[Item],
         first: usize,
         total: Doubles,
     ) -> Doubles {
-        let mut worth = [Doubles::default(); WIDTH];
+        let mut rest = [Doubles::default(); WIDTH];
         let mut largest = 0.0;
         for &item in sequence.iter().rev() {
             let size = self.reward[item as usize].abs();
             let (reward, one) = (Doubles::splat(self.reward[item as usize]), Doubles::splat(1.0));
-            let topics = worth.iter_mut().zip(&self.row(item)[first..first + WIDTH]);
+            let topics = rest.iter_mut().zip(&self.row(item)[first..first + WIDTH]);
             if size * MOST_REWARD_RATIO >= largest {
-                topics.for_each(|(worth, &p)| *worth = *worth + p * (reward - *worth));
+                topics.for_each(|(rest, &p)| *rest = *rest + p * (reward - *rest));
             } else {
-                topics.for_each(|(worth, &p)| *worth = p * reward + (one - p) * *worth);
+                topics.for_each(|(rest, &p)| *rest = p * reward + (one - p) * *rest);
             }
             largest = simd::higher(largest, size);
         }
-        worth
-            .iter()
+        rest.iter()
             .zip(&self.weights[first..])
-            .fold(total, |total, (&worth, &weight)| total + weight * worth)
+            .fold(total, |total, (&rest, &weight)| total + weight * rest)
     }
 
     /// Takes `item`'s hits out of the weight of the topics that are still open.
@@ -99,10 +104,10 @@ impl Cascade {
 
     /// Puts `item` in front of a sequence with these values by topic.
     #[inline(always)]
-    pub(crate) fn prepend(&self, item: Item, worth: &mut [Doubles]) {
+    pub(crate) fn prepend(&self, item: Item, rest: &mut [Doubles]) {
         let reward = Doubles::splat(self.reward[item as usize]);
-        for (worth, &p) in worth.iter_mut().zip(self.row(item)) {
-            *worth = p * reward + (Doubles::splat(1.0) - p) * *worth;
+        for (rest, &p) in rest.iter_mut().zip(self.row(item)) {
+            *rest = p * reward + (Doubles::splat(1.0) - p) * *rest;
         }
     }
 
@@ -127,13 +132,13 @@ impl Cascade {
     /// What the sequence is worth from `open` on, and what leaving out each item alone would cost.
     #[inline(always)]
     pub(crate) fn losses(&self, mut open: Vec<Doubles>, sequence: &[Item]) -> (f64, Vec<f64>) {
-        let mut worth = vec![Doubles::default(); open.len()];
+        let mut rest = vec![Doubles::default(); open.len()];
         let mut rests = Vec::with_capacity(sequence.len() * open.len());
         for &item in sequence.iter().rev() {
-            rests.extend_from_slice(&worth);
-            self.prepend(item, &mut worth);
+            rests.extend_from_slice(&rest);
+            self.prepend(item, &mut rest);
         }
-        let (all, mut losses) = (dot(&open, &worth), Vec::with_capacity(sequence.len()));
+        let (all, mut losses) = (dot(&open, &rest), Vec::with_capacity(sequence.len()));
         for (&item, rest) in sequence.iter().zip(rests.rchunks(open.len())) {
             losses.push(self.gain(item, &open, rest));
             self.pass(item, &mut open);
@@ -148,85 +153,77 @@ impl Cascade {
 
 impl Objective for Cascade {
     fn shape(&self) -> Shape {
-        Shape {
-            items: self.reward.len(),
-            width: self.weights.len() * Doubles::LANES,
-            repeats: self.repeats,
-            stages: None,
-            order: Order::Known,
-        }
+        let (width, repeats) = (self.weights.len() * Doubles::LANES, self.repeats);
+        Shape { width, repeats, order: Order::Known, ..Shape::of(self.reward.len()) }
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
-        Ok(simd::dispatch(
-            #[inline(always)]
-            || {
-                let mut total = Doubles::default();
-                for first in (0..self.weights.len()).step_by(GROUP) {
-                    total = with_width!(
-                        self.weights.len() - first,
-                        self.add_worth(sequence, first, total)
-                    );
-                }
-                total.sum()
-            },
-        ))
+        Ok(simd::vectorised!({
+            let mut total = Doubles::default();
+            for first in (0..self.weights.len()).step_by(GROUP) {
+                total =
+                    with_width!(self.weights.len() - first, self.add_value(sequence, first, total));
+            }
+            total.sum()
+        }))
     }
 
     fn cost(&self, length: usize) -> u64 {
         30 + length as u64 * self.row_cost()
     }
 
-    fn rank(&self, items: &mut [Item]) -> bool {
+    fn abilities(&self) -> Abilities<'_> {
+        Abilities {
+            best_order: Some(self),
+            diminishing_returns: Some(self),
+            ..Abilities::usual(self)
+        }
+    }
+}
+
+impl Incremental for Cascade {
+    fn state(&self, options: StateOptions) -> Result<Option<Box<dyn State + '_>>, Error> {
+        Ok(Folded::new(self, options)?.map(|state| match options.in_best_order {
+            true => Box::new(Ranked::new(self, state, options.fixed)) as _,
+            false => Box::new(state) as _,
+        }))
+    }
+}
+
+impl BestOrder for Cascade {
+    fn sort(&self, items: &mut [Item]) -> Result<(), Error> {
         items.sort_by_key(|&item| self.rank[item as usize]);
-        true
+        Ok(())
     }
+}
 
-    fn state(&self, terms: Terms) -> Result<Box<dyn State + '_>, Error> {
-        Ok(match Folded::new(self, terms)? {
-            Some(state) if terms.in_best_order => Box::new(Ranked::new(self, state, terms.fixed)),
-            Some(state) => Box::new(state),
-            None => Box::new(Rescoring::new(terms)),
-        })
-    }
-
+impl DiminishingReturns for Cascade {
     /// A loss shrinks, as a gain does, with the topics that are still open.
-    fn helped_by(&self, _item: Item) -> Option<&[Item]> {
-        Some(&self.harmful)
+    fn helped_by(&self, _item: Item) -> &[Item] {
+        &self.harmful
     }
+}
 
-    fn drop_worthless(&self, _sequence: &[Item], candidates: &mut Vec<Item>) {
+impl Bounds for Cascade {
+    fn drop_useless(&self, _sequence: &[Item], candidates: &mut Vec<Item>) {
         candidates.retain(|&item| self.reward[item as usize] > 0.0);
-    }
-
-    fn has_bounds(&self) -> bool {
-        true
     }
 
     fn trivial_bound(&self, _k: usize) -> f64 {
         self.range.1
     }
 
-    fn worths(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
-        bound::gains_at_the_end(self, node, evaluator).map(Some)
+    fn gain_limits(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<GainLimits<'_>> {
+        bound::gains_at_the_end(self, node, evaluator).map(GainLimits::falling)
     }
 
-    fn bound(
-        &self,
-        node: &Node,
-        children: &mut [f64],
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
-        bound::lower(self, node, children, evaluator)
+    fn child_bounds(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Vec<f64>> {
+        bound::child_bounds(self, node, evaluator)
     }
+}
 
-    fn root_bound(
-        &self,
-        root: &Node,
-        best: &[Item],
-        allowance: u64,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<f64, Halt> {
-        bound::at_root(self, root, best, allowance, evaluator)
+impl Relaxation for Cascade {
+    fn root_bound(&self, root: Root, evaluator: &mut dyn Evaluator) -> Result<f64> {
+        bound::at_root(self, root, evaluator)
     }
 }

@@ -1,11 +1,11 @@
 //! Values a cascade as if it were in its best order, by keeping another state in that order.
 
 use super::Cascade;
+use crate::objective::prelude::*;
 use crate::objectives::shared::Folded;
-use crate::state::{price_all_by_removing, price_by_steps};
-use crate::{Evaluator, Halt, Item, Move, Moves, State, simd};
+use crate::simd;
 
-/// The items that are priced between two reports to the meter, for each vector of topics.
+/// The items that are evaluated between two reports to the meter, for each vector of topics.
 const CHUNK: usize = 1 << 16;
 
 pub struct Ranked<'a> {
@@ -40,29 +40,25 @@ impl<'a> Ranked<'a> {
         }
     }
 
-    fn price_insertions(
+    fn evaluate_insertions(
         &mut self,
         items: &[Item],
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
-        let (cascade, value) = (self.cascade, self.sorted.value(evaluator)?);
-        let ends = self.sorted.ends(evaluator)?;
+        values: &mut Vec<f64>,
+        meter: &mut Meter,
+    ) -> Result {
+        let (cascade, value) = (self.cascade, self.sorted.value(meter)?);
+        let ends = self.sorted.ends(meter)?;
         for items in items.chunks(CHUNK.div_ceil(cascade.weights.len())) {
-            evaluator.spend(20 + items.len() as u64 * (12 + 3 * cascade.row_cost() / 2))?;
-            let start = prices.len();
-            prices.resize(start + items.len(), value);
-            simd::dispatch(
-                #[inline(always)]
-                || {
-                    for (price, &item) in prices[start..].iter_mut().zip(items) {
-                        let own = cascade.rank[item as usize];
-                        let [open, rest] =
-                            ends(self.fixed + self.ranks.partition_point(|&r| r < own));
-                        *price += cascade.gain(item, open, rest);
-                    }
-                },
-            );
+            meter.spend(20 + items.len() as u64 * (12 + 3 * cascade.row_cost() / 2))?;
+            let start = values.len();
+            values.resize(start + items.len(), value);
+            simd::vectorised!({
+                for (after, &item) in values[start..].iter_mut().zip(items) {
+                    let own = cascade.rank[item as usize];
+                    let [open, rest] = ends(self.fixed + self.ranks.partition_point(|&r| r < own));
+                    *after += cascade.gain(item, open, rest);
+                }
+            });
         }
         Ok(())
     }
@@ -77,8 +73,8 @@ impl State for Ranked<'_> {
         let mut work = 0;
         for step in change.as_steps(&self.sequence) {
             let sorted = self.in_order(step);
-            match (sorted.added(), sorted.span().start.checked_sub(self.fixed)) {
-                (Some(item), Some(at)) => self.ranks.insert(at, self.cascade.rank[item as usize]),
+            match (sorted.added().first(), sorted.span().start.checked_sub(self.fixed)) {
+                (Some(&item), Some(at)) => self.ranks.insert(at, self.cascade.rank[item as usize]),
                 (None, Some(at)) => drop(self.ranks.remove(at)),
                 (_, None) => {}
             }
@@ -94,29 +90,24 @@ impl State for Ranked<'_> {
         self.sorted.clear()
     }
 
-    fn value(&mut self, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
-        self.sorted.value(evaluator)
+    fn value(&mut self, meter: &mut Meter) -> Result<f64> {
+        self.sorted.value(meter)
     }
 
-    fn price(&mut self, change: Move, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value_after(&mut self, change: Move, meter: &mut Meter) -> Result<f64> {
         match change {
             Move::Insert { .. } | Move::Remove { .. } => {
-                self.sorted.price(self.in_order(change), evaluator)
+                self.sorted.value_after(self.in_order(change), meter)
             }
-            Move::Replace { .. } => price_by_steps(self, change, evaluator),
-            Move::Shift { .. } | Move::Swap { .. } => self.value(evaluator),
+            _ if change.is_reordering() => self.value(meter),
+            _ => evaluate_by_steps(self, change, meter),
         }
     }
 
-    fn price_all(
-        &mut self,
-        moves: &Moves,
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+    fn values_after(&mut self, moves: &Moves, values: &mut Vec<f64>, meter: &mut Meter) -> Result {
         match *moves {
-            Moves::Insertions { items, .. } => self.price_insertions(items, prices, evaluator),
-            _ => price_all_by_removing(self, moves, prices, evaluator),
+            Moves::Insertions { items, .. } => self.evaluate_insertions(items, values, meter),
+            _ => evaluate_by_removing(self, moves, values, meter),
         }
     }
 

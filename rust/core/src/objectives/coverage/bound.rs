@@ -1,18 +1,14 @@
-//! Bounds by the weight that each item would cover, and at the root by prices for the elements.
+//! Bounds by the weight that each item would cover, and at the root by a Lagrangian relaxation.
 
 use super::Coverage;
-use crate::objectives::shared::{Columns, Lagrangian, apply_prices, falls, sums_of_largest_after};
-use crate::{Halt, Item, Meter, Node, Objective};
+use crate::objective::prelude::*;
+use crate::objectives::shared::{Columns, Lagrangian, apply_multipliers};
 
 /// Beyond this many candidates times open slots, the children share one bound under a discount.
 const MOST_CELLS: usize = 1 << 21;
 
 /// The weights of the elements that are left to a node's candidates, and zero for the rest.
-pub fn open_weights(
-    coverage: &Coverage,
-    node: &Node,
-    meter: &mut dyn Meter,
-) -> Result<Vec<f64>, Halt> {
+pub fn open_weights(coverage: &Coverage, node: &Node, meter: &mut Meter) -> Result<Vec<f64>> {
     let mut open = vec![0.0; coverage.weights.len()];
     meter.spend(open.len() as u64 + coverage.cost(node.sequence.len()))?;
     for &item in node.candidates {
@@ -27,32 +23,29 @@ pub fn open_weights(
     Ok(open)
 }
 
-pub fn item_prices(
+pub fn sums_by_item(
     coverage: &Coverage,
     items: &[Item],
-    prices: &[f64],
-    meter: &mut dyn Meter,
-) -> Result<Vec<f64>, Halt> {
-    let price = |&item: &Item| {
+    multipliers: &[f64],
+    meter: &mut Meter,
+) -> Result<Vec<f64>> {
+    let multiplier = |&item: &Item| {
         let elements = coverage.covers.columns(item);
         meter.spend(20 + 2 * elements.len() as u64)?;
-        Ok(elements.iter().map(|&element| prices[element as usize]).sum())
+        Ok(elements.iter().map(|&element| multipliers[element as usize]).sum())
     };
-    items.iter().map(price).collect()
+    items.iter().map(multiplier).collect()
 }
 
-pub fn lower(
-    coverage: &Coverage,
-    node: &Node,
-    children: &mut [f64],
-    meter: &mut dyn Meter,
-) -> Result<(), Halt> {
+pub fn child_bounds(coverage: &Coverage, node: &Node, meter: &mut Meter) -> Result<Vec<f64>> {
+    let mut children = node.inherited_bounds();
     let open = open_weights(coverage, node, meter)?;
     let (total, gains) =
-        (open.iter().sum::<f64>(), item_prices(coverage, node.candidates, &open, meter)?);
+        (open.iter().sum::<f64>(), sums_by_item(coverage, node.candidates, &open, meter)?);
     let later = sums_of_largest_after(&gains, node.open - 1, false);
-    let (mut most, falls) = (vec![total; node.open], falls(coverage, node));
-    apply_prices(&mut most, 0.0, gains.clone());
+    let (mut most, falls) =
+        (vec![total; node.open], coverage.discount.falls(node.open_positions()));
+    apply_multipliers(&mut most, 0.0, gains.clone());
     let starting_with = |gain: f64| {
         let others = std::iter::once(&0.0).chain(&most);
         let sizes = falls.iter().zip(&most).zip(others);
@@ -60,17 +53,17 @@ pub fn lower(
     };
     let shared = (node.open * gains.len() > MOST_CELLS).then(|| starting_with(total));
     for ((child, gain), later) in children.iter_mut().zip(gains).zip(later) {
-        let gained = match (&coverage.discount, shared) {
-            (None, _) => total.min(gain + later),
+        let gained = match (coverage.discount.is_flat(), shared) {
+            (true, _) => total.min(gain + later),
             (_, Some(shared)) => shared,
             _ => meter.spend(2 * node.open as u64).map(|()| starting_with(gain))?,
         };
         *child = child.min(node.value + gained);
     }
-    Ok(())
+    Ok(children)
 }
 
-pub struct Elements<'a> {
+pub struct OpenElements<'a> {
     coverage: &'a Coverage,
     candidates: &'a [Item],
     open: Vec<f64>,
@@ -78,31 +71,33 @@ pub struct Elements<'a> {
 
 pub fn lagrangian<'a>(
     coverage: &'a Coverage,
-    root: &'a Node,
-    extra: Option<&'a [f64]>,
-    meter: &mut dyn Meter,
-) -> Result<Lagrangian<'a, Elements<'a>>, Halt> {
-    let open = open_weights(coverage, root, meter)?;
-    let columns = Elements { coverage, candidates: root.candidates, open };
-    Ok(Lagrangian { columns, root, falls: falls(coverage, root), extra })
+    root: Root<'a>,
+    meter: &mut Meter,
+) -> Result<Lagrangian<'a, OpenElements<'a>>> {
+    let open = open_weights(coverage, root.node, meter)?;
+    let columns = OpenElements { coverage, candidates: root.node.candidates, open };
+    Ok(Lagrangian { columns, root, falls: coverage.discount.falls(root.node.open_positions()) })
 }
 
-impl Columns for Elements<'_> {
+impl Columns for OpenElements<'_> {
     fn open(&self) -> &[f64] {
         &self.open
     }
 
-    /// By element, since those that many items cover soon have no price.
-    fn pay(&mut self, prices: &[f64], meter: &mut dyn Meter) -> Result<(f64, Vec<f64>), Halt> {
+    /// By element, since those that many items cover soon have a multiplier of zero.
+    fn reduced_gains(&mut self, multipliers: &[f64], meter: &mut Meter) -> Result<(f64, Vec<f64>)> {
         let mut by_item = vec![0.0; self.coverage.covers.height()];
-        meter.spend(2 * (by_item.len() + prices.len()) as u64)?;
-        for (&price, element) in prices.iter().zip(0..).filter(|(price, _)| **price > 0.0) {
+        meter.spend(2 * (by_item.len() + multipliers.len()) as u64)?;
+        for (&multiplier, element) in
+            multipliers.iter().zip(0..).filter(|(multiplier, _)| **multiplier > 0.0)
+        {
             let items = self.coverage.covered_by.columns(element);
             meter.spend(15 + items.len() as u64)?;
-            items.iter().for_each(|&item| by_item[item as usize] += price);
+            items.iter().for_each(|&item| by_item[item as usize] += multiplier);
         }
-        let unpriced = self.open.iter().zip(prices).map(|(weight, price)| weight - price).sum();
-        Ok((unpriced, self.candidates.iter().map(|&item| by_item[item as usize]).collect()))
+        let constant =
+            self.open.iter().zip(multipliers).map(|(weight, multiplier)| weight - multiplier).sum();
+        Ok((constant, self.candidates.iter().map(|&item| by_item[item as usize]).collect()))
     }
 
     fn count(&self, item: Item, share: f64, counts: &mut [f64]) -> u64 {

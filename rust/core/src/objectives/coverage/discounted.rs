@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use super::Coverage;
 use super::owners::Owners;
-use crate::state::{price_all_by_removing, price_by_steps};
-use crate::{Evaluator, Halt, Item, Move, Moves, State};
+use crate::objective::prelude::*;
 
 pub struct Discounted<'a> {
     coverage: &'a Coverage,
@@ -41,20 +40,20 @@ impl<'a> Discounted<'a> {
 
     /// Moving up a slot wins a step of the discount on what the item covers ahead of the rest, and
     /// loses it on what the item that it passes covers without it.
-    fn price_placements(&mut self, item: Item, slots: Range<usize>, prices: &mut Vec<f64>) {
-        let (length, discount, start) = (self.owners.sequence.len(), self.discount, prices.len());
+    fn evaluate_placements(&mut self, item: Item, slots: Range<usize>, values: &mut Vec<f64>) {
+        let (length, discount, start) = (self.owners.sequence.len(), self.discount, values.len());
         let mut shared = std::mem::take(&mut self.scratch);
         self.owners.share_out(item, &mut shared);
-        let (mut ahead, mut price) =
+        let (mut ahead, mut after) =
             (shared[length], self.value + discount[length] * shared[length]);
         for slot in (slots.start..=length).rev() {
             if slot < length {
                 ahead += shared[slot];
-                price += (discount[slot] - discount[slot + 1]) * (ahead - self.owners.owned[slot]);
+                after += (discount[slot] - discount[slot + 1]) * (ahead - self.owners.owned[slot]);
             }
-            prices.extend((slot < slots.end).then_some(price));
+            values.extend((slot < slots.end).then_some(after));
         }
-        prices[start..].reverse();
+        values[start..].reverse();
         self.scratch = shared;
     }
 }
@@ -66,7 +65,7 @@ impl State for Discounted<'_> {
 
     fn apply(&mut self, change: Move) -> u64 {
         let (length, work) = (self.owners.sequence.len(), self.owners.apply(change));
-        if change.span().start == length {
+        if matches!(change, Move::Insert { slot, .. } if slot == length) {
             self.value += self.owners.owned[length] * self.discount[length];
             return work;
         }
@@ -80,15 +79,15 @@ impl State for Discounted<'_> {
         self.owners.clear()
     }
 
-    fn value(&mut self, _: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value(&mut self, _: &mut Meter) -> Result<f64> {
         Ok(self.value)
     }
 
-    fn price(&mut self, change: Move, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value_after(&mut self, change: Move, meter: &mut Meter) -> Result<f64> {
         let later = 2 * (self.owners.sequence.len() - change.span().end) as u64;
         match change {
             Move::Insert { slot, item } => {
-                evaluator.spend(later + self.owners.row_cost(item))?;
+                meter.spend(later + self.owners.row_cost(item))?;
                 Ok(self.value + self.moved(slot, 1) + self.gain(slot, item))
             }
             Move::Remove { position } => {
@@ -98,47 +97,38 @@ impl State for Discounted<'_> {
                     change +=
                         self.coverage.weights[element as usize] * (kept - self.discount[position]);
                 });
-                evaluator.spend(later + work)?;
+                meter.spend(later + work)?;
                 Ok(self.value + change)
             }
-            _ => price_by_steps(self, change, evaluator),
+            _ => evaluate_by_steps(self, change, meter),
         }
     }
 
-    fn price_all(
-        &mut self,
-        moves: &Moves,
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+    fn values_after(&mut self, moves: &Moves, values: &mut Vec<f64>, meter: &mut Meter) -> Result {
         match *moves {
             Moves::Insertions { slot, items } if slot == self.owners.sequence.len() => {
-                let price = |&i: &Item| {
-                    self.value + self.discount[slot] * self.owners.cover.stakes[i as usize]
+                let after = |&i: &Item| {
+                    self.value + self.discount[slot] * self.owners.cover.scores[i as usize]
                 };
-                prices.extend(items.iter().map(price));
-                evaluator.spend(items.len() as u64)
+                values.extend(items.iter().map(after));
+                meter.spend(items.len() as u64)
             }
             Moves::Insertions { slot, items } => {
                 let base = self.value + self.moved(slot, 1);
                 items.iter().try_for_each(|&item| {
-                    prices.push(base + self.gain(slot, item));
-                    evaluator.spend(self.owners.row_cost(item))
+                    values.push(base + self.gain(slot, item));
+                    meter.spend(self.owners.row_cost(item))
                 })
             }
             Moves::Placements { item, ref slots } => {
-                self.price_placements(item, slots.clone(), prices);
-                evaluator.spend(self.owners.row_cost(item) + 3 * self.owners.sequence.len() as u64)
+                self.evaluate_placements(item, slots.clone(), values);
+                meter.spend(self.owners.row_cost(item) + 3 * self.owners.sequence.len() as u64)
             }
-            _ => price_all_by_removing(self, moves, prices, evaluator),
+            _ => evaluate_by_removing(self, moves, values, meter),
         }
     }
 
-    fn order_matters(&self) -> bool {
-        true
-    }
-
-    fn gains(&mut self, evaluator: &mut dyn Evaluator) -> Result<Option<&[f64]>, Halt> {
-        self.owners.cover.gains(evaluator)
+    fn gains(&mut self, meter: &mut Meter) -> Result<Option<&[f64]>> {
+        self.owners.cover.gains(meter)
     }
 }

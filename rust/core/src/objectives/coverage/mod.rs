@@ -10,16 +10,28 @@ use discounted::Discounted;
 use state::Cover;
 pub use timed::TimedCoverage;
 
-use super::shared::{Sparse, are_whole, largest_gain_first};
-use crate::marks::Marks;
-use crate::{Error, Evaluator, Halt, Item, Node, Objective, Order, Shape, State, Terms};
+use super::shared::{are_whole, largest_gain_first};
+use crate::base::marks::Marks;
+use crate::matrix::Sparse;
+use crate::objective::prelude::*;
+
+pub fn build(arguments: &Arguments, _: &mut Meter) -> Result<Arc<dyn Objective>> {
+    let weights = arguments.floats("weights")?;
+    let covers = arguments.sparse("covers", weights.len())?;
+    Ok(match arguments.optional("durations", Arguments::floats)? {
+        Some(durations) => {
+            Arc::new(TimedCoverage::new(covers, weights, durations, arguments.number("horizon")?))
+        }
+        None => Arc::new(Coverage::new(covers, weights, Discount::read(arguments)?)),
+    })
+}
 
 pub struct Coverage {
     covers: Sparse,
     covered_by: Sparse,
     weights: Vec<f64>,
-    /// By position; never rising. Without one, order makes no difference.
-    discount: Option<Vec<f64>>,
+    /// If it is flat, order makes no difference.
+    discount: Discount,
     /// The elements that have a weight and an item that covers them, and their weight in all.
     coverable: Vec<Item>,
     coverable_weight: f64,
@@ -29,7 +41,7 @@ pub struct Coverage {
 }
 
 impl Coverage {
-    pub fn new(covers: Sparse, weights: &[f64], discount: Option<&[f64]>) -> Self {
+    pub fn new(covers: Sparse, weights: &[f64], discount: Discount) -> Self {
         let covered_by = covers.transposed();
         let matters = |&e: &Item| weights[e as usize] > 0.0 && !covered_by.columns(e).is_empty();
         let coverable: Vec<Item> = (0..weights.len() as Item).filter(matters).collect();
@@ -42,8 +54,8 @@ impl Coverage {
             covers,
             covered_by,
             weights: weights.to_vec(),
-            discount: discount.map(<[f64]>::to_vec),
-            is_integral: discount.is_none() && are_whole(weights),
+            is_integral: discount.is_flat() && are_whole(weights),
+            discount,
         }
     }
 
@@ -62,11 +74,7 @@ impl Coverage {
 
     /// Marks what a sequence covers, and returns the weight that each position adds.
     fn cover_all(&self, sequence: &[Item], first: &mut Marks) -> Vec<f64> {
-        sequence
-            .iter()
-            .enumerate()
-            .map(|(position, &item)| self.cover(item, position, first))
-            .collect()
+        sequence.iter().zip(0..).map(|(&item, at)| self.cover(item, at, first)).collect()
     }
 
     fn uncovered(&self, item: Item, first: &Marks) -> f64 {
@@ -77,25 +85,16 @@ impl Coverage {
 
 impl Objective for Coverage {
     fn shape(&self) -> Shape {
-        let order = if self.discount.is_none() { Order::Known } else { Order::Free };
-        let stages = self.discount.as_ref().map(Vec::len);
-        Shape {
-            items: self.covers.height(),
-            width: self.weights.len(),
-            repeats: false,
-            stages,
-            order,
-        }
+        let order = if self.discount.is_flat() { Order::Irrelevant } else { Order::Free };
+        let (width, stages) = (self.weights.len(), self.discount.stages());
+        Shape { width, stages, order, ..Shape::of(self.covers.height()) }
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
-        Ok(Marks::with(self.weights.len(), |first| match &self.discount {
+        Ok(Marks::with(self.weights.len(), |first| match self.discount.factors() {
             Some(discount) => {
-                let added = self.cover_all(sequence, first);
-                added
-                    .iter()
-                    .zip(discount)
-                    .fold(0.0, |total, (weight, discount)| total + weight * discount)
+                let added = self.cover_all(sequence, first).into_iter().zip(discount);
+                added.fold(0.0, |total, (weight, discount)| total + weight * discount)
             }
             // Added up by element, so that order makes no difference to the rounding either.
             None => {
@@ -119,45 +118,51 @@ impl Objective for Coverage {
         60 + length as u64 * (10 + 4 * self.covers.mean_row()) + self.weights.len() as u64 / 32
     }
 
-    fn is_integral(&self) -> bool {
-        self.is_integral
-    }
-
-    fn ignores_order(&self) -> bool {
-        self.discount.is_none()
-    }
-
-    fn present(&self, sequence: &mut [Item], fixed: usize) {
-        if self.ignores_order() {
-            Marks::with(self.weights.len(), |first| {
-                self.cover_all(&sequence[..fixed], first);
-                let gain = |first: &mut Marks, item| self.uncovered(item, first);
-                let add = |first: &mut Marks, item| _ = self.cover(item, 0, first);
-                largest_gain_first(&mut sequence[fixed..], first, gain, add);
-            });
+    fn abilities(&self) -> Abilities<'_> {
+        Abilities {
+            presentation: self.discount.is_flat().then_some(self),
+            diminishing_returns: Some(self),
+            ..Abilities::usual(self)
         }
     }
+}
 
-    fn state(&self, _terms: Terms) -> Result<Box<dyn State + '_>, Error> {
-        Ok(match &self.discount {
+impl Incremental for Coverage {
+    fn state(&self, _options: StateOptions) -> Result<Option<Box<dyn State + '_>>, Error> {
+        Ok(Some(match self.discount.factors() {
             Some(discount) => Box::new(Discounted::new(self, discount)),
             None => Box::new(Cover::new(self)),
-        })
+        }))
     }
+}
 
-    fn helped_by(&self, _item: Item) -> Option<&[Item]> {
-        Some(&[])
+impl Presentation for Coverage {
+    fn present(&self, sequence: &mut [Item], fixed: usize) {
+        Marks::with(self.weights.len(), |first| {
+            self.cover_all(&sequence[..fixed], first);
+            let gain = |first: &mut Marks, item| self.uncovered(item, first);
+            let add = |first: &mut Marks, item| _ = self.cover(item, 0, first);
+            largest_gain_first(&mut sequence[fixed..], first, gain, add);
+        });
     }
+}
 
+impl DiminishingReturns for Coverage {
     fn is_monotone(&self) -> bool {
         true
     }
 
     fn discount(&self, position: usize) -> f64 {
-        self.discount.as_ref().map_or(1.0, |discount| discount[position])
+        self.discount.at(position)
+    }
+}
+
+impl Bounds for Coverage {
+    fn is_integral(&self) -> bool {
+        self.is_integral
     }
 
-    fn drop_worthless(&self, sequence: &[Item], candidates: &mut Vec<Item>) {
+    fn drop_useless(&self, sequence: &[Item], candidates: &mut Vec<Item>) {
         Marks::with(self.weights.len(), |first| {
             self.cover_all(sequence, first);
             let is_new = |&e: &Item| first.get(e).is_none() && self.weights[e as usize] > 0.0;
@@ -165,50 +170,27 @@ impl Objective for Coverage {
         });
     }
 
-    fn has_bounds(&self) -> bool {
-        true
-    }
-
     fn trivial_bound(&self, _k: usize) -> f64 {
-        self.coverable_weight * self.discount(0)
+        self.coverable_weight * self.discount.at(0)
     }
 
-    fn worths(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
+    fn gain_limits(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<GainLimits<'_>> {
         let open = bound::open_weights(self, node, evaluator)?;
-        let gains = bound::item_prices(self, node.candidates, &open, evaluator)?;
-        Ok(Some(gains.into_iter().map(|gain| gain * self.discount(node.sequence.len())).collect()))
+        let gains = bound::sums_by_item(self, node.candidates, &open, evaluator)?;
+        Ok(GainLimits { discount: &self.discount, ..GainLimits::falling(gains) })
     }
 
-    fn bound(
-        &self,
-        node: &Node,
-        children: &mut [f64],
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
-        bound::lower(self, node, children, evaluator)
+    fn child_bounds(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Vec<f64>> {
+        bound::child_bounds(self, node, evaluator)
+    }
+}
+
+impl Relaxation for Coverage {
+    fn root_bound(&self, root: Root, evaluator: &mut dyn Evaluator) -> Result<f64> {
+        bound::lagrangian(self, root, evaluator)?.bound(evaluator)
     }
 
-    fn root_bound(
-        &self,
-        root: &Node,
-        best: &[Item],
-        allowance: u64,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<f64, Halt> {
-        bound::lagrangian(self, root, None, evaluator)?.bound(best, allowance, evaluator)
-    }
-
-    fn joint_bound(
-        &self,
-        root: &Node,
-        extra: &[f64],
-        best: &[Item],
-        allowance: u64,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<f64, Halt> {
-        if !self.ignores_order() {
-            return Ok(f64::INFINITY);
-        }
-        bound::lagrangian(self, root, Some(extra), evaluator)?.bound(best, allowance, evaluator)
+    fn takes_extra(&self) -> bool {
+        self.discount.is_flat()
     }
 }

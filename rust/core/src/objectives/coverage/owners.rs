@@ -2,8 +2,9 @@
 
 use super::Coverage;
 use super::state::Cover;
-use crate::moves::Positions;
-use crate::{Item, Move, State};
+use crate::State;
+use crate::base::positions::Positions;
+use crate::{Item, Move};
 
 pub struct Owners<'a> {
     pub coverage: &'a Coverage,
@@ -29,7 +30,6 @@ impl<'a> Owners<'a> {
     }
 
     /// The position of an element's owner, if it is covered.
-    #[inline]
     pub fn owner(&self, element: Item) -> Option<usize> {
         let is_covered = self.cover.holders[element as usize].0 > 0;
         is_covered.then(|| self.positions.get(self.owners[element as usize]))?

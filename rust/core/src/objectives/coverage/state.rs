@@ -1,18 +1,17 @@
 //! The state of a coverage without a discount, which keeps every item's gain or loss up to date.
 
 use super::Coverage;
-use crate::state::{price_all_by_removing, price_by_steps};
-use crate::{Elements, Evaluator, Halt, Item, Move, Moves, State};
+use crate::objective::prelude::*;
 
 pub struct Cover<'a> {
     coverage: &'a Coverage,
     sequence: Vec<Item>,
     /// By element: the chosen items that cover it, as their count and the XOR of their indices.
     pub(super) holders: Vec<(u32, Item)>,
-    /// By element: its weight, unless a search has raised it.
-    urgency: Vec<f64>,
-    /// By item: the urgency that adding it would cover, or that removing it would uncover.
-    pub(super) stakes: Vec<f64>,
+    /// By element, the penalty for leaving it uncovered: its weight, unless a search has raised it.
+    penalties: Vec<f64>,
+    /// By item: the penalties that adding it would lift, or that removing it would bring.
+    pub(super) scores: Vec<f64>,
     /// The uncovered elements that matter, and each one's place in that list.
     uncovered: Vec<Item>,
     places: Vec<u32>,
@@ -25,8 +24,8 @@ impl<'a> Cover<'a> {
             coverage,
             sequence: Vec::new(),
             holders: vec![(0, 0); coverage.weights.len()],
-            urgency: Vec::new(),
-            stakes: Vec::new(),
+            penalties: Vec::new(),
+            scores: Vec::new(),
             uncovered: Vec::new(),
             places: vec![0; coverage.weights.len()],
             value: 0.0,
@@ -36,26 +35,26 @@ impl<'a> Cover<'a> {
     }
 
     #[inline(always)]
-    fn raise_stakes(&mut self, element: Item, amount: f64) -> u64 {
+    fn raise_scores(&mut self, element: Item, amount: f64) -> u64 {
         let items = self.coverage.covered_by.columns(element);
-        items.iter().for_each(|&item| self.stakes[item as usize] += amount);
+        items.iter().for_each(|&item| self.scores[item as usize] += amount);
         25 + items.len() as u64
     }
 
-    /// Chooses or drops an item. Its own stake is the same amount either way.
+    /// Chooses or drops an item. Its own score is the same amount either way.
     #[inline(always)]
     fn toggle<const CHOSEN: bool>(&mut self, item: Item) -> u64 {
-        let (elements, own) = (self.coverage.covers.columns(item), self.stakes[item as usize]);
+        let (elements, own) = (self.coverage.covers.columns(item), self.scores[item as usize]);
         let (sign, mut weight, mut work) = (if CHOSEN { 1.0 } else { -1.0 }, 0.0, 20);
         for &element in elements {
-            let (index, urgency) = (element as usize, self.urgency[element as usize]);
+            let (index, penalty) = (element as usize, self.penalties[element as usize]);
             let (count, names) = self.holders[index];
             let others = if CHOSEN { (count, names) } else { (count - 1, names ^ item) };
             self.holders[index] = (others.0 + u32::from(CHOSEN), names ^ item);
             match others {
-                (0, _) if urgency > 0.0 => {
+                (0, _) if penalty > 0.0 => {
                     weight += self.coverage.weights[index];
-                    work += self.raise_stakes(element, -sign * urgency);
+                    work += self.raise_scores(element, -sign * penalty);
                     if CHOSEN {
                         let place = self.places[index];
                         self.places[self.uncovered[self.uncovered.len() - 1] as usize] = place;
@@ -65,11 +64,11 @@ impl<'a> Cover<'a> {
                         self.uncovered.push(element);
                     }
                 }
-                (1, other) => self.stakes[other as usize] -= sign * urgency,
+                (1, other) => self.scores[other as usize] -= sign * penalty,
                 _ => {}
             }
         }
-        self.stakes[item as usize] = own;
+        self.scores[item as usize] = own;
         self.value += sign * weight;
         work + 7 * elements.len() as u64
     }
@@ -81,65 +80,60 @@ impl State for Cover<'_> {
     }
 
     fn apply(&mut self, change: Move) -> u64 {
-        let dropped = change.removed(&self.sequence).map_or(0, |item| self.toggle::<false>(item));
+        let mut work = 10;
+        for position in change.span().take(change.removed(&self.sequence).len()) {
+            work += self.toggle::<false>(self.sequence[position]);
+        }
         change.apply(&mut self.sequence);
-        10 + dropped + change.added().map_or(0, |item| self.toggle::<true>(item))
+        change.added().iter().fold(work, |work, &item| work + self.toggle::<true>(item))
     }
 
     fn clear(&mut self) -> u64 {
         let coverage = self.coverage;
         self.sequence.clear();
         self.holders.fill((0, 0));
-        self.urgency.clone_from(&coverage.weights);
-        self.stakes.clone_from(&coverage.item_weights);
+        self.penalties.clone_from(&coverage.weights);
+        self.scores.clone_from(&coverage.item_weights);
         self.uncovered.clone_from(&coverage.coverable);
-        self.uncovered
-            .iter()
-            .zip(0..)
-            .for_each(|(&element, at)| self.places[element as usize] = at);
+        for (&element, at) in self.uncovered.iter().zip(0..) {
+            self.places[element as usize] = at;
+        }
         self.value = 0.0;
-        (2 * self.holders.len() + self.stakes.len()) as u64
+        (2 * self.holders.len() + self.scores.len()) as u64
     }
 
-    fn value(&mut self, _: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value(&mut self, _: &mut Meter) -> Result<f64> {
         Ok(self.value)
     }
 
-    fn price(&mut self, change: Move, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value_after(&mut self, change: Move, meter: &mut Meter) -> Result<f64> {
         Ok(match change {
-            Move::Insert { item, .. } => self.value + self.stakes[item as usize],
-            Move::Remove { position } => self.value - self.stakes[self.sequence[position] as usize],
-            Move::Replace { .. } => price_by_steps(self, change, evaluator)?,
-            Move::Shift { .. } | Move::Swap { .. } => self.value,
+            Move::Insert { item, .. } => self.value + self.scores[item as usize],
+            Move::Remove { position } => self.value - self.scores[self.sequence[position] as usize],
+            _ if change.is_reordering() => self.value,
+            _ => evaluate_by_steps(self, change, meter)?,
         })
     }
 
-    fn price_all(
-        &mut self,
-        moves: &Moves,
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
-        let stake = |&item: &Item| self.stakes[item as usize];
+    fn values_after(&mut self, moves: &Moves, values: &mut Vec<f64>, meter: &mut Meter) -> Result {
+        let with = |&item: &Item| self.value + self.scores[item as usize];
+        let without = |&item: &Item| self.value - self.scores[item as usize];
         match moves {
-            Moves::Insertions { items, .. } => {
-                prices.extend(items.iter().map(|i| self.value + stake(i)))
-            }
+            Moves::Insertions { items, .. } => values.extend(items.iter().map(with)),
             Moves::Removals { positions } => {
-                prices
-                    .extend(self.sequence[positions.clone()].iter().map(|i| self.value - stake(i)));
+                values.extend(self.sequence[positions.clone()].iter().map(without))
             }
-            _ => price_all_by_removing(self, moves, prices, evaluator)?,
+            _ => evaluate_by_removing(self, moves, values, meter)?,
         }
-        evaluator.spend(moves.count() as u64)
+        meter.spend(moves.count() as u64)
     }
 
     fn order_matters(&self) -> bool {
         false
     }
 
-    fn gains(&mut self, _: &mut dyn Evaluator) -> Result<Option<&[f64]>, Halt> {
-        Ok(Some(&self.stakes))
+    fn gains(&mut self, _: &mut Meter) -> Result<Option<&[f64]>> {
+        Ok(Some(&self.scores))
     }
 
     fn elements(&mut self) -> Option<&mut dyn Elements> {
@@ -156,35 +150,35 @@ impl Elements for Cover<'_> {
         self.coverage.covered_by.columns(self.uncovered[index])
     }
 
-    fn stakes(&self) -> &[f64] {
-        &self.stakes
+    fn scores(&self) -> &[f64] {
+        &self.scores
     }
 
-    fn raise_urgency(&mut self, share: f64) -> u64 {
+    fn raise_penalties(&mut self, share: f64) -> u64 {
         let mut work = 0;
         for place in 0..self.uncovered.len() {
             let element = self.uncovered[place];
             let rise = share * self.coverage.weights[element as usize];
-            self.urgency[element as usize] += rise;
-            work += self.raise_stakes(element, rise);
+            self.penalties[element as usize] += rise;
+            work += self.raise_scores(element, rise);
         }
         work
     }
 
-    fn urgency(&self) -> &[f64] {
-        &self.urgency
+    fn penalties(&self) -> &[f64] {
+        &self.penalties
     }
 
-    fn set_urgency(&mut self, urgency: &[f64]) -> u64 {
+    fn set_penalties(&mut self, penalties: &[f64]) -> u64 {
         let mut work = 0;
-        for (element, &new) in urgency.iter().enumerate() {
-            let rise = new - std::mem::replace(&mut self.urgency[element], new);
+        for (element, &new) in penalties.iter().enumerate() {
+            let rise = new - std::mem::replace(&mut self.penalties[element], new);
             match self.holders[element] {
-                (0, _) => work += self.raise_stakes(element as Item, rise),
-                (1, holder) => self.stakes[holder as usize] += rise,
+                (0, _) => work += self.raise_scores(element as Item, rise),
+                (1, holder) => self.scores[holder as usize] += rise,
                 _ => {}
             }
         }
-        work + 4 * urgency.len() as u64
+        work + 4 * penalties.len() as u64
     }
 }

@@ -1,10 +1,10 @@
-//! A column's price is for the top part of its range. The part below is granted for nothing, and an
-//! item is paid for what it has above that (Cornuéjols, Fisher and Nemhauser 1977).
+//! A column's multiplier is for the top part of its range. The part below is granted for nothing, and an
+//! item gains what it has above that (Cornuéjols, Fisher and Nemhauser 1977).
 
 use super::FacilityLocation;
-use crate::objectives::shared::{Columns, Lagrangian, falls};
+use crate::objective::prelude::*;
+use crate::objectives::shared::{Columns, Lagrangian};
 use crate::simd::higher;
-use crate::{Halt, Item, Meter, Node};
 
 pub struct Ranges<'a> {
     facility: &'a FacilityLocation,
@@ -17,14 +17,13 @@ pub struct Ranges<'a> {
 
 pub fn lagrangian<'a>(
     facility: &'a FacilityLocation,
-    root: &'a Node,
-    extra: Option<&'a [f64]>,
+    root: Root<'a>,
 ) -> Lagrangian<'a, Ranges<'a>> {
-    let reached = facility.levels(root.sequence);
+    let reached = facility.levels(root.node.sequence);
     let open = (0..reached.len()).map(|column| above(facility, column, reached[column])).collect();
-    let (candidates, granted) = (root.candidates, reached.clone());
+    let (candidates, granted) = (root.node.candidates, reached.clone());
     let columns = Ranges { facility, candidates, reached, open, granted };
-    Lagrangian { columns, root, falls: falls(facility, root), extra }
+    Lagrangian { columns, root, falls: facility.discount.falls(root.node.open_positions()) }
 }
 
 /// The weight of a column from a level to its top.
@@ -37,17 +36,18 @@ impl Columns for Ranges<'_> {
         &self.open
     }
 
-    fn pay(&mut self, prices: &[f64], meter: &mut dyn Meter) -> Result<(f64, Vec<f64>), Halt> {
+    fn reduced_gains(&mut self, multipliers: &[f64], meter: &mut Meter) -> Result<(f64, Vec<f64>)> {
         let FacilityLocation { weights, top_levels, .. } = self.facility;
-        meter.spend(4 * prices.len() as u64)?;
+        meter.spend(4 * multipliers.len() as u64)?;
         // Both parts come from the granted level, so its rounding cannot make the bound wrong.
-        let mut unpriced = 0.0;
+        let mut constant = 0.0;
         for (column, granted) in self.granted.iter_mut().enumerate() {
-            let depth = if prices[column] > 0.0 { prices[column] / weights[column] } else { 0.0 };
+            let depth =
+                if multipliers[column] > 0.0 { multipliers[column] / weights[column] } else { 0.0 };
             *granted = higher(self.reached[column], top_levels[column] - depth);
-            unpriced += weights[column] * (*granted - self.reached[column]);
+            constant += weights[column] * (*granted - self.reached[column]);
         }
-        Ok((unpriced, self.facility.gains_over(&self.granted, self.candidates, meter)?))
+        Ok((constant, self.facility.gains_over(&self.granted, self.candidates, meter)?))
     }
 
     fn count(&self, item: Item, share: f64, counts: &mut [f64]) -> u64 {

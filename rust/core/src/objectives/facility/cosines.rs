@@ -8,8 +8,8 @@ use std::collections::BinaryHeap;
 
 use pulp::{Simd, WithSimd};
 
-use crate::objectives::shared::{Cell, Cells, Dense, Sparse, Vectors, widened};
-use crate::{Error, Halt, Item, Meter, memory, simd};
+use crate::matrix::{Cell, Cells, Dense, Matrix, Sparse, Vectors, widened};
+use crate::{Error, Item, Meter, Result, memory, simd};
 
 /// The vectors in a panel, which holds them coordinate by coordinate.
 const PANEL: usize = 32;
@@ -104,9 +104,9 @@ impl<T: Cell> Panels<T> {
     /// Visits the tiles on and below the diagonal, with their first row and column.
     fn each_tile(
         &self,
-        meter: &mut dyn Meter,
+        meter: &mut Meter,
         mut visit: impl FnMut(usize, usize, &Tile<T>),
-    ) -> Result<(), Halt> {
+    ) -> Result {
         let (panels, mut tile) = (self.cells.len() / self.width, Tile::default());
         let panel = |index: usize| &self.cells[index * self.width..][..self.width];
         for block in (0..panels).step_by(BLOCK) {
@@ -116,7 +116,7 @@ impl<T: Cell> Panels<T> {
                 meter.spend((PANEL * self.width) as u64)?;
                 let is_zero = &self.is_zero[left * PANEL..];
                 let (rows, tile) = (is_zero.len().min(PANEL), &mut tile);
-                simd::dispatch_explicit(Product {
+                simd::chosen().dispatch(Product {
                     left: panel(left),
                     right: panel(right),
                     rows,
@@ -131,7 +131,7 @@ impl<T: Cell> Panels<T> {
         Ok(())
     }
 
-    fn all(&self, meter: &mut dyn Meter) -> Result<Dense, Halt> {
+    fn all(&self, meter: &mut Meter) -> Result<Matrix> {
         let count = self.is_zero.len();
         memory::ensure(count.saturating_mul(count * size_of::<T>()), "the cosines")?;
         let mut cells = vec![T::default(); count * count];
@@ -145,10 +145,10 @@ impl<T: Cell> Panels<T> {
                 mirrored.iter_mut().zip(tile).for_each(|(cell, row)| *cell = row.0[column]);
             }
         })?;
-        Ok(Dense::owning(cells, count))
+        Ok(Matrix::Dense(Dense::owning(cells, count)))
     }
 
-    fn nearest(&self, neighbours: usize, meter: &mut dyn Meter) -> Result<Sparse, Halt> {
+    fn nearest(&self, neighbours: usize, meter: &mut Meter) -> Result<Matrix> {
         let count = self.is_zero.len();
         memory::ensure(count.saturating_mul(28 * neighbours + 96), "the neighbours")?;
         // By vector: its nearest so far with the farthest on top, and the cosine that gets in.
@@ -184,25 +184,16 @@ impl<T: Cell> Panels<T> {
             values.extend(row.iter().map(|entry| f64::from_bits(entry.1)));
             starts.push(columns.len());
         }
-        Ok(Sparse::new(&starts, &columns, &values, count)?)
+        Ok(Matrix::Sparse(Sparse::new(&starts, &columns, &values, count)?))
     }
 }
 
-pub fn all(vectors: &Vectors, meter: &mut dyn Meter) -> Result<Dense, Halt> {
-    match vectors.stored().cells {
-        Cells::Single(_) => Panels::<f32>::new(vectors)?.all(meter),
-        Cells::Double(_) => Panels::<f64>::new(vectors)?.all(meter),
-    }
-}
-
-/// For each vector, the highest positive cosines, its own among them.
-pub fn nearest(
-    vectors: &Vectors,
-    neighbours: usize,
-    meter: &mut dyn Meter,
-) -> Result<Sparse, Halt> {
-    match vectors.stored().cells {
-        Cells::Single(_) => Panels::<f32>::new(vectors)?.nearest(neighbours, meter),
-        Cells::Double(_) => Panels::<f64>::new(vectors)?.nearest(neighbours, meter),
+/// All cosines, or for each vector only the highest positive ones, its own among them.
+pub fn matrix(vectors: &Vectors, neighbours: Option<usize>, meter: &mut Meter) -> Result<Matrix> {
+    match (&vectors.stored().cells, neighbours) {
+        (Cells::Single(_), None) => Panels::<f32>::new(vectors)?.all(meter),
+        (Cells::Double(_), None) => Panels::<f64>::new(vectors)?.all(meter),
+        (Cells::Single(_), Some(count)) => Panels::<f32>::new(vectors)?.nearest(count, meter),
+        (Cells::Double(_), Some(count)) => Panels::<f64>::new(vectors)?.nearest(count, meter),
     }
 }

@@ -2,10 +2,10 @@
 //! counts with the discount of the position that takes it.
 
 use super::FacilityLocation;
-use crate::moves::Positions;
-use crate::objectives::shared::band;
-use crate::state::{price_all_by_removing, price_by_steps, while_applied};
-use crate::{Evaluator, Halt, Item, Move, Moves, State};
+use crate::base::positions::Positions;
+use crate::matrix::band;
+use crate::objective::prelude::*;
+use crate::objective::state::while_applied;
 
 /// An item, and the level that it raises a column to.
 type Step = (Item, f64);
@@ -20,7 +20,7 @@ pub struct Staircases<'a> {
     levels: Vec<f64>,
     /// By position, its gain before the discount.
     gains: Vec<f64>,
-    /// The [`delays`](crate::objectives::Discount::delays) of those; empty until they are needed.
+    /// The [`delays`](Discount::delays) of those; empty until they are needed.
     delays: Vec<f64>,
     value: f64,
     scratch: Vec<f64>,
@@ -63,12 +63,12 @@ impl<'a> Staircases<'a> {
     }
 
     /// The value if the items from `slot` on moved one later.
-    fn delayed(&mut self, slot: usize, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn delayed(&mut self, slot: usize, meter: &mut Meter) -> Result<f64> {
         if slot == self.sequence.len() {
             return Ok(self.value);
         }
         if self.delays.is_empty() {
-            evaluator.spend(30 + 3 * self.gains.len() as u64)?;
+            meter.spend(30 + 3 * self.gains.len() as u64)?;
             self.delays = self.facility.discount.delays(&self.gains);
         }
         Ok(self.value + self.delays[slot])
@@ -147,7 +147,7 @@ impl State for Staircases<'_> {
             };
         }
         // An item at the end changes no other gain.
-        let first = if change.span().start == length { length } else { 0 };
+        let first = if change.growth() > 0 && change.span().start == length { length } else { 0 };
         let discounted = |at: usize| self.facility.discount.at(at) * self.gains[at];
         let kept = if first > 0 { self.value } else { 0.0 };
         self.value = (first..self.gains.len()).fold(kept, |total, at| total + discounted(at));
@@ -163,45 +163,40 @@ impl State for Staircases<'_> {
         20 + self.stairs.len() as u64
     }
 
-    fn value(&mut self, _: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value(&mut self, _: &mut Meter) -> Result<f64> {
         Ok(self.value)
     }
 
-    fn price(&mut self, change: Move, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value_after(&mut self, change: Move, meter: &mut Meter) -> Result<f64> {
         let FacilityLocation { by_item, weights, discount, .. } = self.facility;
         match change {
             Move::Insert { slot, item } if slot == self.sequence.len() => {
-                evaluator.spend(by_item.row_cost())?;
+                meter.spend(by_item.row_cost())?;
                 Ok(self.value + discount.at(slot) * by_item.excess(item, &self.levels, weights))
             }
             Move::Insert { slot, item } => {
-                evaluator.spend(20 + 8 * by_item.row_length(item))?;
+                meter.spend(20 + 8 * by_item.row_length(item))?;
                 let mut gain = 0.0;
                 by_item.each_in_row(item, |column, similarity| {
                     self.each_range(column, slot, |[low, high], rate| {
                         gain += rate * band(similarity, low, high);
                     });
                 });
-                Ok(self.delayed(slot, evaluator)? + gain)
+                Ok(self.delayed(slot, meter)? + gain)
             }
-            Move::Remove { .. } => while_applied(self, change, evaluator, Self::value),
-            _ => price_by_steps(self, change, evaluator),
+            Move::Remove { .. } => while_applied(self, &[change], meter, Self::value),
+            _ => evaluate_by_steps(self, change, meter),
         }
     }
 
-    fn price_all(
-        &mut self,
-        moves: &Moves,
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+    fn values_after(&mut self, moves: &Moves, values: &mut Vec<f64>, meter: &mut Meter) -> Result {
         let FacilityLocation { by_column, item_values, .. } = self.facility;
-        // A pass by columns prices all items, for the work of about a tenth of their rows.
+        // A pass by columns evaluates all items, for the work of about a tenth of their rows.
         let (slot, items) = match *moves {
             Moves::Insertions { slot, items } if 10 * items.len() > item_values.len() => {
                 (slot, items)
             }
-            _ => return price_all_by_removing(self, moves, prices, evaluator),
+            _ => return evaluate_by_removing(self, moves, values, meter),
         };
         let (mut gains, cost) = (std::mem::take(&mut self.scratch), by_column.row_cost());
         gains.clear();
@@ -212,15 +207,11 @@ impl State for Staircases<'_> {
                 by_column.add_band(column as Item, range, rate, &mut gains);
                 work += cost;
             });
-            evaluator.spend(work)?;
+            meter.spend(work)?;
         }
-        let delayed = self.delayed(slot, evaluator)?;
-        prices.extend(items.iter().map(|&item| delayed + gains[item as usize]));
+        let delayed = self.delayed(slot, meter)?;
+        values.extend(items.iter().map(|&item| delayed + gains[item as usize]));
         self.scratch = gains;
         Ok(())
-    }
-
-    fn order_matters(&self) -> bool {
-        true
     }
 }

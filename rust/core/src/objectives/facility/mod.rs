@@ -6,13 +6,26 @@ mod cosines;
 mod discounted;
 mod state;
 
-use std::sync::Arc;
-
 use discounted::Staircases;
 use state::Assignment;
 
-use super::shared::{Discount, GainLimits, Matrix, Vectors, present_by_gain};
-use crate::{Error, Evaluator, Halt, Item, Meter, Node, Objective, Order, Shape, State, Terms};
+use super::shared::present_by_gain;
+use crate::matrix::Matrix;
+use crate::objective::prelude::*;
+
+pub fn build(arguments: &Arguments, meter: &mut Meter) -> Result<Arc<dyn Objective>> {
+    let (weights, discount) = (arguments.floats("weights")?, Discount::read(arguments)?);
+    let Some(vectors) = arguments.optional("vectors", Arguments::vectors)? else {
+        let similarity = arguments.matrix("similarity", weights.len())?;
+        return Ok(Arc::new(FacilityLocation::new(similarity, weights, discount)?));
+    };
+    // The similarities are cosines. With `neighbours`, each column keeps only that many.
+    let neighbours = arguments.optional("neighbours", Arguments::integer)?;
+    let by_column = Arc::new(cosines::matrix(&vectors, neighbours, meter)?);
+    let by_item =
+        if by_column.is_dense() { by_column.clone() } else { by_column.transposed()?.into() };
+    Ok(Arc::new(FacilityLocation::of([by_item, by_column], weights, discount)))
+}
 
 pub struct FacilityLocation {
     /// The similarities by item and by column: one matrix, if they are symmetric.
@@ -34,34 +47,10 @@ fn weighted(levels: &[f64], weights: &[f64]) -> f64 {
 impl FacilityLocation {
     pub fn new(similarity: Matrix, weights: &[f64], discount: Discount) -> Result<Self, Error> {
         let by_column = Arc::new(similarity.transposed()?);
-        Ok(Self::of(Arc::new(similarity), by_column, weights, discount))
+        Ok(Self::of([Arc::new(similarity), by_column], weights, discount))
     }
 
-    /// The similarities are cosines. With `neighbours`, each column keeps only that many.
-    pub fn of_cosines(
-        vectors: &Vectors,
-        neighbours: Option<usize>,
-        weights: &[f64],
-        discount: Discount,
-        meter: &mut dyn Meter,
-    ) -> Result<Self, Halt> {
-        let by_column = Arc::new(match neighbours {
-            Some(count) => Matrix::Sparse(cosines::nearest(vectors, count, meter)?),
-            None => Matrix::Dense(cosines::all(vectors, meter)?),
-        });
-        let by_item = match neighbours {
-            Some(_) => Arc::new(by_column.transposed()?),
-            None => by_column.clone(),
-        };
-        Ok(Self::of(by_item, by_column, weights, discount))
-    }
-
-    fn of(
-        by_item: Arc<Matrix>,
-        by_column: Arc<Matrix>,
-        weights: &[f64],
-        discount: Discount,
-    ) -> Self {
+    fn of([by_item, by_column]: [Arc<Matrix>; 2], weights: &[f64], discount: Discount) -> Self {
         let (zeros, mut top_levels) = (vec![0.0; weights.len()], vec![0.0; weights.len()]);
         let alone = |item| {
             by_item.raise(item, &mut top_levels);
@@ -101,22 +90,7 @@ impl FacilityLocation {
         20 + 2 * self.by_column.row_length(column)
     }
 
-    fn gain_limits(&self, node: &Node, meter: &mut dyn Meter) -> Result<GainLimits, Halt> {
-        let gains = if node.sequence.is_empty() {
-            node.candidates.iter().map(|&item| self.item_values[item as usize]).collect()
-        } else {
-            meter.spend(self.cost(node.sequence.len()))?;
-            self.gains_over(&self.levels(node.sequence), node.candidates, meter)?
-        };
-        Ok(GainLimits::falling(gains))
-    }
-
-    fn gains_over(
-        &self,
-        levels: &[f64],
-        items: &[Item],
-        meter: &mut dyn Meter,
-    ) -> Result<Vec<f64>, Halt> {
+    fn gains_over(&self, levels: &[f64], items: &[Item], meter: &mut Meter) -> Result<Vec<f64>> {
         let (cost, mut gains) = (self.by_item.row_cost(), Vec::with_capacity(items.len()));
         for &item in items {
             meter.spend(cost)?;
@@ -128,17 +102,13 @@ impl FacilityLocation {
 
 impl Objective for FacilityLocation {
     fn shape(&self) -> Shape {
-        Shape {
-            items: self.item_values.len(),
-            width: self.weights.len(),
-            repeats: false,
-            stages: self.discount.stages(),
-            order: if self.ignores_order() { Order::Known } else { Order::Free },
-        }
+        let order = if self.discount.is_flat() { Order::Irrelevant } else { Order::Free };
+        let (width, stages) = (self.weights.len(), self.discount.stages());
+        Shape { width, stages, order, ..Shape::of(self.item_values.len()) }
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
-        if self.ignores_order() {
+        if self.discount.is_flat() {
             return Ok(weighted(&self.levels(sequence), &self.weights));
         }
         let (mut levels, mut total) = (self.levels(&[]), 0.0);
@@ -153,28 +123,34 @@ impl Objective for FacilityLocation {
         60 + length as u64 * self.by_item.row_cost() + 2 * self.weights.len() as u64
     }
 
-    fn ignores_order(&self) -> bool {
-        self.discount.is_flat()
-    }
-
-    fn present(&self, sequence: &mut [Item], fixed: usize) {
-        if self.ignores_order() {
-            present_by_gain(self, sequence, fixed);
+    fn abilities(&self) -> Abilities<'_> {
+        let is_flat = self.discount.is_flat();
+        // Keeping all gains of a dense matrix up to date is quicker than a queue of single ones.
+        let is_lazy = !self.by_item.is_dense() || !is_flat;
+        Abilities {
+            presentation: is_flat.then_some(self),
+            diminishing_returns: is_lazy.then_some(self),
+            ..Abilities::usual(self)
         }
     }
+}
 
-    fn state(&self, _terms: Terms) -> Result<Box<dyn State + '_>, Error> {
-        Ok(match self.ignores_order() {
+impl Incremental for FacilityLocation {
+    fn state(&self, _options: StateOptions) -> Result<Option<Box<dyn State + '_>>, Error> {
+        Ok(Some(match self.discount.is_flat() {
             true => Box::new(Assignment::new(self)),
             false => Box::new(Staircases::new(self)),
-        })
+        }))
     }
+}
 
-    /// Keeping all gains of a dense matrix up to date is quicker than a queue of single ones.
-    fn helped_by(&self, _item: Item) -> Option<&[Item]> {
-        (!self.by_item.is_dense() || !self.ignores_order()).then_some(&[])
+impl Presentation for FacilityLocation {
+    fn present(&self, sequence: &mut [Item], fixed: usize) {
+        present_by_gain(self, sequence, fixed);
     }
+}
 
+impl DiminishingReturns for FacilityLocation {
     fn is_monotone(&self) -> bool {
         true
     }
@@ -182,50 +158,30 @@ impl Objective for FacilityLocation {
     fn discount(&self, position: usize) -> f64 {
         self.discount.at(position)
     }
+}
 
-    fn has_bounds(&self) -> bool {
-        true
-    }
-
+impl Bounds for FacilityLocation {
     fn trivial_bound(&self, _k: usize) -> f64 {
         self.top_value * self.discount.at(0)
     }
 
-    fn worths(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
-        Ok(Some(self.gain_limits(node, evaluator)?.worths(node, &self.discount)))
+    fn gain_limits(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<GainLimits<'_>> {
+        let gains = if node.sequence.is_empty() {
+            node.candidates.iter().map(|&item| self.item_values[item as usize]).collect()
+        } else {
+            evaluator.spend(self.cost(node.sequence.len()))?;
+            self.gains_over(&self.levels(node.sequence), node.candidates, evaluator)?
+        };
+        Ok(GainLimits { discount: &self.discount, ..GainLimits::falling(gains) })
+    }
+}
+
+impl Relaxation for FacilityLocation {
+    fn root_bound(&self, root: Root, evaluator: &mut dyn Evaluator) -> Result<f64> {
+        bound::lagrangian(self, root).bound(evaluator)
     }
 
-    fn bound(
-        &self,
-        node: &Node,
-        children: &mut [f64],
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
-        let limits = self.gain_limits(node, evaluator)?;
-        limits.lower(node, self.shape(), &self.discount, children, evaluator)
-    }
-
-    fn root_bound(
-        &self,
-        root: &Node,
-        best: &[Item],
-        allowance: u64,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<f64, Halt> {
-        bound::lagrangian(self, root, None).bound(best, allowance, evaluator)
-    }
-
-    fn joint_bound(
-        &self,
-        root: &Node,
-        extra: &[f64],
-        best: &[Item],
-        allowance: u64,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<f64, Halt> {
-        match self.ignores_order() {
-            true => bound::lagrangian(self, root, Some(extra)).bound(best, allowance, evaluator),
-            false => Ok(f64::INFINITY),
-        }
+    fn takes_extra(&self) -> bool {
+        self.discount.is_flat()
     }
 }

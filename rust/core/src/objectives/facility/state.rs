@@ -1,10 +1,9 @@
 //! The state without a discount. Each column knows its two nearest chosen items, so one pass over the
-//! matrix prices every exchange (as in FastPAM; Schubert and Rousseeuw 2019).
+//! matrix evaluates every exchange (as in FastPAM; Schubert and Rousseeuw 2019).
 
 use super::FacilityLocation;
+use crate::objective::prelude::*;
 use crate::simd::higher;
-use crate::state::price_one_by_one;
-use crate::{Evaluator, Halt, Item, Move, Moves, State};
 
 /// Stands for the owner of a column whose level is zero.
 const NOBODY: Item = Item::MAX;
@@ -98,14 +97,14 @@ impl<'a> Assignment<'a> {
         work
     }
 
-    fn settle(&mut self, evaluator: &mut dyn Evaluator) -> Result<(), Halt> {
+    fn settle(&mut self, meter: &mut Meter) -> Result {
         let FacilityLocation { by_column, weights, .. } = self.facility;
         let cost = by_column.row_cost();
         for done in 0..self.unsettled.len() {
             let column = self.unsettled[done] as usize;
             let (old, new) = (self.settled[column], self.levels[column]);
             if old != new {
-                evaluator.spend(cost)?;
+                meter.spend(cost)?;
                 let factor = if new < old { weights[column] } else { -weights[column] };
                 let range = [old.min(new), old.max(new)];
                 by_column.add_band(column as Item, range, factor, &mut self.gains);
@@ -116,7 +115,7 @@ impl<'a> Assignment<'a> {
         Ok(())
     }
 
-    /// Whether this many items are priced sooner by their own rows than through the kept gains.
+    /// Whether this many items are evaluated sooner by their own rows than through the kept gains.
     fn prefers_rows(&self, items: usize, more_columns: usize) -> bool {
         let FacilityLocation { by_item, by_column, .. } = self.facility;
         let columns = (self.unsettled.len() + more_columns) as u64;
@@ -124,16 +123,16 @@ impl<'a> Assignment<'a> {
     }
 
     /// Each item gains what it would have, and more in the columns that `old` leaves.
-    fn price_replacements(
+    fn evaluate_replacements(
         &mut self,
         old: Item,
         items: &[Item],
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+        values: &mut Vec<f64>,
+        meter: &mut Meter,
+    ) -> Result {
         let FacilityLocation { by_item, by_column, weights, .. } = self.facility;
         let (without, mut owned) = (self.value - self.losses[old as usize], Vec::new());
-        evaluator.spend(by_item.row_length(old))?;
+        meter.spend(by_item.row_length(old))?;
         by_item.each_in_row(old, |at, _| owned.extend((self.owners[at] == old).then_some(at)));
         if self.prefers_rows(items.len(), owned.len()) {
             let exchange = |state: &mut Self| {
@@ -142,21 +141,21 @@ impl<'a> Assignment<'a> {
                 }
             };
             exchange(self);
-            let gains = self.facility.gains_over(&self.levels, items, evaluator);
+            let gains = self.facility.gains_over(&self.levels, items, meter);
             exchange(self);
-            prices.extend(gains?.iter().map(|gain| without + gain));
+            values.extend(gains?.iter().map(|gain| without + gain));
             return Ok(());
         }
-        self.settle(evaluator)?;
+        self.settle(meter)?;
         self.scratch.clone_from(&self.gains);
         let cost = by_column.row_cost();
         for column in owned {
-            evaluator.spend(cost)?;
+            meter.spend(cost)?;
             let range = [self.seconds[column], self.levels[column]];
             by_column.add_band(column as Item, range, weights[column], &mut self.scratch);
         }
-        prices.extend(items.iter().map(|&item| without + self.scratch[item as usize]));
-        evaluator.spend((items.len() + self.scratch.len() / 2) as u64)
+        values.extend(items.iter().map(|&item| without + self.scratch[item as usize]));
+        meter.spend((items.len() + self.scratch.len() / 2) as u64)
     }
 }
 
@@ -166,16 +165,24 @@ impl State for Assignment<'_> {
     }
 
     fn apply(&mut self, change: Move) -> u64 {
-        let removed = change.removed(&self.sequence);
-        let released = removed.map_or(0, |item| {
-            let position = change.span().start;
-            self.sequence.remove(position);
-            let work = self.release(item);
-            self.sequence.insert(position, item);
-            work
-        });
-        change.apply(&mut self.sequence);
-        10 + released + change.added().map_or(0, |item| self.choose(item))
+        if change.is_reordering() {
+            change.apply(&mut self.sequence);
+            return 10;
+        }
+        let mut work = 10;
+        for step in change.as_steps(&self.sequence) {
+            work += match step {
+                Move::Insert { slot, item } => {
+                    self.sequence.insert(slot, item);
+                    self.choose(item)
+                }
+                _ => {
+                    let item = self.sequence.remove(step.span().start);
+                    self.release(item)
+                }
+            };
+        }
+        work
     }
 
     fn clear(&mut self) -> u64 {
@@ -183,56 +190,52 @@ impl State for Assignment<'_> {
         200 + 2 * (self.gains.len() + self.levels.len()) as u64
     }
 
-    fn value(&mut self, _: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value(&mut self, _: &mut Meter) -> Result<f64> {
         Ok(self.value)
     }
 
-    fn price(&mut self, change: Move, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value_after(&mut self, change: Move, meter: &mut Meter) -> Result<f64> {
         let FacilityLocation { by_item, weights, .. } = self.facility;
         Ok(match change {
             Move::Insert { item, .. } => {
-                evaluator.spend(by_item.row_cost())?;
+                meter.spend(by_item.row_cost())?;
                 self.value + by_item.excess(item, &self.levels, weights)
             }
             Move::Remove { position } => self.value - self.losses[self.sequence[position] as usize],
             Move::Replace { position, item } => {
-                let mut price = Vec::with_capacity(1);
-                self.price_replacements(self.sequence[position], &[item], &mut price, evaluator)?;
-                price[0]
+                let mut after = Vec::with_capacity(1);
+                self.evaluate_replacements(self.sequence[position], &[item], &mut after, meter)?;
+                after[0]
             }
-            Move::Shift { .. } | Move::Swap { .. } => self.value,
+            _ if change.is_reordering() => self.value,
+            _ => evaluate_by_steps(self, change, meter)?,
         })
     }
 
-    fn price_all(
-        &mut self,
-        moves: &Moves,
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+    fn values_after(&mut self, moves: &Moves, values: &mut Vec<f64>, meter: &mut Meter) -> Result {
         match *moves {
             Moves::Insertions { items, .. } if !self.prefers_rows(items.len(), 0) => {
-                self.settle(evaluator)?;
-                prices.extend(items.iter().map(|&item| self.value + self.gains[item as usize]));
+                self.settle(meter)?;
+                values.extend(items.iter().map(|&item| self.value + self.gains[item as usize]));
             }
             Moves::Replacements { position, items } => {
-                self.price_replacements(self.sequence[position], items, prices, evaluator)?;
+                self.evaluate_replacements(self.sequence[position], items, values, meter)?;
             }
             Moves::Placements { item, ref slots } => {
-                let price = self.price(Move::Insert { slot: slots.start, item }, evaluator)?;
-                prices.extend(slots.clone().map(|_| price));
+                let after = self.value_after(Move::Insert { slot: slots.start, item }, meter)?;
+                values.extend(slots.clone().map(|_| after));
             }
-            _ => price_one_by_one(self, moves, prices, evaluator)?,
+            _ => evaluate_each(self, moves, values, meter)?,
         }
-        evaluator.spend(moves.count() as u64)
+        meter.spend(moves.count() as u64)
     }
 
     fn order_matters(&self) -> bool {
         false
     }
 
-    fn gains(&mut self, evaluator: &mut dyn Evaluator) -> Result<Option<&[f64]>, Halt> {
-        self.settle(evaluator)?;
+    fn gains(&mut self, meter: &mut Meter) -> Result<Option<&[f64]>> {
+        self.settle(meter)?;
         Ok(Some(&self.gains))
     }
 }

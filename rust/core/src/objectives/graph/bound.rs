@@ -3,9 +3,8 @@
 
 use super::pairs::Pairs;
 use super::{Combine, Graph};
-use crate::marks::Marks;
-use crate::objectives::shared::{keep_largest, sum_of_largest, sums_of_largest_after};
-use crate::{Halt, Item, Meter, Node, memory};
+use crate::base::marks::Marks;
+use crate::objective::prelude::*;
 
 /// Beyond this many candidates times open slots, all slots are taken to be the last.
 const MOST_CELLS: usize = 1 << 22;
@@ -20,8 +19,8 @@ impl Sorted {
     fn new<Row: Iterator<Item = (Item, f64)>>(
         items: usize,
         row: impl Fn(Item) -> Row,
-        meter: &mut dyn Meter,
-    ) -> Result<Self, Halt> {
+        meter: &mut Meter,
+    ) -> Result<Self> {
         let (mut starts, mut edges) = (vec![0], Vec::new());
         for item in 0..items {
             // Not counted as work: an objective's first run must not differ from its second.
@@ -49,7 +48,7 @@ pub struct Heaviest {
     either_way: Option<Sorted>,
 }
 
-fn heaviest<'a>(graph: &'a Graph, meter: &mut dyn Meter) -> Result<&'a Heaviest, Halt> {
+fn heaviest<'a>(graph: &'a Graph, meter: &mut Meter) -> Result<&'a Heaviest> {
     if let Some(heaviest) = graph.heaviest.get() {
         return Ok(heaviest);
     }
@@ -70,7 +69,7 @@ struct NodeView {
 }
 
 impl NodeView {
-    fn new(graph: &Graph, node: &Node, meter: &mut dyn Meter) -> Result<Self, Halt> {
+    fn new(graph: &Graph, node: &Node, meter: &mut Meter) -> Result<Self> {
         let mut places = Marks::new(graph.loops.len());
         node.candidates.iter().enumerate().for_each(|(place, &item)| places.set(item, place));
         let mut received: Vec<f64> =
@@ -87,52 +86,41 @@ impl NodeView {
     }
 
     /// For a sum each candidate gets half of its heaviest pairs, and else all its heaviest edges.
-    fn worths(&self, graph: &Graph, node: &Node, meter: &mut dyn Meter) -> Result<Vec<f64>, Halt> {
+    fn gain_bounds(&self, graph: &Graph, node: &Node, meter: &mut Meter) -> Result<Vec<f64>> {
         let Heaviest { into, either_way } = heaviest(graph, meter)?;
         let each = 30 + 6 * graph.degree.min(self.open as u64);
         meter.spend(each * node.candidates.len() as u64)?;
-        let worth = |(&item, &received): (&Item, &f64)| match either_way {
+        let gain = |(&item, &received): (&Item, &f64)| match either_way {
             Some(pairs) => received + 0.5 * pairs.live(item, self).sum::<f64>(),
-            None => into.live(item, self).fold(received, |worth, w| graph.combine.add(worth, w)),
+            None => into.live(item, self).fold(received, |gain, w| graph.combine.add(gain, w)),
         };
-        Ok(node.candidates.iter().zip(&self.received).map(worth).collect())
+        Ok(node.candidates.iter().zip(&self.received).map(gain).collect())
     }
 }
 
-pub fn worths(graph: &Graph, node: &Node, meter: &mut dyn Meter) -> Result<Vec<f64>, Halt> {
-    NodeView::new(graph, node, meter)?.worths(graph, node, meter)
+pub fn gain_bounds(graph: &Graph, node: &Node, meter: &mut Meter) -> Result<Vec<f64>> {
+    NodeView::new(graph, node, meter)?.gain_bounds(graph, node, meter)
 }
 
-pub fn lower(
-    graph: &Graph,
-    node: &Node,
-    children: &mut [f64],
-    meter: &mut dyn Meter,
-) -> Result<(), Halt> {
+pub fn child_bounds(graph: &Graph, node: &Node, meter: &mut Meter) -> Result<Vec<f64>> {
     let view = NodeView::new(graph, node, meter)?;
     let is_small = node.open * node.candidates.len() <= MOST_CELLS;
-    if is_small {
-        lower_by_slot(graph, node, &view, children, meter)?;
-    }
-    if (graph.combine == Combine::Sum || !is_small) && children.iter().any(|&c| c > node.floor) {
-        let worths = view.worths(graph, node, meter)?;
-        let others = others_at_best(&worths, node.open - 1, graph.rank.is_some());
-        for ((child, worth), others) in children.iter_mut().zip(worths).zip(others) {
-            *child = child.min(node.value + worth + others);
+    let mut children =
+        if is_small { by_slot(graph, node, &view, meter)? } else { node.inherited_bounds() };
+    if (graph.combine == Combine::Sum || !is_small) && children.iter().any(|&c| c > node.cutoff) {
+        let gains = view.gain_bounds(graph, node, meter)?;
+        let others = others_at_best(&gains, node.open - 1, graph.rank.is_some());
+        for ((child, gain), others) in children.iter_mut().zip(gains).zip(others) {
+            *child = child.min(node.value + gain + others);
         }
     }
-    Ok(())
+    Ok(children)
 }
 
-fn lower_by_slot(
-    graph: &Graph,
-    node: &Node,
-    view: &NodeView,
-    children: &mut [f64],
-    meter: &mut dyn Meter,
-) -> Result<(), Halt> {
+fn by_slot(graph: &Graph, node: &Node, view: &NodeView, meter: &mut Meter) -> Result<Vec<f64>> {
+    let mut children = node.inherited_bounds();
     let (into, received) = (&heaviest(graph, meter)?.into, &view.received);
-    let mut worth = vec![0.0; node.open];
+    let mut gain = vec![0.0; node.open];
     // On a DAG: the most that slots t.. can get from the candidates after the present one.
     // Otherwise: the most that any candidate adds in slot t to what it has received.
     let mut best = vec![0.0; node.open + 1];
@@ -140,29 +128,27 @@ fn lower_by_slot(
     for (place, &item) in node.candidates.iter().enumerate().rev() {
         meter.spend(30 + 8 * node.open as u64)?;
         let mut weights = into.live(item, view).fuse();
-        worth[0] = received[place];
+        gain[0] = received[place];
         for slot in 1..node.open {
-            worth[slot] = graph.combine.add(worth[slot - 1], weights.next().unwrap_or(0.0));
+            gain[slot] = graph.combine.add(gain[slot - 1], weights.next().unwrap_or(0.0));
         }
-        in_last_slot[place] = worth[node.open - 1];
+        in_last_slot[place] = gain[node.open - 1];
         if graph.rank.is_some() {
-            children[place] = children[place].min(node.value + worth[0] + best[1]);
+            children[place] = children[place].min(node.value + gain[0] + best[1]);
             (1..node.open)
-                .for_each(|slot| best[slot] = f64::max(best[slot], worth[slot] + best[slot + 1]));
+                .for_each(|slot| best[slot] = f64::max(best[slot], gain[slot] + best[slot + 1]));
         } else {
-            (1..node.open)
-                .for_each(|slot| best[slot] = f64::max(best[slot], worth[slot] - worth[0]));
+            (1..node.open).for_each(|slot| best[slot] = f64::max(best[slot], gain[slot] - gain[0]));
         }
     }
     if graph.rank.is_none() {
         let by_slot = sum_of_largest(received, node.open - 1, false) + best.iter().sum::<f64>();
         let others = by_slot.min(sum_of_largest(&in_last_slot, node.open - 1, false));
-        children
-            .iter_mut()
-            .zip(received)
-            .for_each(|(child, own)| *child = child.min(node.value + own + others));
+        for (child, own) in children.iter_mut().zip(received) {
+            *child = child.min(node.value + own + others);
+        }
     }
-    Ok(())
+    Ok(children)
 }
 
 /// For each value, the most that `count` others add up to: only later ones, if `ordered`.

@@ -1,4 +1,4 @@
-//! The worth of the edges that point forward in a sequence, self-loops included.
+//! The weight of the edges that point forward in a sequence, self-loops included.
 
 mod bound;
 mod pairs;
@@ -13,9 +13,10 @@ use pairs::Pairs;
 use set_state::SetState;
 use state::GraphState;
 
-use super::shared::{Compensated, Sparse, Spread, are_whole, has_cancelled};
-use crate::marks::Marks;
-use crate::{Error, Evaluator, Halt, Item, Node, Objective, Order, Shape, State, Terms, memory};
+use super::shared::{Compensated, Spread, are_whole, has_cancelled};
+use crate::base::marks::Marks;
+use crate::matrix::Sparse;
+use crate::objective::prelude::*;
 
 /// Weights are also kept as a square table if that is this small, or a quarter full.
 const SMALL_TABLE: usize = 1 << 20;
@@ -31,17 +32,30 @@ pub enum Combine {
 impl Combine {
     #[inline(always)]
     pub(crate) fn add(self, total: f64, weight: f64) -> f64 {
-        total + weight * self.room(total)
+        total + weight * self.miss(total)
     }
 
-    /// The share of a further weight that counts.
+    /// The share of a further weight that counts: the chance that the edges so far all miss.
     #[inline(always)]
-    fn room(self, total: f64) -> f64 {
+    fn miss(self, total: f64) -> f64 {
         match self {
             Self::Sum => 1.0,
             Self::Coverage => 1.0 - total,
         }
     }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    Into,
+    OutOf,
+}
+
+pub fn build(arguments: &Arguments, _: &mut Meter) -> Result<Arc<dyn Objective>> {
+    let (edges, loops) = arguments.sparse("edges", arguments.integer("items")?)?.split_diagonal();
+    let combine = if arguments.flag("coverage")? { Combine::Coverage } else { Combine::Sum };
+    let rank = arguments.optional("rank", Arguments::indices)?;
+    Ok(Arc::new(Graph::new(edges, &loops, combine, rank)?))
 }
 
 pub struct Graph {
@@ -119,10 +133,25 @@ impl Graph {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn edges(&self, direction: Direction) -> &Sparse {
+        if direction == Direction::Into { &self.into } else { &self.out_of }
+    }
+
+    /// The weight of the edge into an item from another, or out of it to that.
+    #[inline(always)]
+    pub(crate) fn edge(&self, item: Item, direction: Direction, other: Item) -> f64 {
+        if direction == Direction::Into {
+            self.weight(other, item)
+        } else {
+            self.weight(item, other)
+        }
+    }
+
     /// Adds up the edges into each position from the `start` that its loop gives, and reports the result.
     /// Both ways add the same weights in the same order.
     #[inline(always)]
-    fn each_worth<T>(
+    fn each_gain<T>(
         &self,
         sequence: &[Item],
         start: impl Fn(f64) -> T,
@@ -139,13 +168,11 @@ impl Graph {
         Marks::with(self.loops.len(), |positions| {
             let mut found = Vec::new();
             for (position, &head) in sequence.iter().enumerate() {
-                found.extend(
-                    self.into.row(head).filter_map(|(tail, w)| Some((positions.get(tail)?, w))),
-                );
+                let edges = self.into.row(head);
+                found.extend(edges.filter_map(|(tail, w)| Some((positions.get(tail)?, w))));
                 found.sort_unstable_by_key(|edge| edge.0);
-                report(
-                    found.drain(..).map(|edge| edge.1).fold(start(self.loops[head as usize]), add),
-                );
+                let weights = found.drain(..).map(|edge| edge.1);
+                report(weights.fold(start(self.loops[head as usize]), add));
                 positions.set(head, position);
             }
         });
@@ -154,14 +181,14 @@ impl Graph {
     fn value_with_penalties(&self, sequence: &[Item]) -> f64 {
         let (mut total, mut size) = (0.0, 0.0);
         let add = |(sum, size): (f64, f64), weight: f64| (sum + weight, size + weight.abs());
-        let report = |worth: (f64, f64)| (total, size) = (total + worth.0, size + worth.1);
-        self.each_worth(sequence, |own| (own, own.abs()), add, report);
+        let report = |gain: (f64, f64)| (total, size) = (total + gain.0, size + gain.1);
+        self.each_gain(sequence, |own| (own, own.abs()), add, report);
         if !has_cancelled(total, size) {
             return total;
         }
         let sum = RefCell::new(Compensated::default());
         let add = |weight| sum.borrow_mut().add(weight);
-        self.each_worth(sequence, add, |(), weight| add(weight), drop);
+        self.each_gain(sequence, add, |(), weight| add(weight), drop);
         sum.into_inner().total()
     }
 
@@ -174,15 +201,15 @@ impl Graph {
 impl Objective for Graph {
     fn shape(&self) -> Shape {
         let order = if self.rank.is_some() { Order::Imposed } else { Order::Free };
-        Shape { items: self.loops.len(), width: 0, repeats: false, stages: None, order }
+        Shape { order, ..Shape::of(self.loops.len()) }
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
         if self.has_penalties {
             return Ok(self.value_with_penalties(sequence));
         }
-        let (mut total, add) = (0.0, |worth, weight| self.combine.add(worth, weight));
-        self.each_worth(sequence, |own| own, add, |worth| total += worth);
+        let (mut total, add) = (0.0, |gain, weight| self.combine.add(gain, weight));
+        self.each_gain(sequence, |own| own, add, |gain| total += gain);
         Ok(total)
     }
 
@@ -191,29 +218,45 @@ impl Objective for Graph {
         30 + length * (10 + 2 * length.min(2 * self.degree))
     }
 
+    fn abilities(&self) -> Abilities<'_> {
+        // Where an item helps many others, evaluating them all is quicker than a queue of them.
+        let is_lazy = 32 * self.degree < self.loops.len() as u64;
+        let is_ordering = self.combine == Combine::Sum && self.rank.is_none();
+        Abilities {
+            best_order: self.rank.is_some().then_some(self),
+            diminishing_returns: is_lazy.then_some(self),
+            relaxation: is_ordering.then_some(self),
+            ..Abilities::usual(self)
+        }
+    }
+}
+
+impl Incremental for Graph {
+    fn state(&self, options: StateOptions) -> Result<Option<Box<dyn State + '_>>, Error> {
+        let is_a_set = options.in_best_order || self.rank.is_none() && self.out_of == self.into;
+        Ok(Some(match self.combine == Combine::Sum && is_a_set {
+            true => Box::new(SetState::new(self, Pairs::of(self)?, options.fixed)),
+            false => Box::new(GraphState::new(self, options)?),
+        }))
+    }
+}
+
+impl BestOrder for Graph {
+    fn sort(&self, items: &mut [Item]) -> Result<(), Error> {
+        self.rank.as_ref().inspect(|rank| items.sort_by_key(|&item| rank[item as usize]));
+        Ok(())
+    }
+}
+
+impl DiminishingReturns for Graph {
+    fn helped_by(&self, item: Item) -> &[Item] {
+        self.out_of.columns(item)
+    }
+}
+
+impl Bounds for Graph {
     fn is_integral(&self) -> bool {
         self.is_integral
-    }
-
-    fn rank(&self, items: &mut [Item]) -> bool {
-        self.rank.as_ref().inspect(|rank| items.sort_by_key(|&item| rank[item as usize])).is_some()
-    }
-
-    fn state(&self, terms: Terms) -> Result<Box<dyn State + '_>, Error> {
-        let is_a_set = terms.in_best_order || self.rank.is_none() && self.out_of == self.into;
-        Ok(match self.combine == Combine::Sum && is_a_set {
-            true => Box::new(SetState::new(self, Pairs::of(self)?, terms.fixed)),
-            false => Box::new(GraphState::new(self, terms)?),
-        })
-    }
-
-    fn helped_by(&self, item: Item) -> Option<&[Item]> {
-        // Where an item helps many others, pricing them all is quicker than a queue of them.
-        (32 * self.degree < self.loops.len() as u64).then(|| self.out_of.columns(item))
-    }
-
-    fn has_bounds(&self) -> bool {
-        true
     }
 
     fn cancellation(&self, k: usize) -> f64 {
@@ -227,29 +270,17 @@ impl Objective for Graph {
         }
     }
 
-    fn worths(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
-        bound::worths(self, node, evaluator).map(Some)
+    fn gain_limits(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<GainLimits<'_>> {
+        bound::gain_bounds(self, node, evaluator).map(GainLimits::falling)
     }
 
-    fn bound(
-        &self,
-        node: &Node,
-        children: &mut [f64],
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
-        bound::lower(self, node, children, evaluator)
+    fn child_bounds(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Vec<f64>> {
+        bound::child_bounds(self, node, evaluator)
     }
+}
 
-    fn root_bound(
-        &self,
-        root: &Node,
-        _best: &[Item],
-        allowance: u64,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<f64, Halt> {
-        match self.combine == Combine::Sum && self.rank.is_none() {
-            true => triangles::bound(self, root, allowance, evaluator),
-            false => Ok(f64::INFINITY),
-        }
+impl Relaxation for Graph {
+    fn root_bound(&self, root: Root, evaluator: &mut dyn Evaluator) -> Result<f64> {
+        triangles::bound(self, root, evaluator)
     }
 }

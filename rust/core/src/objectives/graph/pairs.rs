@@ -1,7 +1,7 @@
 //! Tables of what two items are worth together, made on first use, and the gains kept from them.
 
 use super::Graph;
-use crate::objectives::shared::Sparse;
+use crate::matrix::Sparse;
 use crate::{Error, Item, memory, simd};
 
 /// Adding a whole row beats scattering its entries once this share of it is filled.
@@ -35,7 +35,6 @@ impl Pairs {
         self.sparse.row(item)
     }
 
-    #[inline]
     pub fn weight(&self, first: Item, second: Item) -> f64 {
         match self.dense.get(first as usize * self.sparse.height() + second as usize) {
             Some(&weight) => weight,
@@ -44,7 +43,6 @@ impl Pairs {
     }
 
     /// Adds an item's row, times `sign`, to a list by item. Returns the work.
-    #[inline]
     pub fn add_row(&self, item: Item, sign: f64, totals: &mut [f64]) -> u64 {
         if self.dense.is_empty() {
             self.sparse
@@ -53,9 +51,8 @@ impl Pairs {
             return 20 + 3 * self.sparse.columns(item).len() as u64;
         }
         let row = &self.dense[item as usize * totals.len()..][..totals.len()];
-        simd::dispatch(
-            #[inline(always)]
-            || totals.iter_mut().zip(row).for_each(|(total, weight)| *total += sign * weight),
+        simd::vectorised!(
+            totals.iter_mut().zip(row).for_each(|(total, weight)| *total += sign * weight)
         );
         30 + row.len() as u64 / 3
     }

@@ -3,8 +3,7 @@
 
 use super::Graph;
 use super::pairs::Pairs;
-use crate::state::{price_all_by_removing, price_one_by_one};
-use crate::{Evaluator, Halt, Item, Move, Moves, State};
+use crate::objective::prelude::*;
 
 pub struct SetState<'a> {
     graph: &'a Graph,
@@ -12,21 +11,22 @@ pub struct SetState<'a> {
     fixed: usize,
     sequence: Vec<Item>,
     /// By item: its loop, and its edges to and from the chosen items.
-    stakes: Vec<f64>,
+    scores: Vec<f64>,
     value: f64,
 }
 
 impl<'a> SetState<'a> {
     pub fn new(graph: &'a Graph, pairs: &'a Pairs, fixed: usize) -> Self {
-        Self { graph, pairs, fixed, sequence: Vec::new(), stakes: graph.loops.clone(), value: 0.0 }
+        Self { graph, pairs, fixed, sequence: Vec::new(), scores: graph.loops.clone(), value: 0.0 }
     }
 
-    #[inline]
-    fn price_of(&self, change: Move) -> f64 {
-        let stake = |item: Option<Item>| item.map_or(0.0, |item| self.stakes[item as usize]);
-        let (added, removed) = (change.added(), change.removed(&self.sequence));
-        let between = added.zip(removed).map_or(0.0, |(new, old)| self.pairs.weight(old, new));
-        self.value + (stake(added) - between - stake(removed))
+    /// The value after a move that adds at most one item and removes at most one.
+    #[inline(always)]
+    fn evaluate(&self, change: Move) -> f64 {
+        let score = |item: Option<&Item>| item.map_or(0.0, |&item| self.scores[item as usize]);
+        let (added, removed) = (change.added().first(), change.removed(&self.sequence).first());
+        let between = added.zip(removed).map_or(0.0, |(&new, &old)| self.pairs.weight(old, new));
+        self.value + (score(added) - between - score(removed))
     }
 }
 
@@ -36,64 +36,61 @@ impl State for SetState<'_> {
     }
 
     fn apply(&mut self, change: Move) -> u64 {
-        self.value = self.price_of(change);
-        let removed = change.removed(&self.sequence);
-        let work = removed.map_or(10, |item| self.pairs.add_row(item, -1.0, &mut self.stakes));
+        if change.growth().abs() > 1 {
+            return change.as_steps(&self.sequence).into_iter().map(|step| self.apply(step)).sum();
+        }
+        self.value = self.evaluate(change);
+        let removed = change.removed(&self.sequence).first().copied();
+        let work = removed.map_or(10, |item| self.pairs.add_row(item, -1.0, &mut self.scores));
         change.apply(&mut self.sequence);
-        work + match change.added() {
+        work + match change.added().first().copied() {
             // An edge into the prefix is worth nothing.
             Some(item) if self.sequence.len() <= self.fixed => {
-                self.graph.out_of.row(item).for_each(|(head, w)| self.stakes[head as usize] += w);
+                self.graph.out_of.row(item).for_each(|(head, w)| self.scores[head as usize] += w);
                 2 * self.graph.degree
             }
-            Some(item) => self.pairs.add_row(item, 1.0, &mut self.stakes),
+            Some(item) => self.pairs.add_row(item, 1.0, &mut self.scores),
             None => 0,
         }
     }
 
     fn clear(&mut self) -> u64 {
         self.sequence.clear();
-        self.stakes.clone_from(&self.graph.loops);
+        self.scores.clone_from(&self.graph.loops);
         self.value = 0.0;
-        self.stakes.len() as u64 / 2
+        self.scores.len() as u64 / 2
     }
 
-    fn value(&mut self, _: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value(&mut self, _: &mut Meter) -> Result<f64> {
         Ok(self.value)
     }
 
-    fn price(&mut self, change: Move, _: &mut dyn Evaluator) -> Result<f64, Halt> {
-        Ok(self.price_of(change))
+    fn value_after(&mut self, change: Move, meter: &mut Meter) -> Result<f64> {
+        match change.growth().abs() > 1 {
+            true => evaluate_by_steps(self, change, meter),
+            false => Ok(self.evaluate(change)),
+        }
     }
 
-    fn price_all(
-        &mut self,
-        moves: &Moves,
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
-        let stake = |&item: &Item| self.stakes[item as usize];
-        match *moves {
-            Moves::Insertions { items, .. } => {
-                prices.extend(items.iter().map(|i| self.value + stake(i)))
+    fn values_after(&mut self, moves: &Moves, values: &mut Vec<f64>, meter: &mut Meter) -> Result {
+        let with = |&item: &Item| self.value + self.scores[item as usize];
+        let without = |&item: &Item| self.value - self.scores[item as usize];
+        match moves {
+            Moves::Insertions { items, .. } => values.extend(items.iter().map(with)),
+            Moves::Removals { positions } => {
+                values.extend(self.sequence[positions.clone()].iter().map(without))
             }
-            Moves::Removals { ref positions } => {
-                prices
-                    .extend(self.sequence[positions.clone()].iter().map(|i| self.value - stake(i)));
-            }
-            Moves::Replacements { .. } => {
-                return price_all_by_removing(self, moves, prices, evaluator);
-            }
-            _ => price_one_by_one(self, moves, prices, evaluator)?,
+            Moves::Replacements { .. } => return evaluate_by_removing(self, moves, values, meter),
+            _ => evaluate_each(self, moves, values, meter)?,
         }
-        evaluator.spend(moves.count() as u64)
+        meter.spend(moves.count() as u64)
     }
 
     fn order_matters(&self) -> bool {
         false
     }
 
-    fn gains(&mut self, _: &mut dyn Evaluator) -> Result<Option<&[f64]>, Halt> {
-        Ok(Some(&self.stakes))
+    fn gains(&mut self, _: &mut Meter) -> Result<Option<&[f64]>> {
+        Ok(Some(&self.scores))
     }
 }

@@ -6,7 +6,7 @@
 //! at a time (Hildreth's method), inside a proximal-point iteration.
 
 use super::Graph;
-use crate::{Halt, Item, Meter, Node, memory};
+use crate::objective::prelude::*;
 
 /// The multipliers of more items would take over 100 MB.
 const MOST_ITEMS: usize = 400;
@@ -18,12 +18,8 @@ const STEP: f64 = 0.5;
 const SETTLED: f64 = 1e-3;
 
 /// Without negative weights, ordering all candidates is worth at least as much as any of them.
-pub fn bound(
-    graph: &Graph,
-    root: &Node,
-    allowance: u64,
-    meter: &mut dyn Meter,
-) -> Result<f64, Halt> {
+pub fn bound(graph: &Graph, root: Root, meter: &mut Meter) -> Result<f64> {
+    let Root { node: root, allowance, .. } = root;
     let (items, n) = (root.candidates, root.candidates.len());
     // With many left out, the bounds of the nodes are the lower ones.
     if !(3..=MOST_ITEMS).contains(&n)
@@ -51,7 +47,7 @@ pub fn bound(
         return Ok(f64::INFINITY);
     }
     let mut relaxation =
-        Relaxation::new(n, triangles, leads.iter().map(|lead| lead / unit).collect());
+        Triangles::new(n, triangles, leads.iter().map(|lead| lead / unit).collect());
     let (mut lowest, mut earlier) = (f64::INFINITY, f64::INFINITY);
     for sweep in 1..=sweeps {
         let gained = relaxation.sweep(meter)?;
@@ -59,7 +55,7 @@ pub fn bound(
         let rounding = 4.0 * f64::EPSILON * n as f64 * (size + constant.abs() + graph.total_weight);
         lowest = lowest.min(constant + unit * gained + rounding);
         let is_due = sweep.is_multiple_of(100);
-        if lowest <= root.floor || is_due && earlier - lowest < SETTLED * (lowest - root.floor) {
+        if lowest <= root.cutoff || is_due && earlier - lowest < SETTLED * (lowest - root.cutoff) {
             break;
         }
         earlier = if is_due { lowest } else { earlier };
@@ -68,7 +64,7 @@ pub fn bound(
 }
 
 /// Tables are n by n, with only the part above the diagonal in use.
-struct Relaxation {
+struct Triangles {
     n: usize,
     leads: Vec<f64>,
     shares: Vec<f64>,
@@ -78,14 +74,14 @@ struct Relaxation {
     reduced: Vec<f64>,
 }
 
-impl Relaxation {
+impl Triangles {
     fn new(n: usize, triangles: usize, leads: Vec<f64>) -> Self {
         let (reduced, shares) = (leads.clone(), vec![0.5; n * n]);
         Self { n, leads, shares, multipliers: vec![0.0; triangles], reduced }
     }
 
     /// Steps along the reduced leads, and projects on each inequality. Returns the new bound.
-    fn sweep(&mut self, meter: &mut dyn Meter) -> Result<f64, Halt> {
+    fn sweep(&mut self, meter: &mut Meter) -> Result<f64> {
         let Self { n, ref leads, ref mut shares, ref mut reduced, .. } = *self;
         for (share, reduced) in shares.iter_mut().zip(&*reduced) {
             *share = (*share + reduced).clamp(0.0, 1.0);
@@ -95,7 +91,7 @@ impl Relaxation {
         for i in 0..n {
             meter.spend(TRIANGLE_WORK * ((n - i) * (n - i) / 2) as u64 + 10 * n as u64)?;
             for j in i + 1..n {
-                let (mut first, mut first_priced) = (shares[i * n + j], 0.0);
+                let (mut first, mut first_multipliers) = (shares[i * n + j], 0.0);
                 for (k, multiplier) in (j + 1..n).zip(&mut multipliers) {
                     let sum = first + shares[j * n + k] - shares[i * n + k] + 3.0 * *multiplier;
                     if *multiplier == 0.0 && (0.0..=1.0).contains(&sum) {
@@ -106,13 +102,13 @@ impl Relaxation {
                     first -= change;
                     shares[j * n + k] -= change;
                     shares[i * n + k] += change;
-                    first_priced += new;
+                    first_multipliers += new;
                     reduced[j * n + k] -= new;
                     reduced[i * n + k] += new;
                     upper += new.max(0.0);
                 }
                 shares[i * n + j] = first;
-                reduced[i * n + j] -= first_priced;
+                reduced[i * n + j] -= first_multipliers;
             }
         }
         Ok(upper + reduced.iter().map(|lead| lead.max(0.0)).sum::<f64>())

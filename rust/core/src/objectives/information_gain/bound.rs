@@ -1,18 +1,12 @@
 //! log det is concave, and the information matrix adds up over positions.
 
 use super::{InformationGain, matrix};
-use crate::objectives::shared::Relaxation;
-use crate::{Halt, Item, Meter, Node};
+use crate::objective::prelude::*;
+use crate::objectives::shared::Concave;
 
 impl InformationGain {
     /// Writes the slope times each candidate's information.
-    fn score(
-        &self,
-        node: &Node,
-        slope: &[f64],
-        scores: &mut [f64],
-        meter: &mut dyn Meter,
-    ) -> Result<(), Halt> {
+    fn score(&self, node: &Node, slope: &[f64], scores: &mut [f64], meter: &mut Meter) -> Result {
         for (scores, items) in scores.chunks_mut(64).zip(node.candidates.chunks(64)) {
             meter.spend((items.len() * (6 + self.size)) as u64)?;
             for (score, &item) in scores.iter_mut().zip(items) {
@@ -23,7 +17,7 @@ impl InformationGain {
     }
 }
 
-impl Relaxation for InformationGain {
+impl Concave for InformationGain {
     fn coordinates(&self) -> usize {
         self.size
     }
@@ -54,8 +48,8 @@ impl Relaxation for InformationGain {
         slope: &[f64],
         first: &mut [f64],
         rest: &mut [f64],
-        meter: &mut dyn Meter,
-    ) -> Result<(), Halt> {
+        meter: &mut Meter,
+    ) -> Result {
         self.score(node, slope, first, meter)?;
         // The most precise positions take the best items.
         let next = node.sequence.len();
@@ -77,8 +71,8 @@ impl Relaxation for InformationGain {
         &self,
         node: &Node,
         slope: &[f64],
-        meter: &mut dyn Meter,
-    ) -> Result<(Vec<f64>, Vec<usize>), Halt> {
+        meter: &mut Meter,
+    ) -> Result<(Vec<f64>, Vec<usize>)> {
         let (next, mut scores) = (node.sequence.len(), vec![0.0; node.candidates.len()]);
         let by_precision =
             |a: &usize, b: &usize| self.stages.precision[*a].total_cmp(&self.stages.precision[*b]);

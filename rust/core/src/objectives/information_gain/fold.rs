@@ -2,7 +2,7 @@
 
 use super::{InformationGain, matrix};
 use crate::Item;
-use crate::objectives::shared::Fold;
+use crate::objectives::shared::{Fold, Gap};
 
 fn add(head: &[f64], tail: &[f64], total: &mut [f64]) {
     total.iter_mut().zip(head).zip(tail).for_each(|((total, head), tail)| *total = head + tail);
@@ -34,15 +34,9 @@ impl Fold for InformationGain {
         matrix::half_log_det(total, self.dimension)
     }
 
-    fn join_around(
-        &self,
-        [head, tail]: [&[f64]; 2],
-        position: usize,
-        items: &[Item],
-        total: &mut [f64],
-        prices: &mut Vec<f64>,
-    ) {
-        prices.extend(items.iter().map(|&item| {
+    fn fill(&self, gap: Gap<f64>, items: &[Item], values: &mut Vec<f64>) {
+        let Gap { ends: [head, tail], position, scratch: total } = gap;
+        values.extend(items.iter().map(|&item| {
             add(head, tail, total);
             self.accumulate(position, item, total);
             matrix::half_log_det(total, self.dimension)

@@ -7,18 +7,15 @@ mod fold;
 mod matrix;
 mod row_space;
 
-use std::sync::Arc;
-
 pub use row_space::RowSpaceGain;
 
-use super::shared::{Dense, Folded, Vectors, bound_by_tangents, bound_in_room, worths_by_tangent};
-use crate::{
-    Error, Evaluator, Halt, Item, Meter, Node, Objective, Order, Shape, State, Terms, memory,
-};
+use super::shared::{Folded, bound_by_tangents, bound_in_knapsack, gain_bounds_by_tangent};
+use crate::matrix::{Dense, Vectors};
+use crate::objective::prelude::*;
 
 /// Up to this many dimensions, d x d matrices are cheap, and have the tighter bounds and a screen.
 const FEW_DIMENSIONS: usize = 24;
-/// A schedule of more stages takes so many prices that d^3 work for each is too much, unless the
+/// A schedule of more stages takes so many evaluations that d^3 work for each is too much, unless the
 /// matrices are tiny.
 const MANY_STAGES: usize = 256;
 const TINY_DIMENSIONS: usize = 8;
@@ -28,6 +25,20 @@ const MOST_INFORMATION: f64 = 1e6;
 /// A prior of this condition has its factor right to six digits.
 const MOST_CONDITION: f64 = 1e10;
 
+pub fn build(arguments: &Arguments, meter: &mut Meter) -> Result<Arc<dyn Objective>> {
+    let ((matrices, shape), (prior, _)) =
+        (arguments.array("matrices")?, arguments.array::<2>("prior")?);
+    let (noise, repeats) = (arguments.floats("noise")?, arguments.flag("repeats")?);
+    information_gain(matrices, shape, prior, noise, repeats, meter)
+}
+
+/// The gain of measuring each direction once, with the identity as the prior.
+pub fn build_from_directions(arguments: &Arguments, _: &mut Meter) -> Result<Arc<dyn Objective>> {
+    let (directions, lengths) = (arguments.vectors("directions")?, arguments.floats("lengths")?);
+    let noise = arguments.floats("noise")?;
+    Ok(Arc::new(RowSpaceGain::new(directions, Some(lengths), 1, noise, false)?))
+}
+
 /// The objective, in whichever space suits its sizes. `matrices` is laid out as (items, rows,
 /// dimension).
 pub fn information_gain(
@@ -36,8 +47,8 @@ pub fn information_gain(
     prior: &[f64],
     noise: &[f64],
     repeats: bool,
-    meter: &mut dyn Meter,
-) -> Result<Arc<dyn Objective>, Halt> {
+    meter: &mut Meter,
+) -> Result<Arc<dyn Objective>> {
     let whitened = whitened(matrices, prior, dimension, noise, meter)?;
     let is_large =
         dimension > FEW_DIMENSIONS || dimension > TINY_DIMENSIONS && noise.len() > MANY_STAGES;
@@ -87,8 +98,8 @@ fn whitened(
     prior: &[f64],
     dimension: usize,
     noise: &[f64],
-    meter: &mut dyn Meter,
-) -> Result<Vec<f64>, Halt> {
+    meter: &mut Meter,
+) -> Result<Vec<f64>> {
     memory::ensure(8 * (matrices.len() + prior.len()), "the objective")?;
     let lower = matrix::cholesky(prior, dimension)
         .ok_or_else(|| Error::Invalid("prior must be positive definite".into()))?;
@@ -104,24 +115,21 @@ fn whitened(
             sums.zip(&lower[start..]).for_each(|(sum, entry)| *sum += row[j] * entry);
         }
     }
-    if whitened.iter().all(|entry| entry.is_finite()) {
-        Ok(whitened)
-    } else {
-        Err(too_large().into())
-    }
+    let is_finite = whitened.iter().all(|entry| entry.is_finite());
+    if is_finite { Ok(whitened) } else { Err(too_large().into()) }
 }
 
 pub(crate) struct Stages {
     /// 1 / sigma^2 by position.
     pub precision: Vec<f64>,
     /// Whether no position is more precise than the one before, so that gains only fall.
-    is_fading: bool,
+    is_decaying: bool,
 }
 
 impl Stages {
     fn new(noise: &[f64]) -> Self {
         let precision: Vec<f64> = noise.iter().map(|sigma| 1.0 / (sigma * sigma)).collect();
-        Self { is_fading: precision.is_sorted_by(|earlier, later| earlier >= later), precision }
+        Self { is_decaying: precision.is_sorted_by(|earlier, later| earlier >= later), precision }
     }
 
     /// Whether this much information at every stage could add up to more than a float holds.
@@ -148,8 +156,8 @@ impl InformationGain {
         [items, rows, dimension]: [usize; 3],
         noise: &[f64],
         repeats: bool,
-        meter: &mut dyn Meter,
-    ) -> Result<Self, Halt> {
+        meter: &mut Meter,
+    ) -> Result<Self> {
         let mut size = matrix::full_size(dimension);
         memory::ensure((items + 4).saturating_mul(12 * size), "the objective")?;
         let mut information = vec![0.0; items * size];
@@ -201,9 +209,8 @@ impl InformationGain {
 
 impl Objective for InformationGain {
     fn shape(&self) -> Shape {
-        let (items, stages) =
-            (self.information.len() / self.size, Some(self.stages.precision.len()));
-        Shape { items, width: self.size, repeats: self.repeats, stages, order: Order::Free }
+        let (width, stages) = (self.size, Some(self.stages.precision.len()));
+        Shape { width, repeats: self.repeats, stages, ..Shape::of(self.information.len() / width) }
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
@@ -215,17 +222,11 @@ impl Objective for InformationGain {
         if self.size == 2 {
             // The paper's case: the same sums, kept in registers.
             let items = self.information.as_chunks::<2>().0;
-            let terms = sequence
-                .iter()
-                .zip(&self.stages.precision)
-                .map(|(&i, p)| items[i as usize].map(|x| p * x));
-            total.copy_from_slice(
-                &terms.fold([0.0; 2], |sum, term| [sum[0] + term[0], sum[1] + term[1]]),
-            );
+            let stages = sequence.iter().zip(&self.stages.precision);
+            let terms = stages.map(|(&i, p)| items[i as usize].map(|x| p * x));
+            total.copy_from_slice(&terms.fold([0.0; 2], |[a, b], [x, y]| [a + x, b + y]));
         } else {
-            (0..)
-                .zip(sequence)
-                .for_each(|(position, &item)| self.accumulate(position, item, total));
+            sequence.iter().zip(0..).for_each(|(&item, at)| self.accumulate(at, item, total));
         }
         Ok(matrix::half_log_det(total, self.dimension))
     }
@@ -234,44 +235,40 @@ impl Objective for InformationGain {
         self.factor_cost() + (length * (2 + self.size / 2)) as u64
     }
 
-    fn state(&self, terms: Terms) -> Result<Box<dyn State + '_>, Error> {
-        Folded::boxed(self, terms)
+    fn abilities(&self) -> Abilities<'_> {
+        Abilities {
+            diminishing_returns: self.stages.is_decaying.then_some(self),
+            ..Abilities::usual(self)
+        }
     }
+}
 
-    fn helped_by(&self, _item: Item) -> Option<&[Item]> {
-        self.stages.is_fading.then_some(&[])
+impl Incremental for InformationGain {
+    fn state(&self, options: StateOptions) -> Result<Option<Box<dyn State + '_>>, Error> {
+        Folded::boxed(self, options)
     }
+}
 
-    fn has_bounds(&self) -> bool {
-        true
-    }
+impl DiminishingReturns for InformationGain {}
 
+impl Bounds for InformationGain {
     fn trivial_bound(&self, k: usize) -> f64 {
         let precision: f64 = self.stages.precision.iter().take(k).sum();
         0.5 * self.dimension as f64 * libm::log1p(self.largest * precision)
     }
 
-    fn worths(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
-        worths_by_tangent(self, node, evaluator).map(Some)
+    fn gain_limits(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<GainLimits<'_>> {
+        gain_bounds_by_tangent(self, node, evaluator).map(GainLimits::falling)
     }
 
-    fn bound(
-        &self,
-        node: &Node,
-        children: &mut [f64],
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+    fn child_bounds(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Vec<f64>> {
         let effort = if node.is_root { (12, 8) } else { (4, 4) };
-        bound_by_tangents(self, node, effort, children, evaluator)
+        bound_by_tangents(self, node, effort, evaluator)
     }
+}
 
-    fn root_bound(
-        &self,
-        root: &Node,
-        _best: &[Item],
-        allowance: u64,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<f64, Halt> {
-        bound_in_room(self, root, allowance, evaluator)
+impl Relaxation for InformationGain {
+    fn root_bound(&self, root: Root, evaluator: &mut dyn Evaluator) -> Result<f64> {
+        bound_in_knapsack(self, root, evaluator)
     }
 }

@@ -4,7 +4,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::Item;
-use crate::objectives::shared::Vectors;
+use crate::matrix::Vectors;
 
 /// A shorter sequence is worked out in less time than threads would wait for each other.
 const LEAST_LENGTH: usize = 64;

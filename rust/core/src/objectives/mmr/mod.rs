@@ -4,18 +4,22 @@
 mod latest;
 mod state;
 
-use std::sync::Arc;
-
 use latest::Latest;
 use state::Nearest;
 
-use super::shared::{Cosines, Discount, GainLimits, Spread, Vectors, signed_dot};
-use crate::objective::fading_between;
+use super::shared::{Spread, signed_dot};
+use crate::matrix::{Cosines, Vectors};
+use crate::objective::prelude::*;
 use crate::simd::higher;
-use crate::{Error, Evaluator, Halt, Item, Meter, Node, Objective, Order, Shape, State, Terms};
 
 /// The highest cosine of an item that nothing comes before.
 const NONE: f64 = f64::NEG_INFINITY;
+
+pub fn build(arguments: &Arguments, _: &mut Meter) -> Result<Arc<dyn Objective>> {
+    let (scores, vectors) = (arguments.floats("scores")?, arguments.vectors("vectors")?);
+    let (diversity, discount) = (arguments.number("diversity")?, Discount::read(arguments)?);
+    Ok(Arc::new(Mmr::new(scores, vectors, diversity, discount)))
+}
 
 pub struct Mmr {
     scores: Vec<f64>,
@@ -43,33 +47,11 @@ impl Mmr {
     fn gain(&self, item: Item, nearest: f64) -> f64 {
         self.relevance[item as usize] - self.diversity * if nearest == NONE { 0.0 } else { nearest }
     }
-
-    /// The highest cosine can only rise, and is at least -1.
-    fn gain_limits(&self, node: &Node, meter: &mut dyn Meter) -> Result<GainLimits, Halt> {
-        let (mut cosines, items) = (Cosines::new(&self.vectors), node.candidates);
-        let mut nearest = vec![NONE; items.len()];
-        for &earlier in node.sequence {
-            let row = cosines.row(earlier, meter)?;
-            nearest
-                .iter_mut()
-                .zip(items)
-                .for_each(|(most, &i)| *most = higher(*most, row[i as usize]));
-        }
-        let gains = |least: f64| {
-            items
-                .iter()
-                .zip(&nearest)
-                .map(|(&i, &most)| self.gain(i, higher(most, least)))
-                .collect()
-        };
-        Ok(GainLimits { first: gains(NONE), later: gains(-1.0) })
-    }
 }
 
 impl Objective for Mmr {
     fn shape(&self) -> Shape {
-        let (items, stages) = (self.relevance.len(), self.discount.stages());
-        Shape { items, width: 0, repeats: false, stages, order: Order::Free }
+        Shape { stages: self.discount.stages(), ..Shape::of(self.relevance.len()) }
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
@@ -86,39 +68,46 @@ impl Objective for Mmr {
         30 + (length * length) as u64 * self.vectors.cosine_cost() / 2
     }
 
+    fn abilities(&self) -> Abilities<'_> {
+        Abilities {
+            presentation: self.discount.is_flat().then_some(self),
+            diminishing_returns: Some(self),
+            ..Abilities::usual(self)
+        }
+    }
+}
+
+impl Incremental for Mmr {
+    fn state(&self, _options: StateOptions) -> Result<Option<Box<dyn State + '_>>, Error> {
+        Ok(Some(Box::new(Nearest::new(self))))
+    }
+}
+
+impl Presentation for Mmr {
     /// Without a discount, the first two items are worth the same in either order.
     fn present(&self, sequence: &mut [Item], fixed: usize) {
         if let [first, second, ..] = sequence
             && fixed == 0
-            && self.discount.is_flat()
             && self.relevance[*second as usize] > self.relevance[*first as usize]
         {
             std::mem::swap(first, second);
         }
     }
+}
 
-    fn state(&self, _terms: Terms) -> Result<Box<dyn State + '_>, Error> {
-        Ok(Box::new(Nearest::new(self)))
-    }
-
-    fn helped_by(&self, _item: Item) -> Option<&[Item]> {
-        Some(&[])
-    }
-
+impl DiminishingReturns for Mmr {
     fn discount(&self, position: usize) -> f64 {
         self.discount.at(position)
     }
 
     /// The first item helps all that have a negative cosine with it.
-    fn fading(&self, sequence: &[Item]) -> Option<f64> {
+    fn decay(&self, sequence: &[Item]) -> Option<f64> {
         let next = sequence.len();
-        (next > 1).then(|| fading_between(self.discount.at(next - 1), self.discount.at(next)))
+        (next > 1).then(|| decay_between(self.discount.at(next - 1), self.discount.at(next)))
     }
+}
 
-    fn has_bounds(&self) -> bool {
-        true
-    }
-
+impl Bounds for Mmr {
     fn cancellation(&self, k: usize) -> f64 {
         self.spread.cancellation(k) * self.discount.at(0)
     }
@@ -127,35 +116,33 @@ impl Objective for Mmr {
         (self.highest + self.diversity) * self.discount.at(0) * k as f64
     }
 
-    fn worths(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
-        Ok(Some(self.gain_limits(node, evaluator)?.worths(node, &self.discount)))
+    /// The highest cosine can only rise, and is at least -1.
+    fn gain_limits(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<GainLimits<'_>> {
+        let (mut cosines, items) = (Cosines::new(&self.vectors), node.candidates);
+        let mut nearest = vec![NONE; items.len()];
+        for &earlier in node.sequence {
+            let row = cosines.row(earlier, evaluator)?;
+            for (most, &item) in nearest.iter_mut().zip(items) {
+                *most = higher(*most, row[item as usize]);
+            }
+        }
+        let gains = |least: f64| {
+            let pairs = items.iter().zip(&nearest);
+            pairs.map(|(&item, &most)| self.gain(item, higher(most, least))).collect()
+        };
+        Ok(GainLimits { first: gains(NONE), later: gains(-1.0), discount: &self.discount })
     }
+}
 
-    fn bound(
-        &self,
-        node: &Node,
-        children: &mut [f64],
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
-        let limits = self.gain_limits(node, evaluator)?;
-        limits.lower(node, self.shape(), &self.discount, children, evaluator)
-    }
-
+impl Relaxation for Mmr {
     /// Tries each item as the first, the most promising first: all later ones pay at least their
     /// cosine to it.
-    fn root_bound(
-        &self,
-        root: &Node,
-        _best: &[Item],
-        allowance: u64,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<f64, Halt> {
+    fn root_bound(&self, root: Root, evaluator: &mut dyn Evaluator) -> Result<f64> {
+        let Root { node: root, allowance, .. } = root;
         if !root.sequence.is_empty() || root.open == 1 || allowance == 0 {
             return Ok(f64::INFINITY);
         }
-        let (end, mut rough) =
-            (evaluator.work() + allowance, vec![f64::INFINITY; root.candidates.len()]);
-        self.bound(root, &mut rough, evaluator)?;
+        let (end, rough) = (evaluator.work() + allowance, self.child_bounds(root, evaluator)?);
         let mut firsts: Vec<(f64, Item)> =
             rough.into_iter().zip(root.candidates.to_vec()).collect();
         firsts.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -168,12 +155,10 @@ impl Objective for Mmr {
                 root.candidates.iter().copied().filter(|&i| i != first).collect();
             let value = self.value(&[first])?;
             let (open, least) = (root.open - 1, root.least.saturating_sub(1));
-            // The node's room is the root's, which `bound` does not use.
+            // The node's knapsack is the root's, which `child_bounds` does not use.
             let node =
                 Node { sequence: &[first], value, open, least, candidates: &others, ..*root };
-            let mut children = vec![f64::INFINITY; others.len()];
-            self.bound(&node, &mut children, evaluator)?;
-            bound = children.into_iter().fold(bound, higher);
+            bound = self.child_bounds(&node, evaluator)?.into_iter().fold(bound, higher);
             bound = if least == 0 { bound.max(value) } else { bound };
         }
         Ok(bound)

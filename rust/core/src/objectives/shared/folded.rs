@@ -3,13 +3,20 @@
 
 use std::ops::Range;
 
-use crate::state::price_one_by_one;
-use crate::{Error, Evaluator, Halt, Item, Move, Moves, Rescoring, State, Terms, memory};
+use crate::objective::prelude::*;
 
-/// Beyond this much memory for heads and tails, moves are priced by evaluating them.
+/// Beyond this much memory for heads and tails, there is no state.
 const MOST_BYTES: usize = 1 << 29;
 /// The most work between two reports to the meter.
 const CHUNK_WORK: u64 = 1_000_000;
+
+/// One position between a head and a tail.
+pub(crate) struct Gap<'a, C> {
+    pub ends: [&'a [C]; 2],
+    pub position: usize,
+    /// As wide as a tail.
+    pub scratch: &'a mut [C],
+}
 
 pub(crate) trait Fold: Sync {
     type Cell: Copy + Default;
@@ -29,15 +36,8 @@ pub(crate) trait Fold: Sync {
     /// The value of a head followed by a tail. `scratch` is as wide as a tail.
     fn join(&self, head: &[Self::Cell], tail: &[Self::Cell], scratch: &mut [Self::Cell]) -> f64;
 
-    /// Appends the value with each of the items between a head and a tail, at `position`.
-    fn join_around(
-        &self,
-        ends: [&[Self::Cell]; 2],
-        position: usize,
-        items: &[Item],
-        scratch: &mut [Self::Cell],
-        prices: &mut Vec<f64>,
-    );
+    /// Appends the value with each of the items in a gap.
+    fn fill(&self, gap: Gap<Self::Cell>, items: &[Item], values: &mut Vec<f64>);
 
     /// The work of extending a head or a tail, and that of a join for each item.
     fn costs(&self) -> (u64, u64);
@@ -61,16 +61,15 @@ impl<C: Copy> Summaries<C> {
     }
 
     /// `extend` gets a summary and the number of items in it, and adds the next.
-    #[inline]
     fn reach(
         &mut self,
         items: usize,
         cost: u64,
-        evaluator: &mut dyn Evaluator,
+        meter: &mut Meter,
         extend: impl Fn(&mut [C], usize),
-    ) -> Result<(), Halt> {
+    ) -> Result {
         while self.cells.len() <= items * self.width {
-            evaluator.spend(cost)?;
+            meter.spend(cost)?;
             let end = self.cells.len();
             self.cells.extend_from_within(end - self.width..);
             extend(&mut self.cells[end..], end / self.width - 1);
@@ -78,7 +77,6 @@ impl<C: Copy> Summaries<C> {
         Ok(())
     }
 
-    #[inline]
     fn of(&self, items: usize) -> &[C] {
         &self.cells[items * self.width..][..self.width]
     }
@@ -96,10 +94,10 @@ pub(crate) struct Folded<'a, F: Fold> {
 
 impl<'a, F: Fold> Folded<'a, F> {
     /// `None` if it would take too much memory.
-    pub fn new(fold: &'a F, terms: Terms) -> Result<Option<Self>, Error> {
+    pub fn new(fold: &'a F, options: StateOptions) -> Result<Option<Self>, Error> {
         let (head, width) = (fold.empty_head(), fold.tail_width());
         let shifts = if F::BY_POSITION { 3 } else { 1 };
-        let bytes = (terms.longest + 2) * (head.len() + shifts * width) * size_of::<F::Cell>();
+        let bytes = (options.longest + 2) * (head.len() + shifts * width) * size_of::<F::Cell>();
         if bytes > MOST_BYTES {
             return Ok(None);
         }
@@ -109,34 +107,26 @@ impl<'a, F: Fold> Folded<'a, F> {
         Ok(Some(Self {
             fold,
             sequence: Vec::new(),
-            heads: Summaries::new(head, terms.longest),
-            tails: (0..shifts).map(|_| Summaries::new(empty.clone(), terms.longest)).collect(),
+            heads: Summaries::new(head, options.longest),
+            tails: (0..shifts).map(|_| Summaries::new(empty.clone(), options.longest)).collect(),
             running: Vec::new(),
             scratch: empty,
         }))
     }
 
-    pub fn boxed(fold: &'a F, terms: Terms) -> Result<Box<dyn State + 'a>, Error> {
-        Ok(match Self::new(fold, terms)? {
-            Some(state) => Box::new(state),
-            None => Box::new(Rescoring::new(terms)),
-        })
+    pub fn boxed(fold: &'a F, options: StateOptions) -> Result<Option<Box<dyn State + 'a>>, Error> {
+        Ok(Self::new(fold, options)?.map(|state| Box::new(state) as _))
     }
 
     /// Works out the head before a span and the tail after it, moved by `growth`. Returns which of
     /// the `tails` has that one.
-    fn reach(
-        &mut self,
-        span: Range<usize>,
-        growth: isize,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<usize, Halt> {
+    fn reach(&mut self, span: Range<usize>, growth: isize, meter: &mut Meter) -> Result<usize> {
         let (fold, sequence, cost) = (self.fold, &self.sequence, self.fold.costs().0);
         let which = if F::BY_POSITION { (1 + growth) as usize } else { 0 };
-        self.heads.reach(span.start, cost, evaluator, |head, position| {
+        self.heads.reach(span.start, cost, meter, |head, position| {
             fold.extend_head(head, position, sequence[position]);
         })?;
-        self.tails[which].reach(sequence.len() - span.end, cost, evaluator, |tail, items| {
+        self.tails[which].reach(sequence.len() - span.end, cost, meter, |tail, items| {
             let position = sequence.len() - 1 - items;
             fold.extend_tail(tail, position.wrapping_add_signed(growth), sequence[position]);
         })?;
@@ -147,65 +137,74 @@ impl<'a, F: Fold> Folded<'a, F> {
     /// tail's items make no difference.
     pub fn ends<'s>(
         &'s mut self,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<impl Fn(usize) -> [&'s [F::Cell]; 2] + use<'s, F>, Halt> {
+        meter: &mut Meter,
+    ) -> Result<impl Fn(usize) -> [&'s [F::Cell]; 2] + use<'s, F>> {
         let length = self.sequence.len();
-        self.reach(length..length, 0, evaluator)?;
-        let which = self.reach(0..0, 0, evaluator)?;
+        self.reach(length..length, 0, meter)?;
+        let which = self.reach(0..0, 0, meter)?;
         let (heads, tails) = (&self.heads, &self.tails[which]);
         Ok(move |slot| [heads.of(slot), tails.of(length - slot)])
     }
 
-    /// Prices each of the items in place of a span of one position or none.
-    fn price_items(
+    /// Evaluates each of the items in place of a span of one position or none.
+    fn evaluate_items(
         &mut self,
         span: Range<usize>,
         items: &[Item],
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
-        let which = self.reach(span.clone(), 1 - span.len() as isize, evaluator)?;
+        values: &mut Vec<f64>,
+        meter: &mut Meter,
+    ) -> Result {
+        let which = self.reach(span.clone(), 1 - span.len() as isize, meter)?;
         let ends =
             [self.heads.of(span.start), self.tails[which].of(self.sequence.len() - span.end)];
         let (step, join) = self.fold.costs();
         for items in items.chunks((CHUNK_WORK / join).max(1) as usize) {
-            evaluator.spend(step + join * items.len() as u64)?;
-            self.fold.join_around(ends, span.start, items, &mut self.scratch, prices);
+            meter.spend(step + join * items.len() as u64)?;
+            self.fold.fill(
+                Gap { ends, position: span.start, scratch: &mut self.scratch },
+                items,
+                values,
+            );
         }
         Ok(())
     }
 
     /// The items that a shift passes join a running tail or head one by one.
-    fn price_shifts(
+    fn evaluate_shifts(
         &mut self,
         from: usize,
         to: Range<usize>,
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
-        let which = self.reach(from..from + 1, 0, evaluator)?;
+        values: &mut Vec<f64>,
+        meter: &mut Meter,
+    ) -> Result {
+        let which = self.reach(from..from + 1, 0, meter)?;
         let Self { fold, sequence, heads, tails, running, scratch } = self;
-        let (item, last, start) = (&sequence[from..=from], sequence.len() - 1, prices.len());
+        let (item, last, start) = (&sequence[from..=from], sequence.len() - 1, values.len());
         let cost = 2 * fold.costs().0 + fold.costs().1;
         running.clear();
         running.extend_from_slice(tails[which].of(last - from));
         for at in (to.start..=from).rev() {
-            evaluator.spend(cost)?;
+            meter.spend(cost)?;
             if at < from {
                 fold.extend_tail(running, at + 1, sequence[at]);
             }
             if at < to.end {
-                fold.join_around([heads.of(at), running], at, item, scratch, prices);
+                fold.fill(
+                    Gap { ends: [heads.of(at), running], position: at, scratch },
+                    item,
+                    values,
+                );
             }
         }
-        prices[start..].reverse();
+        values[start..].reverse();
         running.clear();
         running.extend_from_slice(heads.of(from));
         for (at, &passed) in sequence.iter().enumerate().take(to.end).skip(from + 1) {
-            evaluator.spend(cost)?;
+            meter.spend(cost)?;
             fold.extend_head(running, at - 1, passed);
             if at >= to.start {
-                fold.join_around([running, tails[which].of(last - at)], at, item, scratch, prices);
+                let ends = [running, tails[which].of(last - at)];
+                fold.fill(Gap { ends, position: at, scratch }, item, values);
             }
         }
         Ok(())
@@ -234,25 +233,25 @@ impl<F: Fold> State for Folded<'_, F> {
         20
     }
 
-    fn value(&mut self, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value(&mut self, meter: &mut Meter) -> Result<f64> {
         // From the end of the heads that are known, so that only one side is worked out again.
         let length = self.sequence.len();
         let known = self.heads.cells.len() / self.heads.width - 1;
         let cut = if known + 1 >= length { length } else { known };
-        let which = self.reach(cut..cut, 0, evaluator)?;
-        evaluator.spend(self.fold.costs().1)?;
-        Ok(self.fold.join(
-            self.heads.of(cut),
-            self.tails[which].of(length - cut),
-            &mut self.scratch,
-        ))
+        let which = self.reach(cut..cut, 0, meter)?;
+        meter.spend(self.fold.costs().1)?;
+        let (head, tail) = (self.heads.of(cut), self.tails[which].of(length - cut));
+        Ok(self.fold.join(head, tail, &mut self.scratch))
     }
 
-    fn price(&mut self, change: Move, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value_after(&mut self, change: Move, meter: &mut Meter) -> Result<f64> {
         let (span, growth) = (change.span(), change.growth());
-        let which = self.reach(span.clone(), growth, evaluator)?;
+        if F::BY_POSITION && growth.abs() > 1 {
+            return evaluate_by_steps(self, change, meter);
+        }
+        let which = self.reach(span.clone(), growth, meter)?;
         let (step, join) = self.fold.costs();
-        evaluator.spend(step * (span.len() as u64 + 2) + join)?;
+        meter.spend(step * (span.len() + change.added().len().max(2)) as u64 + join)?;
         self.running.clear();
         self.running.extend_from_slice(self.heads.of(span.start));
         for at in span.start..span.end.wrapping_add_signed(growth) {
@@ -262,30 +261,19 @@ impl<F: Fold> State for Folded<'_, F> {
         Ok(self.fold.join(&self.running, tail, &mut self.scratch))
     }
 
-    fn price_all(
-        &mut self,
-        moves: &Moves,
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+    fn values_after(&mut self, moves: &Moves, values: &mut Vec<f64>, meter: &mut Meter) -> Result {
         match *moves {
             Moves::Insertions { slot, items } => {
-                self.price_items(slot..slot, items, prices, evaluator)
+                self.evaluate_items(slot..slot, items, values, meter)
             }
             Moves::Replacements { position, items } => {
-                self.price_items(position..position + 1, items, prices, evaluator)
+                self.evaluate_items(position..position + 1, items, values, meter)
             }
             Moves::Placements { item, ref slots } => slots
                 .clone()
-                .try_for_each(|slot| self.price_items(slot..slot, &[item], prices, evaluator)),
-            Moves::Shifts { from, ref to } => {
-                self.price_shifts(from, to.clone(), prices, evaluator)
-            }
-            _ => price_one_by_one(self, moves, prices, evaluator),
+                .try_for_each(|slot| self.evaluate_items(slot..slot, &[item], values, meter)),
+            Moves::Shifts { from, ref to } => self.evaluate_shifts(from, to.clone(), values, meter),
+            _ => evaluate_each(self, moves, values, meter),
         }
-    }
-
-    fn order_matters(&self) -> bool {
-        true
     }
 }

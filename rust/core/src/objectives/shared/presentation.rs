@@ -3,14 +3,9 @@
 
 use std::collections::BinaryHeap;
 
-use crate::meter::Unmetered;
-use crate::{Item, Move, Objective, State, Terms};
+use ordered_float::OrderedFloat;
 
-/// A number that is ordered as the float is.
-fn sort_key(gain: f64) -> i64 {
-    let bits = (gain + 0.0).to_bits() as i64;
-    if bits < 0 { bits ^ i64::MAX } else { bits }
-}
+use crate::objective::prelude::*;
 
 /// Orders `items` greedily. `add` makes an item part of what later ones `gain` on.
 pub(crate) fn largest_gain_first<C>(
@@ -19,12 +14,13 @@ pub(crate) fn largest_gain_first<C>(
     gain: impl Fn(&mut C, Item) -> f64,
     add: impl Fn(&mut C, Item),
 ) {
-    let entry = |chosen: &mut C, item: Item, placed| (sort_key(gain(chosen, item)), !item, placed);
+    let entry =
+        |chosen: &mut C, item: Item, placed| (OrderedFloat(gain(chosen, item)), !item, placed);
     let mut queue: BinaryHeap<_> = items.iter().map(|&item| entry(chosen, item, 0)).collect();
     // Gains only fall, so an item that is on top with a fresh gain is the best.
-    while let Some((_, inverted, priced_after)) = queue.pop() {
+    while let Some((_, inverted, evaluated_after)) = queue.pop() {
         let (item, placed) = (!inverted, items.len() - 1 - queue.len());
-        if priced_after == placed {
+        if evaluated_after == placed {
             add(chosen, item);
             items[placed] = item;
         } else {
@@ -33,20 +29,20 @@ pub(crate) fn largest_gain_first<C>(
     }
 }
 
-/// Does the work of [`Objective::present`] with the objective's state.
+/// Does the work of [`Presentation::present`] with the objective's state.
 pub(crate) fn present_by_gain(objective: &dyn Objective, sequence: &mut [Item], fixed: usize) {
-    let terms = Terms { longest: sequence.len(), fixed, in_best_order: false };
+    let options = StateOptions { longest: sequence.len(), fixed, in_best_order: false };
     // Without the memory for a state, any order will do.
-    let Some(mut state) = objective.state(terms).ok().filter(|state| !state.is_canonical()) else {
-        return;
-    };
+    let Ok(Some(mut state)) = objective.state(options) else { return };
     let append = |state: &dyn State, item| Move::Insert { slot: state.sequence().len(), item };
     let add = |state: &mut Box<dyn State + '_>, item| {
         state.apply(append(&**state, item));
     };
     let gain = |state: &mut Box<dyn State + '_>, item| {
-        let before = state.value(&mut Unmetered).unwrap_or(0.0);
-        state.price(append(&**state, item), &mut Unmetered).map_or(0.0, |after| after - before)
+        let before = state.value(&mut Meter::unlimited()).unwrap_or(0.0);
+        state
+            .value_after(append(&**state, item), &mut Meter::unlimited())
+            .map_or(0.0, |after| after - before)
     };
     sequence[..fixed].iter().for_each(|&item| add(&mut state, item));
     largest_gain_first(&mut sequence[fixed..], &mut state, gain, add);

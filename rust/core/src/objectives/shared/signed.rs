@@ -37,7 +37,6 @@ impl Compensated {
 }
 
 /// The sum of the pairs' products.
-#[inline]
 pub(crate) fn signed_dot(pairs: impl Iterator<Item = (f64, f64)> + Clone) -> f64 {
     let products = pairs.clone().map(|(factor, term)| factor * term);
     let (total, size) = products.fold((0.0, 0.0), |(total, size), x| (total + x, size + x.abs()));
@@ -71,7 +70,6 @@ impl Spread {
         weights.into_iter().fold(Self::default(), Self::with)
     }
 
-    #[inline]
     pub fn with(self, weight: f64) -> Self {
         let size = if weight == 0.0 { f64::INFINITY } else { weight.abs() };
         Self {
@@ -81,11 +79,17 @@ impl Spread {
         }
     }
 
-    /// The [cancellation](crate::Objective::cancellation) in a sum of this many weights.
+    /// The [cancellation](crate::objective::Bounds::cancellation) in a sum of this many weights.
     pub fn cancellation(self, terms: usize) -> f64 {
         match self.has_losses && self.highest > MOST_SPREAD * self.smallest {
             true => 4.0 * f64::EPSILON * self.highest * terms as f64,
             false => 0.0,
         }
     }
+}
+
+/// Whether any sum of these numbers is a whole one, and exact.
+pub(crate) fn are_whole(numbers: &[f64]) -> bool {
+    let total: f64 = numbers.iter().map(|number| number.abs()).sum();
+    total < 2f64.powi(53) && numbers.iter().all(|&number| number == (number as i64) as f64)
 }

@@ -1,7 +1,7 @@
 use std::sync::OnceLock;
 
 use crate::simd::Doubles;
-use crate::{Error, Halt, Meter, memory};
+use crate::{Error, Meter, Result, memory};
 
 /// Rows of whole vectors, padded with zeros.
 pub struct Table {
@@ -48,7 +48,7 @@ impl Probabilities {
     }
 
     /// Worked out on first use, since only bounds need them.
-    pub fn hazards(&self, meter: &mut dyn Meter) -> Result<&Table, Halt> {
+    pub fn hazards(&self, meter: &mut Meter) -> Result<&Table> {
         if let Some(hazards) = self.hazards.get() {
             return Ok(hazards);
         }

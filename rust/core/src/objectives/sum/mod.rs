@@ -3,15 +3,11 @@
 mod bound;
 mod state;
 
-use std::sync::Arc;
-
 use state::States;
 
 use super::shared::present_by_gain;
-use crate::{
-    Calls, Error, Evaluator, Halt, Item, Meter, Node, Objective, Order, Rescoring, Rows, Shape,
-    State, Terms,
-};
+use crate::Rows;
+use crate::objective::prelude::*;
 
 struct Term {
     factor: f64,
@@ -23,8 +19,11 @@ pub struct Sum {
     shape: Shape,
     /// The only term that minds the order, if just one does. Its best order is then the sum's.
     leader: Option<Arc<dyn Objective>>,
-    /// Whether [`helped_by`](Objective::helped_by) can answer from one term's list.
-    knows_who_is_helped: bool,
+    /// Whether it is just a multiple of one term.
+    is_multiple: bool,
+    has_bounds: bool,
+    has_diminishing_returns: bool,
+    calls: Option<Calls>,
 }
 
 impl Sum {
@@ -35,9 +34,10 @@ impl Sum {
         let terms: Vec<_> =
             counting.map(|(factor, objective)| Term { factor, objective }).collect();
         let all = || terms.iter().map(|term| &term.objective);
-        let (leader, order) = match all().filter(|all| !all.ignores_order()).collect::<Vec<_>>()[..]
-        {
-            [] => (None, Order::Known),
+        let ordered: Vec<_> =
+            all().filter(|term| term.shape().order != Order::Irrelevant).collect();
+        let (leader, order) = match ordered[..] {
+            [] => (None, Order::Irrelevant),
             [leader] => (Some(leader.clone()), leader.shape().order),
             _ => (None, Order::Free),
         };
@@ -48,36 +48,55 @@ impl Sum {
             stages: shapes.iter().filter_map(|shape| shape.stages).min(),
             order,
         };
-        let helps = |objective: &&Arc<dyn Objective>| {
-            (0..shape.items as Item).any(|item| objective.helped_by(item) != Some(&[]))
-        };
-        let last = shape.stages.unwrap_or(1).saturating_sub(1);
-        let shares_discount = |objective: &Arc<dyn Objective>| {
-            (0..=last).all(|at| objective.discount(at) == terms[0].objective.discount(at))
-        };
-        // A loss that fades is a rise, unless the gains of the other terms fade with it.
-        let never_rises = |objective: &Arc<dyn Objective>| {
-            objective.is_monotone() || objective.discount(last) == objective.discount(0)
-        };
-        let knows_who_is_helped = all().all(|all| all.helped_by(0).is_some())
-            && (all().all(shares_discount) || all().all(never_rises))
-            && all().filter(helps).count() <= 1;
-        Self { terms, shape, leader, knows_who_is_helped }
+        let calls = all().filter_map(|term| term.calls()).reduce(|all, one| Calls {
+            cached: all.cached && one.cached,
+            batched: all.batched || one.batched,
+        });
+        Self {
+            is_multiple: matches!(&terms[..], [only] if only.objective.shape().repeats == shape.repeats),
+            has_bounds: all().all(|term| term.abilities().bounds.is_some()),
+            has_diminishing_returns: have_diminishing_returns(&terms, shape),
+            terms,
+            shape,
+            leader,
+            calls,
+        }
     }
 
-    fn objectives(&self) -> impl Iterator<Item = &dyn Objective> {
-        self.terms.iter().map(|term| &*term.objective)
+    fn abilities_of_terms(&self) -> impl Iterator<Item = Abilities<'_>> {
+        self.terms.iter().map(|term| term.objective.abilities())
+    }
+
+    fn returns_of_terms(&self) -> impl Iterator<Item = &dyn DiminishingReturns> {
+        self.abilities_of_terms().filter_map(|abilities| abilities.diminishing_returns)
     }
 }
 
-/// Only a callback's values have not been checked for their size before.
+/// Every term must have them, and at most one may have exceptions, so that its list is the sum's.
+fn have_diminishing_returns(terms: &[Term], shape: Shape) -> bool {
+    let each = terms.iter().map(|term| term.objective.abilities().diminishing_returns);
+    let Some(each) = each.collect::<Option<Vec<_>>>() else { return false };
+    let last = shape.stages.unwrap_or(1).saturating_sub(1);
+    let shares_discount = |term: &&dyn DiminishingReturns| {
+        (0..=last).all(|at| term.discount(at) == each[0].discount(at))
+    };
+    // A loss that decays is a rise, unless the gains of the other terms decay with it.
+    let never_rises = |term: &&dyn DiminishingReturns| {
+        term.is_monotone() || term.discount(last) == term.discount(0)
+    };
+    let helps = |term: &&&dyn DiminishingReturns| {
+        (0..shape.items as Item).any(|item| !term.helped_by(item).is_empty())
+    };
+    (each.iter().all(shares_discount) || each.iter().all(never_rises))
+        && each.iter().filter(helps).count() <= 1
+}
+
 fn add(total: f64, factor: f64, value: f64) -> Result<f64, Error> {
     if total == f64::NEG_INFINITY || value == f64::NEG_INFINITY {
         return Ok(f64::NEG_INFINITY);
     }
-    Some(total + factor * value).filter(|total| total.is_finite()).ok_or_else(|| {
-        Error::Invalid(format!("a term of {factor:e} x {value:e} makes the sum overflow"))
-    })
+    let total = total + factor * value;
+    if total.is_finite() { Ok(total) } else { Err(Error::overflow(factor, value)) }
 }
 
 impl Objective for Sum {
@@ -91,127 +110,80 @@ impl Objective for Sum {
     }
 
     fn cost(&self, length: usize) -> u64 {
-        10 + self.objectives().map(|objective| objective.cost(length)).sum::<u64>()
+        10 + self.terms.iter().map(|term| term.objective.cost(length)).sum::<u64>()
     }
 
-    fn calls(&self) -> Option<Calls> {
-        self.objectives().filter_map(Objective::calls).reduce(|all, one| Calls {
-            cached: all.cached && one.cached,
-            batched: all.batched || one.batched,
-        })
+    fn abilities(&self) -> Abilities<'_> {
+        let leader = self.leader.as_ref().map(|leader| leader.abilities()).unwrap_or_default();
+        let is_a_set = self.shape.order == Order::Irrelevant;
+        Abilities {
+            incremental: Some(self),
+            best_order: leader.best_order,
+            presentation: if is_a_set { Some(self) } else { leader.presentation },
+            diminishing_returns: self.has_diminishing_returns.then_some(self),
+            heuristic: Some(self),
+            bounds: self.has_bounds.then_some(self),
+            relaxation: (self.has_bounds && self.calls.is_none()).then_some(self),
+            callback: self.calls.is_some().then_some(self),
+            multiple_of: self
+                .is_multiple
+                .then(|| (self.terms[0].factor, &*self.terms[0].objective)),
+        }
+    }
+}
+
+impl Incremental for Sum {
+    fn state(&self, options: StateOptions) -> Result<Option<Box<dyn State + '_>>, Error> {
+        let mut states = Vec::new();
+        for Term { factor, objective } in &self.terms {
+            let Some(state) = objective.state(options)? else { return Ok(None) };
+            states.push((*factor, state));
+        }
+        Ok(Some(Box::new(States::new(states, self.shape.items))))
+    }
+}
+
+impl Presentation for Sum {
+    fn present(&self, sequence: &mut [Item], fixed: usize) {
+        present_by_gain(self, sequence, fixed);
+    }
+}
+
+impl DiminishingReturns for Sum {
+    fn helped_by(&self, item: Item) -> &[Item] {
+        let mut lists = self.returns_of_terms().map(|term| term.helped_by(item));
+        lists.find(|list| !list.is_empty()).unwrap_or_default()
+    }
+
+    fn decay(&self, sequence: &[Item]) -> Option<f64> {
+        let each = self.returns_of_terms().map(|term| term.decay(sequence));
+        let each: Vec<f64> = each.collect::<Option<_>>()?;
+        let slowest = each.iter().copied().fold(0.0, f64::max);
+        let mut terms = self.returns_of_terms().zip(each);
+        terms.all(|(term, decay)| decay == slowest || term.is_monotone()).then_some(slowest)
+    }
+}
+
+impl Heuristic for Sum {
+    fn suggest(&self, prefix: &[Item], allowed: &[Item], meter: &mut Meter) -> Result<Vec<Item>> {
+        let mut heuristics = self.abilities_of_terms().filter_map(|abilities| abilities.heuristic);
+        heuristics.next().map_or(Ok(Vec::new()), |first| first.suggest(prefix, allowed, meter))
+    }
+}
+
+impl Callback for Sum {
+    fn calls(&self) -> Calls {
+        self.calls.unwrap_or_default()
     }
 
     fn values(&self, rows: &Rows) -> Result<Vec<f64>, Error> {
         let mut totals = vec![0.0; rows.len()];
         for Term { factor, objective } in &self.terms {
-            let values = match objective.calls().is_some_and(|calls| calls.batched) {
-                true => objective.values(rows)?,
-                false => rows.iter().map(|row| objective.value(row)).collect::<Result<_, _>>()?,
-            };
+            let values = objective.values(rows)?;
             for (total, value) in totals.iter_mut().zip(values) {
                 *total = add(*total, *factor, value)?;
             }
         }
         Ok(totals)
-    }
-
-    fn ignores_order(&self) -> bool {
-        self.objectives().all(Objective::ignores_order)
-    }
-
-    fn rank(&self, items: &mut [Item]) -> bool {
-        match &self.leader {
-            Some(leader) => leader.rank(items),
-            None => self.ignores_order().then(|| items.sort_unstable()).is_some(),
-        }
-    }
-
-    fn best_order(&self, items: &mut [Item]) -> Result<(), Error> {
-        match &self.leader {
-            Some(leader) => leader.best_order(items)?,
-            None => drop(self.rank(items)),
-        }
-        Ok(())
-    }
-
-    fn present(&self, sequence: &mut [Item], fixed: usize) {
-        match &self.leader {
-            Some(leader) => leader.present(sequence, fixed),
-            None if self.ignores_order() => present_by_gain(self, sequence, fixed),
-            None => {}
-        }
-    }
-
-    fn state(&self, terms: Terms) -> Result<Box<dyn State + '_>, Error> {
-        let mut states = Vec::new();
-        for Term { factor, objective } in &self.terms {
-            let state = objective.state(terms)?;
-            // Such a state would ask the evaluator, which gives the values of the whole sum.
-            if state.is_canonical() {
-                return Ok(Box::new(Rescoring::new(terms)));
-            }
-            states.push((*factor, state));
-        }
-        Ok(Box::new(States::new(states, self.shape.items)))
-    }
-
-    fn helped_by(&self, item: Item) -> Option<&[Item]> {
-        let mut lists = self.objectives().filter_map(|objective| objective.helped_by(item));
-        self.knows_who_is_helped.then(|| lists.find(|list| !list.is_empty()).unwrap_or_default())
-    }
-
-    fn fading(&self, sequence: &[Item]) -> Option<f64> {
-        let each = self.objectives().map(|objective| objective.fading(sequence));
-        let each: Vec<f64> = each.collect::<Option<_>>()?;
-        let slowest = each.iter().copied().fold(0.0, f64::max);
-        let mut terms = self.objectives().zip(each);
-        terms.all(|(term, fading)| fading == slowest || term.is_monotone()).then_some(slowest)
-    }
-
-    fn suggestion(
-        &self,
-        prefix: &[Item],
-        allowed: &[Item],
-        meter: &mut dyn Meter,
-    ) -> Result<Vec<Item>, Halt> {
-        let mut all =
-            self.objectives().map(|objective| objective.suggestion(prefix, allowed, meter));
-        all.find(|found| !found.as_ref().is_ok_and(Vec::is_empty)).unwrap_or(Ok(Vec::new()))
-    }
-
-    fn has_bounds(&self) -> bool {
-        self.objectives().all(Objective::has_bounds)
-    }
-
-    fn cancellation(&self, k: usize) -> f64 {
-        self.terms.iter().map(|term| term.factor * term.objective.cancellation(k)).sum()
-    }
-
-    fn trivial_bound(&self, k: usize) -> f64 {
-        let terms = self.terms.iter();
-        terms.fold(0.0, |total, term| total + term.factor * term.objective.trivial_bound(k))
-    }
-
-    fn worths(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
-        bound::Parts::new(self, node, evaluator)?.worths(None, evaluator)
-    }
-
-    fn bound(
-        &self,
-        node: &Node,
-        children: &mut [f64],
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
-        bound::Parts::new(self, node, evaluator)?.lower(children, evaluator)
-    }
-
-    fn root_bound(
-        &self,
-        root: &Node,
-        best: &[Item],
-        allowance: u64,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<f64, Halt> {
-        bound::Parts::new(self, root, evaluator)?.at_root(best, allowance, evaluator)
     }
 }

@@ -1,6 +1,6 @@
 //! The terms' states, moved together.
 
-use crate::{Evaluator, Halt, Item, Move, Moves, State};
+use crate::{Item, Meter, Move, Moves, Result, State};
 
 pub struct States<'a> {
     /// With their factors.
@@ -15,10 +15,7 @@ impl<'a> States<'a> {
         Self { states, sequence: Vec::new(), items, scratch: Vec::new() }
     }
 
-    fn total(
-        &mut self,
-        mut part: impl FnMut(&mut dyn State) -> Result<f64, Halt>,
-    ) -> Result<f64, Halt> {
+    fn total(&mut self, mut part: impl FnMut(&mut dyn State) -> Result<f64>) -> Result<f64> {
         let mut states = self.states.iter_mut();
         states.try_fold(0.0, |total, (factor, state)| Ok(total + *factor * part(&mut **state)?))
     }
@@ -43,42 +40,37 @@ impl State for States<'_> {
         10 + self.states.iter_mut().map(|(_, state)| state.clear()).sum::<u64>()
     }
 
-    fn value(&mut self, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
-        self.total(|state| state.value(evaluator))
+    fn value(&mut self, meter: &mut Meter) -> Result<f64> {
+        self.total(|state| state.value(meter))
     }
 
-    fn price(&mut self, change: Move, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
-        self.total(|state| state.price(change, evaluator))
+    fn value_after(&mut self, change: Move, meter: &mut Meter) -> Result<f64> {
+        self.total(|state| state.value_after(change, meter))
     }
 
-    fn price_all(
-        &mut self,
-        moves: &Moves,
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+    fn values_after(&mut self, moves: &Moves, values: &mut Vec<f64>, meter: &mut Meter) -> Result {
         let mut totals = vec![0.0; moves.count()];
         for (factor, state) in &mut self.states {
             self.scratch.clear();
-            state.price_all(moves, &mut self.scratch, evaluator)?;
+            state.values_after(moves, &mut self.scratch, meter)?;
             add(&mut totals, *factor, &self.scratch);
         }
-        // Only now, since prices that were appended before a halt still count.
-        prices.extend(totals);
-        evaluator.spend(30 + moves.count() as u64)
+        // Only now, since values that were appended before a halt still count.
+        values.extend(totals);
+        meter.spend(30 + moves.count() as u64)
     }
 
     fn order_matters(&self) -> bool {
         self.states.iter().any(|(_, state)| state.order_matters())
     }
 
-    fn gains(&mut self, evaluator: &mut dyn Evaluator) -> Result<Option<&[f64]>, Halt> {
+    fn gains(&mut self, meter: &mut Meter) -> Result<Option<&[f64]>> {
         self.scratch.clear();
         for (factor, state) in &mut self.states {
-            let Some(gains) = state.gains(evaluator)? else { return Ok(None) };
+            let Some(gains) = state.gains(meter)? else { return Ok(None) };
             self.scratch.resize(self.items, 0.0);
             add(&mut self.scratch, *factor, gains);
-            evaluator.spend(self.items as u64 / 2)?;
+            meter.spend(self.items as u64 / 2)?;
         }
         self.scratch.resize(self.items, 0.0);
         Ok(Some(&self.scratch))

@@ -1,9 +1,9 @@
 //! The value is concave in the tasks' total hazards, and those add up over positions.
 
 use super::Tasks;
-use crate::objectives::shared::{Relaxation, Table};
+use crate::objective::prelude::*;
+use crate::objectives::shared::{Concave, Table};
 use crate::simd::{self, Doubles, dot};
-use crate::{Halt, Item, Meter, Node};
 
 pub struct Hazards<'a> {
     hazards: Vec<&'a Table>,
@@ -12,7 +12,7 @@ pub struct Hazards<'a> {
 
 impl<'a> Hazards<'a> {
     /// For the positions that a node can reach.
-    pub fn new(tasks: &'a Tasks, node: &Node, meter: &mut dyn Meter) -> Result<Self, Halt> {
+    pub fn new(tasks: &'a Tasks, node: &Node, meter: &mut Meter) -> Result<Self> {
         let stages = tasks.stages[..node.sequence.len() + node.open].iter();
         let hazards = stages.map(|stage| stage.hazards(meter)).collect::<Result<_, _>>()?;
         Ok(Self { hazards, tasks: tasks.tasks })
@@ -24,22 +24,19 @@ impl<'a> Hazards<'a> {
         (node, position): (&Node, usize),
         slope: &[Doubles],
         scores: &mut [f64],
-        meter: &mut dyn Meter,
-    ) -> Result<(), Halt> {
+        meter: &mut Meter,
+    ) -> Result {
         meter.spend((scores.len() * (6 + 3 * slope.len())) as u64)?;
-        simd::dispatch(
-            #[inline(always)]
-            || {
-                for (score, &item) in scores.iter_mut().zip(node.candidates) {
-                    *score = dot(slope, self.hazards[position].row(item as usize));
-                }
-            },
-        );
+        simd::vectorised!({
+            for (score, &item) in scores.iter_mut().zip(node.candidates) {
+                *score = dot(slope, self.hazards[position].row(item as usize));
+            }
+        });
         Ok(())
     }
 }
 
-impl Relaxation for Hazards<'_> {
+impl Concave for Hazards<'_> {
     fn coordinates(&self) -> usize {
         self.tasks
     }
@@ -68,8 +65,8 @@ impl Relaxation for Hazards<'_> {
         slope: &[f64],
         first: &mut [f64],
         rest: &mut [f64],
-        meter: &mut dyn Meter,
-    ) -> Result<(), Halt> {
+        meter: &mut Meter,
+    ) -> Result {
         let slope: Vec<_> = slope.chunks(Doubles::LANES).map(Doubles::padded).collect();
         let next = node.sequence.len();
         // The first open position comes last, so that its scores are the ones left in `first`.
@@ -87,8 +84,8 @@ impl Relaxation for Hazards<'_> {
         &self,
         node: &Node,
         slope: &[f64],
-        meter: &mut dyn Meter,
-    ) -> Result<(Vec<f64>, Vec<usize>), Halt> {
+        meter: &mut Meter,
+    ) -> Result<(Vec<f64>, Vec<usize>)> {
         let slope: Vec<_> = slope.chunks(Doubles::LANES).map(Doubles::padded).collect();
         let (next, mut scores) = (node.sequence.len(), vec![0.0; node.candidates.len()]);
         let (mut most, mut positions) = (scores.clone(), vec![next; scores.len()]);

@@ -2,7 +2,7 @@
 
 use super::Tasks;
 use crate::Item;
-use crate::objectives::shared::Fold;
+use crate::objectives::shared::{Fold, Gap};
 use crate::simd::{self, Doubles, dot};
 
 impl Tasks {
@@ -32,14 +32,11 @@ impl Fold for Tasks {
     }
 
     fn extend_head(&self, head: &mut [Doubles], position: usize, item: Item) {
-        simd::dispatch(
-            #[inline(always)]
-            || {
-                for (done, &p) in head.iter_mut().zip(self.row(position, item)) {
-                    *done = *done + (Doubles::splat(1.0) - *done) * p;
-                }
-            },
-        );
+        simd::vectorised!({
+            for (done, &p) in head.iter_mut().zip(self.row(position, item)) {
+                *done = *done + (Doubles::splat(1.0) - *done) * p;
+            }
+        });
     }
 
     fn extend_tail(&self, tail: &mut [Doubles], position: usize, item: Item) {
@@ -47,31 +44,19 @@ impl Fold for Tasks {
     }
 
     fn join(&self, head: &[Doubles], tail: &[Doubles], scratch: &mut [Doubles]) -> f64 {
-        simd::dispatch(
-            #[inline(always)]
-            || self.missed_by([head, tail], scratch) / self.tasks as f64,
-        )
+        simd::vectorised!(self.missed_by([head, tail], scratch) / self.tasks as f64)
     }
 
-    fn join_around(
-        &self,
-        ends: [&[Doubles]; 2],
-        position: usize,
-        items: &[Item],
-        misses: &mut [Doubles],
-        prices: &mut Vec<f64>,
-    ) {
-        let start = prices.len();
-        prices.resize(start + items.len(), 0.0);
-        simd::dispatch(
-            #[inline(always)]
-            || {
-                let done = self.missed_by(ends, misses);
-                for (price, &item) in prices[start..].iter_mut().zip(items) {
-                    *price = (done + dot(misses, self.row(position, item))) / self.tasks as f64;
-                }
-            },
-        );
+    fn fill(&self, gap: Gap<Doubles>, items: &[Item], values: &mut Vec<f64>) {
+        let Gap { ends, position, scratch: misses } = gap;
+        let start = values.len();
+        values.resize(start + items.len(), 0.0);
+        simd::vectorised!({
+            let done = self.missed_by(ends, misses);
+            for (after, &item) in values[start..].iter_mut().zip(items) {
+                *after = (done + dot(misses, self.row(position, item))) / self.tasks as f64;
+            }
+        });
     }
 
     fn costs(&self) -> (u64, u64) {

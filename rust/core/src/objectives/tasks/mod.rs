@@ -5,9 +5,16 @@ mod fold;
 
 use bound::Hazards;
 
-use super::shared::{Folded, Probabilities, bound_by_tangents, bound_in_room, worths_by_tangent};
+use super::shared::{
+    Folded, Probabilities, bound_by_tangents, bound_in_knapsack, gain_bounds_by_tangent,
+};
+use crate::objective::prelude::*;
 use crate::simd::{self, Doubles, GROUP, with_width};
-use crate::{Error, Evaluator, Halt, Item, Node, Objective, Order, Shape, State, Terms};
+
+pub fn build(arguments: &Arguments, _: &mut Meter) -> Result<Arc<dyn Objective>> {
+    let (probability, [_, items, tasks]) = arguments.array("probability")?;
+    Ok(Arc::new(Tasks::new(probability, items, tasks, arguments.flag("repeats")?)?))
+}
 
 pub struct Tasks {
     pub(crate) stages: Vec<Probabilities>,
@@ -61,27 +68,17 @@ impl Tasks {
 impl Objective for Tasks {
     fn shape(&self) -> Shape {
         let stages = Some(self.stages.len());
-        Shape {
-            items: self.items,
-            width: self.tasks,
-            repeats: self.repeats,
-            stages,
-            order: Order::Free,
-        }
+        Shape { width: self.tasks, repeats: self.repeats, stages, ..Shape::of(self.items) }
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
-        let total = simd::dispatch(
-            #[inline(always)]
-            || {
-                let mut total = Doubles::default();
-                for first in (0..self.width()).step_by(GROUP) {
-                    total =
-                        with_width!(self.width() - first, self.add_done(sequence, first, total));
-                }
-                total.sum()
-            },
-        );
+        let total = simd::vectorised!({
+            let mut total = Doubles::default();
+            for first in (0..self.width()).step_by(GROUP) {
+                total = with_width!(self.width() - first, self.add_done(sequence, first, total));
+            }
+            total.sum()
+        });
         Ok(total / self.tasks as f64)
     }
 
@@ -89,39 +86,35 @@ impl Objective for Tasks {
         (30 + length * (4 + 2 * self.width())) as u64
     }
 
-    fn state(&self, terms: Terms) -> Result<Box<dyn State + '_>, Error> {
-        Folded::boxed(self, terms)
+    fn abilities(&self) -> Abilities<'_> {
+        Abilities::usual(self)
     }
+}
 
-    fn has_bounds(&self) -> bool {
-        true
+impl Incremental for Tasks {
+    fn state(&self, options: StateOptions) -> Result<Option<Box<dyn State + '_>>, Error> {
+        Folded::boxed(self, options)
     }
+}
 
+impl Bounds for Tasks {
     fn trivial_bound(&self, _k: usize) -> f64 {
         1.0
     }
 
-    fn worths(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
-        worths_by_tangent(&Hazards::new(self, node, evaluator)?, node, evaluator).map(Some)
+    fn gain_limits(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<GainLimits<'_>> {
+        gain_bounds_by_tangent(&Hazards::new(self, node, evaluator)?, node, evaluator)
+            .map(GainLimits::falling)
     }
 
-    fn bound(
-        &self,
-        node: &Node,
-        children: &mut [f64],
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+    fn child_bounds(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Vec<f64>> {
         let effort = if node.is_root { (2, 12) } else { (1, 3) };
-        bound_by_tangents(&Hazards::new(self, node, evaluator)?, node, effort, children, evaluator)
+        bound_by_tangents(&Hazards::new(self, node, evaluator)?, node, effort, evaluator)
     }
+}
 
-    fn root_bound(
-        &self,
-        root: &Node,
-        _best: &[Item],
-        allowance: u64,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<f64, Halt> {
-        bound_in_room(&Hazards::new(self, root, evaluator)?, root, allowance, evaluator)
+impl Relaxation for Tasks {
+    fn root_bound(&self, root: Root, evaluator: &mut dyn Evaluator) -> Result<f64> {
+        bound_in_knapsack(&Hazards::new(self, root.node, evaluator)?, root, evaluator)
     }
 }

@@ -9,10 +9,10 @@ use std::collections::BinaryHeap;
 use state::Schedule;
 
 use super::Coverage;
-use crate::marks::Marks;
-use crate::objective::fading_between;
-use crate::objectives::shared::{Compensated, Sparse};
-use crate::{Error, Evaluator, Halt, Item, Meter, Node, Objective, Order, Shape, State, Terms};
+use crate::base::marks::Marks;
+use crate::matrix::Sparse;
+use crate::objective::prelude::*;
+use crate::objectives::shared::Compensated;
 
 pub struct TimedCoverage {
     coverage: Coverage,
@@ -33,7 +33,8 @@ impl TimedCoverage {
     pub fn new(covers: Sparse, weights: &[f64], durations: &[f64], horizon: f64) -> Self {
         let durations: Vec<f64> = durations.iter().map(|duration| duration.min(horizon)).collect();
         let times = durations.iter().map(|duration| duration / horizon).collect();
-        Self { coverage: Coverage::new(covers, weights, None), times, durations, horizon }
+        let coverage = Coverage::new(covers, weights, Discount::default());
+        Self { coverage, times, durations, horizon }
     }
 
     #[inline(always)]
@@ -75,33 +76,38 @@ impl Objective for TimedCoverage {
         self.coverage.cost(length)
     }
 
-    fn state(&self, _terms: Terms) -> Result<Box<dyn State + '_>, Error> {
-        Ok(Box::new(Schedule::new(self)))
+    fn abilities(&self) -> Abilities<'_> {
+        Abilities {
+            diminishing_returns: Some(self),
+            heuristic: Some(self),
+            ..Abilities::usual(self)
+        }
     }
+}
 
-    fn helped_by(&self, _item: Item) -> Option<&[Item]> {
-        Some(&[])
+impl Incremental for TimedCoverage {
+    fn state(&self, _options: StateOptions) -> Result<Option<Box<dyn State + '_>>, Error> {
+        Ok(Some(Box::new(Schedule::new(self))))
     }
+}
 
+impl DiminishingReturns for TimedCoverage {
     /// A gain is a weight times the time left after the item, which falls faster than that before it.
-    fn fading(&self, sequence: &[Item]) -> Option<f64> {
+    fn decay(&self, sequence: &[Item]) -> Option<f64> {
         let (&last, earlier) = sequence.split_last()?;
         let before = self.end(earlier);
-        Some(fading_between(left(before), left(before + self.time(last))))
+        Some(decay_between(left(before), left(before + self.time(last))))
     }
 
     fn is_monotone(&self) -> bool {
         true
     }
+}
 
+impl Heuristic for TimedCoverage {
     /// Greedy by new weight for time, which is within a factor of four for the sum of the cover
     /// times (Munagala, Babu, Motwani and Widom 2005).
-    fn suggestion(
-        &self,
-        prefix: &[Item],
-        allowed: &[Item],
-        meter: &mut dyn Meter,
-    ) -> Result<Vec<Item>, Halt> {
+    fn suggest(&self, prefix: &[Item], allowed: &[Item], meter: &mut Meter) -> Result<Vec<Item>> {
         let (coverage, mut end) = (&self.coverage, self.end(prefix));
         let (mut first, mut chosen) = (Marks::new(coverage.weights.len()), Vec::new());
         coverage.cover_all(prefix, &mut first);
@@ -126,45 +132,34 @@ impl Objective for TimedCoverage {
         }
         Ok(chosen)
     }
+}
 
-    fn drop_worthless(&self, sequence: &[Item], candidates: &mut Vec<Item>) {
+impl Bounds for TimedCoverage {
+    fn drop_useless(&self, sequence: &[Item], candidates: &mut Vec<Item>) {
         let remaining = self.remaining(sequence).last().unwrap_or(self.horizon);
         // A tie may hide a sliver of time, unless nothing has been subtracted yet.
         candidates.retain(|&item| {
             let duration = self.durations[item as usize];
             duration < remaining || duration == remaining && !sequence.is_empty()
         });
-        self.coverage.drop_worthless(sequence, candidates);
-    }
-
-    fn has_bounds(&self) -> bool {
-        true
+        self.coverage.drop_useless(sequence, candidates);
     }
 
     fn trivial_bound(&self, k: usize) -> f64 {
         self.coverage.trivial_bound(k)
     }
 
-    fn worths(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
-        Ok(Some(bound::Rest::new(self, node, evaluator)?.worths()))
+    fn gain_limits(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<GainLimits<'_>> {
+        Ok(GainLimits::falling(bound::Rest::new(self, node, evaluator)?.gain_bounds()))
     }
 
-    fn bound(
-        &self,
-        node: &Node,
-        children: &mut [f64],
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
-        bound::Rest::new(self, node, evaluator)?.lower(children, evaluator)
+    fn child_bounds(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Vec<f64>> {
+        bound::Rest::new(self, node, evaluator)?.child_bounds(evaluator)
     }
+}
 
-    fn root_bound(
-        &self,
-        root: &Node,
-        best: &[Item],
-        allowance: u64,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<f64, Halt> {
-        bound::Rest::new(self, root, evaluator)?.at_root(best, allowance, evaluator)
+impl Relaxation for TimedCoverage {
+    fn root_bound(&self, root: Root, evaluator: &mut dyn Evaluator) -> Result<f64> {
+        bound::Rest::new(self, root.node, evaluator)?.at_root(root, evaluator)
     }
 }

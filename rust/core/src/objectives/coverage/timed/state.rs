@@ -4,9 +4,8 @@
 use std::ops::Range;
 
 use super::{TimedCoverage, left};
+use crate::objective::prelude::*;
 use crate::objectives::coverage::owners::Owners;
-use crate::state::{price_all_by_removing, price_by_steps};
-use crate::{Evaluator, Halt, Item, Move, Moves, State};
 
 /// The sequence up to a slot.
 #[derive(Clone, Copy, Default)]
@@ -36,18 +35,17 @@ impl<'a> Schedule<'a> {
     }
 
     /// The value if the items from `slot` on were delayed. Those that then pass the horizon lose all.
-    #[inline]
     fn delayed(&self, slot: usize, delay: f64) -> f64 {
         let in_time = self.heads[slot + 1..].partition_point(|head| head.time + delay < 1.0);
         let last = self.heads[slot + in_time];
         last.value - delay * (last.weight - self.heads[slot].weight)
     }
 
-    fn price_insertion(&self, slot: usize, item: Item) -> f64 {
+    fn evaluate_insertion(&self, slot: usize, item: Item) -> f64 {
         let (coverage, delay) = (&self.timed.coverage, self.timed.time(item));
         let own = left(self.heads[slot].time + delay);
         if slot == self.owners.sequence.len() {
-            return self.heads[slot].value + own * self.owners.cover.stakes[item as usize];
+            return self.heads[slot].value + own * self.owners.cover.scores[item as usize];
         }
         let gain = |&element: &Item| match self.owners.owner(element) {
             Some(at) if at < slot => 0.0,
@@ -60,22 +58,22 @@ impl<'a> Schedule<'a> {
     }
 
     /// Returns the work too.
-    fn price_removal(&self, position: usize) -> (f64, u64) {
+    fn evaluate_removal(&self, position: usize) -> (f64, u64) {
         let Owners { coverage, sequence, owned, .. } = &self.owners;
         let sooner = |at: usize| left(self.end(at) - self.timed.time(sequence[position]));
         let later = position + 1..sequence.len();
-        let mut price = self.heads[position].value
+        let mut after = self.heads[position].value
             + later.clone().map(|at| owned[at] * sooner(at)).sum::<f64>();
         let work = self.owners.each_heir(position, |element, heir| {
-            price += heir.map_or(0.0, |at| coverage.weights[element as usize] * sooner(at));
+            after += heir.map_or(0.0, |at| coverage.weights[element as usize] * sooner(at));
         });
-        (price, work + 3 * later.len() as u64)
+        (after, work + 3 * later.len() as u64)
     }
 
-    fn price_placements(&mut self, item: Item, slots: Range<usize>, prices: &mut Vec<f64>) {
+    fn evaluate_placements(&mut self, item: Item, slots: Range<usize>, values: &mut Vec<f64>) {
         self.owners.share_out(item, &mut self.scratch);
         let (length, delay, start) =
-            (self.owners.sequence.len(), self.timed.time(item), prices.len());
+            (self.owners.sequence.len(), self.timed.time(item), values.len());
         // The weight that the item owns at a slot, and the value of what the later items keep.
         let (mut taken, mut kept) = (0.0, 0.0);
         for slot in (slots.start..=length).rev() {
@@ -85,9 +83,9 @@ impl<'a> Schedule<'a> {
                     (self.owners.owned[slot] - self.scratch[slot]) * left(self.end(slot) + delay);
             }
             let Head { time, value, .. } = self.heads[slot];
-            prices.extend((slot < slots.end).then(|| value + taken * left(time + delay) + kept));
+            values.extend((slot < slots.end).then(|| value + taken * left(time + delay) + kept));
         }
-        prices[start..].reverse();
+        values[start..].reverse();
     }
 }
 
@@ -115,44 +113,33 @@ impl State for Schedule<'_> {
         self.owners.clear()
     }
 
-    fn value(&mut self, _: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value(&mut self, _: &mut Meter) -> Result<f64> {
         Ok(self.heads[self.heads.len() - 1].value)
     }
 
-    fn price(&mut self, change: Move, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
-        let (price, work) = match change {
+    fn value_after(&mut self, change: Move, meter: &mut Meter) -> Result<f64> {
+        let (after, work) = match change {
             Move::Insert { slot, item } => {
                 let is_last = slot == self.owners.sequence.len();
-                (
-                    self.price_insertion(slot, item),
-                    if is_last { 5 } else { 20 + self.owners.row_cost(item) },
-                )
+                let work = if is_last { 5 } else { 20 + self.owners.row_cost(item) };
+                (self.evaluate_insertion(slot, item), work)
             }
-            Move::Remove { position } => self.price_removal(position),
-            _ => return price_by_steps(self, change, evaluator),
+            Move::Remove { position } => self.evaluate_removal(position),
+            _ => return evaluate_by_steps(self, change, meter),
         };
-        evaluator.spend(work).map(|()| price)
+        meter.spend(work).map(|()| after)
     }
 
-    fn price_all(
-        &mut self,
-        moves: &Moves,
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+    fn values_after(&mut self, moves: &Moves, values: &mut Vec<f64>, meter: &mut Meter) -> Result {
         let Moves::Placements { item, ref slots } = *moves else {
-            return price_all_by_removing(self, moves, prices, evaluator);
+            return evaluate_by_removing(self, moves, values, meter);
         };
-        self.price_placements(item, slots.clone(), prices);
-        evaluator.spend(self.owners.row_cost(item) + 4 * self.heads.len() as u64)
-    }
-
-    fn order_matters(&self) -> bool {
-        true
+        self.evaluate_placements(item, slots.clone(), values);
+        meter.spend(self.owners.row_cost(item) + 4 * self.heads.len() as u64)
     }
 
     /// A good sequence has falling rates of weight for time, so an item belongs where its own rate is.
-    fn gains(&mut self, evaluator: &mut dyn Evaluator) -> Result<Option<&[f64]>, Halt> {
+    fn gains(&mut self, meter: &mut Meter) -> Result<Option<&[f64]>> {
         let mut gains = std::mem::take(&mut self.scratch);
         let (Owners { cover, sequence, owned, .. }, times) = (&self.owners, &self.timed.times);
         let mut rates: Vec<f64> = Vec::with_capacity(sequence.len());
@@ -162,7 +149,7 @@ impl State for Schedule<'_> {
         }
         let (value, mut placed) = (self.heads[sequence.len()].value, 0);
         gains.clear();
-        gains.extend(cover.stakes.iter().zip(times).map(|(&weight, &time)| {
+        gains.extend(cover.scores.iter().zip(times).map(|(&weight, &time)| {
             if weight <= 0.0 {
                 return 0.0;
             }
@@ -171,7 +158,7 @@ impl State for Schedule<'_> {
             self.delayed(slot, time) - value + weight * left(self.heads[slot].time + time)
         }));
         self.scratch = gains;
-        evaluator.spend(2 * (times.len() + rates.len()) as u64 + 25 * placed)?;
+        meter.spend(2 * (times.len() + rates.len()) as u64 + 25 * placed)?;
         Ok(Some(&self.scratch))
     }
 }

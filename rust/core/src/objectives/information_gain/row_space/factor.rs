@@ -1,9 +1,9 @@
 //! The Cholesky factor of I + MM', grown by one row at a time (as in Chen, Zhang and Zhou 2018).
 
 use super::RowSpaceGain;
+use crate::matrix::Cosines;
 use crate::objectives::information_gain::matrix;
-use crate::objectives::shared::Cosines;
-use crate::{Halt, Item, Meter, simd};
+use crate::{Item, Meter, Result, simd};
 
 /// A pivot below this share of its diagonal entry has lost too many digits to the subtraction. The
 /// smallest share before it magnifies its errors, and so is multiplied in.
@@ -62,8 +62,8 @@ impl<'a> Factor<'a> {
     pub fn go_to(
         &mut self,
         items: impl Iterator<Item = (usize, Item)>,
-        meter: &mut dyn Meter,
-    ) -> Result<(), Halt> {
+        meter: &mut Meter,
+    ) -> Result {
         let (gain, mut count) = (self.gain, 0);
         for measured in items.flat_map(|(position, item)| gain.measured(position, item)) {
             if self.rows.get(count).is_none_or(|row| row.measured != measured) {
@@ -104,22 +104,19 @@ impl<'a> Factor<'a> {
     }
 
     /// Brings `columns` and `explained` up to date.
-    fn explain(&mut self, meter: &mut dyn Meter) -> Result<(), Halt> {
+    fn explain(&mut self, meter: &mut Meter) -> Result {
         let count = self.gain.lengths.len();
         for row in &self.rows[self.columns.len()..] {
             meter.spend(60 + (count * (row.entries.len() + 4) / 4) as u64)?;
             let mut column = self.cosines.row(row.measured.0, meter)?.to_vec();
-            simd::dispatch(
-                #[inline(always)]
-                || {
-                    let inverse = row.diagonal.recip();
-                    column.iter_mut().for_each(|cell| *cell *= row.measured.1 * inverse);
-                    for (entry, earlier) in row.entries.iter().zip(&self.columns) {
-                        let share = entry * inverse;
-                        column.iter_mut().zip(earlier).for_each(|(cell, x)| *cell -= share * x);
-                    }
-                },
-            );
+            simd::vectorised!({
+                let inverse = row.diagonal.recip();
+                column.iter_mut().for_each(|cell| *cell *= row.measured.1 * inverse);
+                for (entry, earlier) in row.entries.iter().zip(&self.columns) {
+                    let share = entry * inverse;
+                    column.iter_mut().zip(earlier).for_each(|(cell, x)| *cell -= share * x);
+                }
+            });
             self.columns.push(column);
         }
         meter.spend((count * (self.columns.len() - self.squared) / 3) as u64)?;
@@ -135,7 +132,6 @@ impl<'a> Factor<'a> {
 
     /// What an item would add, if each of its directions had `slack` more left unexplained; and
     /// whether that has kept its digits. `block` is scratch space.
-    #[inline]
     fn gain(&mut self, item: Item, precision: f64, slack: f64, block: &mut [f64]) -> (f64, bool) {
         let (rows, lengths) = (self.gain.rows, &self.gain.lengths);
         let first = item as usize * rows;
@@ -159,36 +155,22 @@ impl<'a> Factor<'a> {
         (gain, is_sound)
     }
 
-    fn each_gain(
-        &mut self,
-        items: &[Item],
-        precision: f64,
-        slack: f64,
-        meter: &mut dyn Meter,
-        mut report: impl FnMut((f64, bool)),
-    ) -> Result<(), Halt> {
-        self.explain(meter)?;
-        let rows = self.gain.rows;
-        let mut block = vec![0.0; matrix::full_size(rows)];
-        let cost = 25 + (block.len() - rows) * (rows + 2 * self.rows.len());
-        for items in items.chunks(64) {
-            items.iter().for_each(|&item| report(self.gain(item, precision, slack, &mut block)));
-            meter.spend((cost * items.len()) as u64 + self.cosines.take_work())?;
-        }
-        Ok(())
-    }
-
-    /// What each item would add at this precision, or `None` where that has lost its digits.
+    /// For each item, its [`gain`](Self::gain) at this precision.
     pub fn gains(
         &mut self,
         items: &[Item],
         precision: f64,
-        meter: &mut dyn Meter,
-    ) -> Result<Vec<Option<f64>>, Halt> {
-        let mut gains = Vec::with_capacity(items.len());
-        self.each_gain(items, precision, 0.0, meter, |(gain, is_sound)| {
-            gains.push(is_sound.then_some(gain));
-        })?;
+        slack: f64,
+        meter: &mut Meter,
+    ) -> Result<Vec<(f64, bool)>> {
+        self.explain(meter)?;
+        let (rows, mut gains) = (self.gain.rows, Vec::with_capacity(items.len()));
+        let mut block = vec![0.0; matrix::full_size(rows)];
+        let cost = 25 + (block.len() - rows) * (rows + 2 * self.rows.len());
+        for items in items.chunks(64) {
+            gains.extend(items.iter().map(|&item| self.gain(item, precision, slack, &mut block)));
+            meter.spend((cost * items.len()) as u64 + self.cosines.take_work())?;
+        }
         Ok(gains)
     }
 
@@ -198,13 +180,11 @@ impl<'a> Factor<'a> {
         &mut self,
         items: &[Item],
         precision: f64,
-        meter: &mut dyn Meter,
-    ) -> Result<Vec<f64>, Halt> {
+        meter: &mut Meter,
+    ) -> Result<Vec<f64>> {
         self.truncate(self.rows.iter().take_while(|row| row.value.is_some()).count());
         let is_exact = self.rows.is_empty() && self.gain.rows == 1;
         let slack = if is_exact { 0.0 } else { MOST_ERROR * self.gain.rows as f64 };
-        let mut limits = Vec::with_capacity(items.len());
-        self.each_gain(items, precision, slack, meter, |(gain, _)| limits.push(gain))?;
-        Ok(limits)
+        Ok(self.gains(items, precision, slack, meter)?.into_iter().map(|gain| gain.0).collect())
     }
 }

@@ -3,8 +3,7 @@
 
 use super::RowSpaceGain;
 use super::triangle::Triangle;
-use crate::state::price_one_by_one;
-use crate::{Evaluator, Halt, Item, Meter, Move, Moves, Node, State};
+use crate::objective::prelude::*;
 
 pub struct Posterior<'a> {
     gain: &'a RowSpaceGain,
@@ -18,7 +17,7 @@ impl<'a> Posterior<'a> {
         Self { gain, sequence: Vec::new(), triangle: None }
     }
 
-    fn triangle(&mut self, meter: &mut dyn Meter) -> Result<&mut Triangle<'a>, Halt> {
+    fn triangle(&mut self, meter: &mut Meter) -> Result<&mut Triangle<'a>> {
         let triangle = match self.triangle.take() {
             Some(triangle) => triangle,
             None => Triangle::of(self.gain, self.sequence.iter().copied().enumerate(), meter)?,
@@ -38,11 +37,12 @@ impl<'a> Posterior<'a> {
     fn with_staying<T>(
         &mut self,
         change: Move,
-        meter: &mut dyn Meter,
-        look: impl FnOnce(&mut Triangle, &mut dyn Meter) -> Result<T, Halt>,
-    ) -> Result<T, Halt> {
+        meter: &mut Meter,
+        look: impl FnOnce(&mut Triangle, &mut Meter) -> Result<T>,
+    ) -> Result<T> {
         if self.keeps_noise(change) {
-            let (gone, triangle) = (change.removed(&self.sequence), self.triangle(meter)?);
+            let (gone, triangle) =
+                (change.removed(&self.sequence).first().copied(), self.triangle(meter)?);
             let Some(gone) = gone else { return look(triangle, meter) };
             meter.spend(triangle.update_cost())?;
             if let Some(mut rest) = triangle.clone().without(change.span().start, gone) {
@@ -56,8 +56,8 @@ impl<'a> Posterior<'a> {
 }
 
 /// The value with an item added, if there is one.
-fn price(triangle: &mut Triangle, change: Move, meter: &mut dyn Meter) -> Result<f64, Halt> {
-    let Some(item) = change.added() else { return Ok(triangle.value) };
+fn with_added(triangle: &mut Triangle, change: Move, meter: &mut Meter) -> Result<f64> {
+    let &[item] = change.added() else { return Ok(triangle.value) };
     meter.spend(triangle.gain_cost())?;
     Ok(triangle.value + triangle.gain(change.span().start, item))
 }
@@ -68,12 +68,15 @@ impl State for Posterior<'_> {
     }
 
     fn apply(&mut self, change: Move) -> u64 {
+        if change.growth().abs() > 1 {
+            return change.as_steps(&self.sequence).into_iter().map(|step| self.apply(step)).sum();
+        }
         let (position, keeps_noise) = (change.span().start, self.keeps_noise(change));
         self.triangle = self.triangle.take().filter(|_| keeps_noise);
-        if let Some(gone) = change.removed(&self.sequence) {
+        if let &[gone] = change.removed(&self.sequence) {
             self.triangle = self.triangle.take().and_then(|all| all.without(position, gone));
         }
-        if let Some((triangle, item)) = self.triangle.as_mut().zip(change.added()) {
+        if let (Some(triangle), &[item]) = (&mut self.triangle, change.added()) {
             triangle.add(position, item);
         }
         change.apply(&mut self.sequence);
@@ -85,28 +88,26 @@ impl State for Posterior<'_> {
         10
     }
 
-    fn value(&mut self, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
-        Ok(self.triangle(evaluator)?.value)
+    fn value(&mut self, meter: &mut Meter) -> Result<f64> {
+        Ok(self.triangle(meter)?.value)
     }
 
-    fn price(&mut self, change: Move, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
-        self.with_staying(change, evaluator, |staying, meter| price(staying, change, meter))
+    fn value_after(&mut self, change: Move, meter: &mut Meter) -> Result<f64> {
+        if change.growth().abs() > 1 {
+            return evaluate_by_steps(self, change, meter);
+        }
+        self.with_staying(change, meter, |staying, meter| with_added(staying, change, meter))
     }
 
-    fn price_all(
-        &mut self,
-        moves: &Moves,
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+    fn values_after(&mut self, moves: &Moves, values: &mut Vec<f64>, meter: &mut Meter) -> Result {
         let (Moves::Insertions { items: [_, ..], .. } | Moves::Replacements { items: [_, ..], .. }) =
             moves
         else {
-            return price_one_by_one(self, moves, prices, evaluator);
+            return evaluate_each(self, moves, values, meter);
         };
-        self.with_staying(moves.get(0), evaluator, |staying, meter| {
+        self.with_staying(moves.get(0), meter, |staying, meter| {
             (0..moves.count()).try_for_each(|index| {
-                price(staying, moves.get(index), meter).map(|p| prices.push(p))
+                with_added(staying, moves.get(index), meter).map(|p| values.push(p))
             })
         })
     }
@@ -118,30 +119,28 @@ impl State for Posterior<'_> {
 
 /// With B the information of a good sequence, log det A is at most log det B + d log(tr(A / B) / d),
 /// since a geometric mean is at most the arithmetic one. The trace adds up over the items.
-pub fn bound(
-    gain: &RowSpaceGain,
-    root: &Node,
-    best: &[Item],
-    meter: &mut dyn Meter,
-) -> Result<f64, Halt> {
-    if (0..gain.lengths.len() as Item).any(|row| gain.is_apart(row)) {
+pub fn bound(gain: &RowSpaceGain, root: Root, meter: &mut Meter) -> Result<f64> {
+    let Root { node: root, incumbent, .. } = root;
+    if !gain.is_long(root.sequence.len() + root.open)
+        || (0..gain.lengths.len() as Item).any(|row| gain.is_apart(row))
+    {
         return Ok(f64::INFINITY);
     }
-    let mut triangle = Triangle::of(gain, best.iter().copied().enumerate(), meter)?;
+    let mut triangle = Triangle::of(gain, incumbent.iter().copied().enumerate(), meter)?;
     let (next, precision) = (root.sequence.len(), &gain.stages.precision);
     let by_precision = |a: &usize, b: &usize| precision[*a].total_cmp(&precision[*b]);
     let quietest = (next..next + root.open).max_by(by_precision).unwrap_or(next);
     let mut trace = triangle.total_variance();
-    let mut variance = |position: usize, item: Item| -> Result<f64, Halt> {
+    let mut variance = |position: usize, item: Item| -> Result<f64> {
         meter.spend(triangle.solve_cost())?;
         Ok(gain.measured(position, item).map(|row| triangle.variance(row)).sum())
     };
     for (position, &item) in root.sequence.iter().enumerate() {
         trace += variance(position, item)?;
     }
-    let worths = root.candidates.iter().map(|&item| variance(quietest, item));
-    let worths: Vec<f64> = worths.collect::<Result<_, _>>()?;
-    trace += root.room.select(&worths, root.open, meter)?.total;
+    let gains = root.candidates.iter().map(|&item| variance(quietest, item));
+    let gains: Vec<f64> = gains.collect::<Result<_, _>>()?;
+    trace += root.knapsack.select(&gains, root.open, meter)?.total;
     // Solving with R loses digits with its condition, which is at most the length of all rows.
     let (dimension, rows) = (gain.dimension() as f64, gain.rows as f64);
     let condition = (1.0 + gain.largest * rows * precision.iter().sum::<f64>()).sqrt();

@@ -6,18 +6,15 @@ mod long;
 mod state;
 mod triangle;
 
-use std::sync::Arc;
-
 use factor::Factor;
 use long::Posterior;
 use state::Measurements;
 
 use super::{Stages, too_large};
-use crate::objectives::shared::{Discount, GainLimits, Vectors, present_by_gain};
+use crate::matrix::Vectors;
+use crate::objective::prelude::*;
+use crate::objectives::shared::present_by_gain;
 use crate::simd::{self, Doubles};
-use crate::{
-    Error, Evaluator, Halt, Item, Meter, Node, Objective, Order, Shape, State, Terms, memory,
-};
 
 /// A pivot below this share of its row's squared length is right to fewer than six digits.
 const LEAST_PIVOT: f64 = 1e-20;
@@ -66,30 +63,14 @@ impl RowSpaceGain {
     }
 
     /// Whether a row stands for a direction of its own.
-    #[inline]
     fn is_apart(&self, row: Item) -> bool {
         self.directions.lengths()[row as usize] == 0.0 && self.lengths[row as usize] > 0.0
     }
 
     /// The rows of an item, each with its length over the noise of this position.
-    #[inline]
     fn measured(&self, position: usize, item: Item) -> impl Iterator<Item = (Item, f64)> {
         let (first, root) = (item * self.rows as Item, self.stages.precision[position].sqrt());
         (first..first + self.rows as Item).map(move |row| (row, self.lengths[row as usize] * root))
-    }
-
-    /// A measurement tells most when nothing more is known than now.
-    fn gain_limits(&self, node: &Node, meter: &mut dyn Meter) -> Result<GainLimits, Halt> {
-        let (mut factor, next) = (Factor::new(self), node.sequence.len());
-        factor.go_to(node.sequence.iter().copied().enumerate(), meter)?;
-        let later =
-            self.stages.precision[next + 1..next + node.open].iter().copied().fold(0.0, f64::max);
-        let (now, items) = (self.stages.precision[next], node.candidates);
-        let first = factor.gain_limits(items, now, meter)?;
-        if later == now {
-            return Ok(GainLimits::falling(first));
-        }
-        Ok(GainLimits { first, later: factor.gain_limits(items, later, meter)? })
     }
 }
 
@@ -126,18 +107,16 @@ fn half_log_det(cells: &mut [Doubles], stride: usize, columns: usize) -> Option<
 
 impl Objective for RowSpaceGain {
     fn shape(&self) -> Shape {
-        Shape {
-            items: self.lengths.len() / self.rows,
-            width: self.lengths.len(),
-            repeats: self.repeats,
-            stages: Some(self.stages.precision.len()),
-            order: if self.is_even { Order::Known } else { Order::Free },
-        }
+        let (width, stages) = (self.lengths.len(), Some(self.stages.precision.len()));
+        let order = if self.is_even { Order::Irrelevant } else { Order::Free };
+        Shape { items: width / self.rows, width, repeats: self.repeats, stages, order }
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
         let mut items = sequence.to_vec();
-        self.rank(&mut items);
+        if self.is_even {
+            items.sort_unstable();
+        }
         let (rows, dimension) = (items.len() * self.rows, self.dimension());
         // With more rows than dimensions, M' is the smaller one.
         let (height, columns) = (rows.min(dimension), rows.max(dimension));
@@ -157,17 +136,11 @@ impl Objective for RowSpaceGain {
             } else {
                 let mut column = vec![0.0; dimension];
                 self.directions.write_scaled(row, length, &mut column);
-                numbers[index..]
-                    .iter_mut()
-                    .step_by(width)
-                    .zip(column)
-                    .for_each(|(x, new)| *x = new);
+                let cells = numbers[index..].iter_mut().step_by(width);
+                cells.zip(column).for_each(|(cell, new)| *cell = new);
             }
         }
-        let together = simd::dispatch(
-            #[inline(always)]
-            || half_log_det(&mut cells, stride, columns),
-        );
+        let together = simd::vectorised!(half_log_det(&mut cells, stride, columns));
         together.map(|together| apart + together).ok_or_else(|| {
             Error::Invalid(format!(
                 "noise is too small for the prior: where measurements repeat a direction, the \
@@ -182,63 +155,62 @@ impl Objective for RowSpaceGain {
         100 + rows * (30 + dimension) + rows.min(dimension).pow(2) * (80 + rows + dimension) / 8
     }
 
-    fn ignores_order(&self) -> bool {
-        self.is_even
-    }
-
-    fn present(&self, sequence: &mut [Item], fixed: usize) {
-        if self.is_even {
-            present_by_gain(self, sequence, fixed);
+    fn abilities(&self) -> Abilities<'_> {
+        Abilities {
+            presentation: self.is_even.then_some(self),
+            diminishing_returns: self.stages.is_decaying.then_some(self),
+            ..Abilities::usual(self)
         }
     }
+}
 
-    fn state(&self, terms: Terms) -> Result<Box<dyn State + '_>, Error> {
-        if self.is_long(terms.longest) {
+impl Incremental for RowSpaceGain {
+    fn state(&self, options: StateOptions) -> Result<Option<Box<dyn State + '_>>, Error> {
+        if self.is_long(options.longest) {
             memory::ensure(24 * self.dimension().pow(2), "the search")?;
-            return Ok(Box::new(Posterior::new(self)));
+            return Ok(Some(Box::new(Posterior::new(self))));
         }
-        let rows = terms.longest * self.rows;
+        let rows = options.longest * self.rows;
         memory::ensure(rows.saturating_mul(8 * (rows + self.lengths.len())), "the search")?;
-        Ok(Box::new(Measurements::new(self)))
+        Ok(Some(Box::new(Measurements::new(self))))
     }
+}
 
-    fn helped_by(&self, _item: Item) -> Option<&[Item]> {
-        self.stages.is_fading.then_some(&[])
+impl Presentation for RowSpaceGain {
+    fn present(&self, sequence: &mut [Item], fixed: usize) {
+        present_by_gain(self, sequence, fixed);
     }
+}
 
-    fn has_bounds(&self) -> bool {
-        true
-    }
+impl DiminishingReturns for RowSpaceGain {}
 
+impl Bounds for RowSpaceGain {
     fn trivial_bound(&self, k: usize) -> f64 {
         let most = self.stages.precision.iter().take(k).copied().fold(0.0, f64::max);
         0.5 * (k * self.rows) as f64 * libm::log1p(self.largest * most)
     }
 
-    fn worths(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<Option<Vec<f64>>, Halt> {
-        Ok(Some(self.gain_limits(node, evaluator)?.worths(node, &Discount::default())))
-    }
-
-    fn bound(
-        &self,
-        node: &Node,
-        children: &mut [f64],
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
-        let limits = self.gain_limits(node, evaluator)?;
-        limits.lower(node, self.shape(), &Discount::default(), children, evaluator)
-    }
-
-    fn root_bound(
-        &self,
-        root: &Node,
-        best: &[Item],
-        _allowance: u64,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<f64, Halt> {
-        match self.is_long(root.sequence.len() + root.open) {
-            true => long::bound(self, root, best, evaluator),
-            false => Ok(f64::INFINITY),
+    /// A measurement tells most when nothing more is known than now.
+    fn gain_limits(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<GainLimits<'_>> {
+        let (mut factor, next) = (Factor::new(self), node.sequence.len());
+        factor.go_to(node.sequence.iter().copied().enumerate(), evaluator)?;
+        let later =
+            self.stages.precision[next + 1..next + node.open].iter().copied().fold(0.0, f64::max);
+        let (now, items) = (self.stages.precision[next], node.candidates);
+        let first = factor.gain_limits(items, now, evaluator)?;
+        if later == now {
+            return Ok(GainLimits::falling(first));
         }
+        Ok(GainLimits {
+            first,
+            later: factor.gain_limits(items, later, evaluator)?,
+            discount: Discount::FLAT,
+        })
+    }
+}
+
+impl Relaxation for RowSpaceGain {
+    fn root_bound(&self, root: Root, evaluator: &mut dyn Evaluator) -> Result<f64> {
+        long::bound(self, root, evaluator)
     }
 }

@@ -1,10 +1,9 @@
-//! Prices a move with the factor of the sequence after it. A new item is measured last, whatever its
+//! Evaluates a move with the factor of the sequence after it. A new item is measured last, whatever its
 //! slot, so that the rows of all the others serve for every item that is tried.
 
 use super::RowSpaceGain;
 use super::factor::Factor;
-use crate::state::price_one_by_one;
-use crate::{Evaluator, Halt, Item, Move, Moves, Objective, State};
+use crate::objective::prelude::*;
 
 pub struct Measurements<'a> {
     gain: &'a RowSpaceGain,
@@ -19,23 +18,18 @@ impl<'a> Measurements<'a> {
         Self { gain, sequence: Vec::new(), factor: Factor::new(gain), value: None }
     }
 
-    /// Takes the factor to the items that stay through a move, and then to the `new` one.
-    fn measure(
-        &mut self,
-        change: Move,
-        new: Option<Item>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+    /// Takes the factor to the items that stay through a move, and then to the `new` ones.
+    fn measure(&mut self, change: Move, new: &[Item], meter: &mut Meter) -> Result {
         let staying = self.sequence.iter().enumerate();
         let staying = staying.filter_map(|(at, &item)| Some((change.destination(at)?, item)));
-        self.factor.go_to(staying.chain(new.map(|item| (change.span().start, item))), evaluator)
+        self.factor.go_to(staying.chain((change.span().start..).zip(new.iter().copied())), meter)
     }
 
     /// For where the factor has lost its digits.
-    fn canonical(&self, change: Option<Move>, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn canonical(&self, change: Option<Move>, meter: &mut Meter) -> Result<f64> {
         let mut sequence = self.sequence.clone();
         change.inspect(|change| change.apply(&mut sequence));
-        evaluator.spend(self.gain.cost(sequence.len()))?;
+        meter.spend(self.gain.cost(sequence.len()))?;
         Ok(self.gain.value(&sequence)?)
     }
 }
@@ -56,29 +50,24 @@ impl State for Measurements<'_> {
         10
     }
 
-    fn value(&mut self, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
+    fn value(&mut self, meter: &mut Meter) -> Result<f64> {
         if let Some(value) = self.value {
             return Ok(value);
         }
-        self.factor.go_to(self.sequence.iter().copied().enumerate(), evaluator)?;
-        let value = self.factor.value().map_or_else(|| self.canonical(None, evaluator), Ok)?;
+        self.factor.go_to(self.sequence.iter().copied().enumerate(), meter)?;
+        let value = self.factor.value().map_or_else(|| self.canonical(None, meter), Ok)?;
         Ok(*self.value.insert(value))
     }
 
-    fn price(&mut self, change: Move, evaluator: &mut dyn Evaluator) -> Result<f64, Halt> {
-        if self.gain.is_even && matches!(change, Move::Shift { .. } | Move::Swap { .. }) {
-            return self.value(evaluator);
+    fn value_after(&mut self, change: Move, meter: &mut Meter) -> Result<f64> {
+        if self.gain.is_even && change.is_reordering() {
+            return self.value(meter);
         }
-        self.measure(change, change.added(), evaluator)?;
-        self.factor.value().map_or_else(|| self.canonical(Some(change), evaluator), Ok)
+        self.measure(change, change.added(), meter)?;
+        self.factor.value().map_or_else(|| self.canonical(Some(change), meter), Ok)
     }
 
-    fn price_all(
-        &mut self,
-        moves: &Moves,
-        prices: &mut Vec<f64>,
-        evaluator: &mut dyn Evaluator,
-    ) -> Result<(), Halt> {
+    fn values_after(&mut self, moves: &Moves, values: &mut Vec<f64>, meter: &mut Meter) -> Result {
         let (position, items) = match *moves {
             Moves::Insertions { slot, items } => (slot, items),
             Moves::Replacements { position, items } => (position, items),
@@ -86,15 +75,15 @@ impl State for Measurements<'_> {
         };
         let grows = position == self.sequence.len() && !items.is_empty() && self.factor.is_long();
         if !grows && !self.factor.prefers_rows(items.len()) {
-            return price_one_by_one(self, moves, prices, evaluator);
+            return evaluate_each(self, moves, values, meter);
         }
-        self.measure(moves.get(0), None, evaluator)?;
-        let gains = self.factor.gains(items, self.gain.stages.precision[position], evaluator)?;
+        self.measure(moves.get(0), &[], meter)?;
+        let gains = self.factor.gains(items, self.gain.stages.precision[position], 0.0, meter)?;
         let others = self.factor.value();
-        for (index, gain) in gains.into_iter().enumerate() {
-            prices.push(match others.zip(gain) {
-                Some((others, gain)) => others + gain,
-                None => self.canonical(Some(moves.get(index)), evaluator)?,
+        for (index, (gain, is_sound)) in gains.into_iter().enumerate() {
+            values.push(match others.filter(|_| is_sound) {
+                Some(others) => others + gain,
+                None => self.canonical(Some(moves.get(index)), meter)?,
             });
         }
         Ok(())

@@ -2,7 +2,7 @@
 //! 1977). Its size does not grow with the rows of M, and rotations keep its digits at any scale.
 
 use super::RowSpaceGain;
-use crate::{Halt, Item, Meter, simd};
+use crate::{Item, Meter, Result, simd};
 
 /// Taking out a row that leaves less than this share of the determinant would lose too many digits.
 const LEAST_REMAINDER: f64 = 1e-3;
@@ -23,8 +23,8 @@ impl<'a> Triangle<'a> {
     pub fn of(
         gain: &'a RowSpaceGain,
         items: impl Iterator<Item = (usize, Item)>,
-        meter: &mut dyn Meter,
-    ) -> Result<Self, Halt> {
+        meter: &mut Meter,
+    ) -> Result<Self> {
         let dimension = gain.dimension();
         let mut cells = vec![0.0; dimension * dimension];
         cells.iter_mut().step_by(dimension + 1).for_each(|cell| *cell = 1.0);
@@ -60,20 +60,17 @@ impl<'a> Triangle<'a> {
     /// The squared length of R^-T times `vector`, which it uses up.
     fn solve(&mut self) -> f64 {
         let (dimension, vector) = (self.vector.len(), &mut self.vector);
-        simd::dispatch(
-            #[inline(always)]
-            || {
-                let mut square = 0.0;
-                for (index, row) in self.cells.chunks_exact(dimension).enumerate() {
-                    let share = vector[index] * row[index].recip();
-                    square += share * share;
-                    // From a vector's edge, so that each load meets the store before it whole.
-                    let from = index - index % simd::Doubles::LANES;
-                    vector[from..].iter_mut().zip(&row[from..]).for_each(|(x, r)| *x -= share * r);
-                }
-                square
-            },
-        )
+        simd::vectorised!({
+            let mut square = 0.0;
+            for (index, row) in self.cells.chunks_exact(dimension).enumerate() {
+                let share = vector[index] * row[index].recip();
+                square += share * share;
+                // From a vector's edge, so that each load meets the store before it whole.
+                let from = index - index % simd::Doubles::LANES;
+                vector[from..].iter_mut().zip(&row[from..]).for_each(|(x, r)| *x -= share * r);
+            }
+            square
+        })
     }
 
     pub fn gain(&mut self, position: usize, item: Item) -> f64 {
@@ -128,17 +125,14 @@ impl<'a> Triangle<'a> {
     ) {
         self.gain.directions.write_scaled(row, length, &mut self.vector);
         let (dimension, vector) = (self.vector.len(), &mut self.vector);
-        simd::dispatch(
-            #[inline(always)]
-            || {
-                for (index, row) in self.cells.chunks_exact_mut(dimension).enumerate() {
-                    let turn = rotation(row[index], vector[index]);
-                    for (r, x) in row[index..].iter_mut().zip(&mut vector[index..]) {
-                        (*r, *x) = turn(*r, *x);
-                    }
+        simd::vectorised!({
+            for (index, row) in self.cells.chunks_exact_mut(dimension).enumerate() {
+                let turn = rotation(row[index], vector[index]);
+                for (r, x) in row[index..].iter_mut().zip(&mut vector[index..]) {
+                    (*r, *x) = turn(*r, *x);
                 }
-            },
-        );
+            }
+        });
     }
 
     /// The trace of the posterior covariance.

@@ -1,0 +1,16 @@
+//! The local search that all strategies are built on.
+
+mod acceptance;
+mod candidates;
+mod current;
+mod descent;
+mod insertion;
+mod memory;
+mod population;
+mod removal;
+mod restart;
+
+pub use acceptance::Metropolis;
+pub use current::{LocalSearch, OVERHEAD_RATIO};
+pub use descent::{Descent, Scope};
+pub use memory::SharedMemory;

@@ -1,0 +1,28 @@
+use rand::SeedableRng;
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::{Item, Random};
+
+pub struct Settings {
+    pub seed: u64,
+    /// A feasible sequence.
+    pub start: Vec<Item>,
+    /// Further ones, from the caller.
+    pub initial: Vec<Vec<Item>>,
+    pub workers: usize,
+    /// Scales the default work. At zero the search stops after its opening.
+    pub effort: f64,
+    /// Go on until the incumbent is proved optimal.
+    pub exact: bool,
+    /// Some of the [`switches`](super::switches), for the ablation benchmark.
+    pub switched_off: Vec<String>,
+}
+
+impl Settings {
+    /// The random numbers of one worker in one step. They depend on nothing else, so a step that is
+    /// taken again after a checkpoint has the same ones.
+    pub(super) fn random(&self, step: u64, worker: usize) -> Random {
+        let words = [self.seed, step, worker as u64];
+        Random::seed_from_u64(xxh3_64(words.map(u64::to_le_bytes).as_flattened()))
+    }
+}

@@ -1,0 +1,23 @@
+//! The strategies of `maximize`. Each is one file, and one line in [`STRATEGIES`].
+
+mod annealing;
+mod element_weighting;
+mod iterated_local_search;
+mod memetic;
+mod ruin_and_recreate;
+mod strategy;
+mod tabu;
+#[cfg(test)]
+mod testing;
+
+pub use strategy::{Profile, Registered, Suitability};
+
+/// Of two that suit a problem equally, the earlier has its first episode first.
+pub const STRATEGIES: &[Registered] = &[
+    Registered::of::<annealing::Annealing>(),
+    Registered::of::<memetic::Memetic>(),
+    Registered::of::<element_weighting::ElementWeighting>(),
+    Registered::of::<tabu::Tabu>(),
+    Registered::of::<ruin_and_recreate::RuinAndRecreate>(),
+    Registered::of::<iterated_local_search::IteratedLocalSearch>(),
+];
