@@ -18,6 +18,7 @@ SECTIONS = (
     "quality",
     "black_box",
     "public",
+    "ablation",
     "playlists",
     "rerank",
     "suites",

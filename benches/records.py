@@ -18,10 +18,15 @@ from seqmax.objectives import Coverage, Graph
 FOLDER = real_data.FOLDER / "records"
 
 
-def cases(family):
-    """Each has `name`, `k`, `budget`, `record`, `proved` and its arrays."""
+def cases(family, *, for_tuning=False):
+    """One half of a family. Each case has `name`, `k`, `budget`, `record`, `proved` and its arrays.
+
+    In the order of their names, the first, third and so on are for tuning. Published figures come
+    from the others.
+    """
     with (FOLDER / "records.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["family"] == family]
+    rows = sorted(rows, key=lambda row: row["instance"])[0 if for_tuning else 1 :: 2]
     return [
         SimpleNamespace(
             family=family,

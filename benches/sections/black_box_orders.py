@@ -11,7 +11,7 @@ from seqmax.objectives import Callback
 from tables import Table, at_least, at_most
 
 # The mean excess of FAT-RLS's ten published runs after 400 calls (Santucci and Baioletti 2022).
-FAT_RLS = {"rec05": 0.023, "rec13": 0.058, "rec19": 0.095, "rec31": 0.101}
+FAT_RLS = {"rec13": 0.058, "rec31": 0.101}
 
 
 def mean_costs(function, n, limit, seeds):

@@ -1,4 +1,4 @@
-"""maximize on public instances, beside their records and the textbook searches."""
+"""maximize on the held-out public instances, beside their records and the textbook searches."""
 
 from statistics import fmean
 
@@ -19,7 +19,6 @@ TARGETS = {
     "weighted_cover": 0.001,
 }
 DEFAULT_TARGET = 0.003
-BOUND_TARGETS = {"be75eec": 0.005, "p50-20": 0.08}
 PERCENT = "{:.3%}"
 
 
@@ -48,10 +47,8 @@ def run(quick):
             if timed[-1] > 0 or (theirs and theirs[-1] > 0):
                 other = PERCENT.format(theirs[-1]) if theirs else ""
                 losses.append([family, case.name, PERCENT.format(timed[-1]), other])
-            if case.name in BOUND_TARGETS:
-                above = at_most(
-                    long.upper_bound / case.record - 1, BOUND_TARGETS[case.name], PERCENT
-                )
+            if family == "ordering":
+                above = PERCENT.format(long.upper_bound / case.record - 1)
                 bounds.append([case.name, "the record, in 5 s", above])
             if case.budget is not None:
                 floors.append((short.value, seqmax.greedy(**problem).value))

@@ -7,7 +7,7 @@ import records
 import seqmax
 from tables import Table, at_most
 
-HARD = {"ordering": ("t1d200.25", "be75eec_150", "t70d11xx_250"), "cover": ("scpa1", "scpd1")}
+HARD = {"ordering": ("t1d200.25", "be75eec_150", "t70d11xx_250"), "cover": ("scpb1", "scpd1")}
 
 
 def run(quick):
