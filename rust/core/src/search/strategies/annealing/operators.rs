@@ -40,10 +40,14 @@ impl Operator {
         let reorders = free > 1 && (search.evaluator.order_matters() || problem.has_rules());
         let is_guided =
             !has_outsiders && !search.evaluator.is_incremental() && search.shared.uses("surrogate");
+        // Guided moves gain most while calls are few. The surrogate knows shifts better than swaps.
+        if reorders && is_guided && search.toss() {
+            return [GuidedShift, GuidedShift, GuidedSwap].choose(search.random).copied();
+        }
         let moves_blocks = search.shared.uses("block moves");
         let (may_grow, may_shrink) = (length < problem.k, length > problem.min_length());
         let applies = |operator: &Self| match operator {
-            GuidedShift | GuidedSwap => reorders && is_guided,
+            GuidedShift | GuidedSwap => false,
             NearShift | FarShift | NearSwap | FarSwap => reorders,
             Reversal | BlockShift => reorders && moves_blocks,
             ListedReplacement | AnyReplacement => has_outsiders && free > 0,
