@@ -19,6 +19,8 @@ TARGETS = {
     "weighted_cover": 0.001,
 }
 DEFAULT_TARGET = 0.003
+# How far the bound on an ordering may lie above a proved optimum.
+BOUND_TARGET = 0.005
 PERCENT = "{:.3%}"
 
 
@@ -48,7 +50,11 @@ def run(quick):
                 other = PERCENT.format(theirs[-1]) if theirs else ""
                 losses.append([family, case.name, PERCENT.format(timed[-1]), other])
             if family == "ordering":
-                above = PERCENT.format(long.upper_bound / case.record - 1)
+                above = long.upper_bound / case.record - 1
+                # A record that is not proved may lie well below the optimum.
+                above = (
+                    at_most(above, BOUND_TARGET, PERCENT) if case.proved else PERCENT.format(above)
+                )
                 bounds.append([case.name, "the record, in 5 s", above])
             if case.budget is not None:
                 floors.append((short.value, seqmax.greedy(**problem).value))

@@ -144,6 +144,28 @@ pub fn evaluate_by_removing(
     })
 }
 
+/// For a state that keeps `scores`: by item, what adding it would gain or removing it would lose.
+pub fn evaluate_by_scores<S: State>(
+    state: &mut S,
+    scores: impl Fn(&S) -> &[f64],
+    moves: &Moves,
+    values: &mut Vec<f64>,
+    meter: &mut Meter,
+) -> Result {
+    let (value, scores) = (state.value(meter)?, scores(state));
+    match moves {
+        Moves::Insertions { items, .. } => {
+            values.extend(items.iter().map(|&item| value + scores[item as usize]));
+        }
+        Moves::Removals { positions } => {
+            let items = &state.sequence()[positions.clone()];
+            values.extend(items.iter().map(|&item| value - scores[item as usize]));
+        }
+        _ => evaluate_by_removing(state, moves, values, meter)?,
+    }
+    meter.spend(moves.count() as u64)
+}
+
 /// Makes some moves, looks at the state, and takes them back. After a halt the state may be left
 /// part of the way, since its step is abandoned.
 pub fn while_applied<S: State + ?Sized, T>(

@@ -215,6 +215,16 @@ impl State for Scores<'_> {
         10
     }
 
+    /// One sort, where inserting each item in its place would take time with the square.
+    fn reset(&mut self, sequence: &[Item], meter: &mut Meter) -> Result {
+        let (relevance, sorted_from) = (self.relevance, self.sorted_from.min(sequence.len()));
+        (self.sequence, self.delays) = (sequence.to_vec(), Vec::new());
+        self.scores = sequence.iter().map(|&item| relevance.score(item)).collect();
+        self.scores[sorted_from..].sort_by(|a, b| b.total_cmp(a));
+        self.value = self.scores.iter().zip(0..).map(|(s, at)| relevance.discount.at(at) * s).sum();
+        meter.spend(10 + 28 * sequence.len() as u64)
+    }
+
     fn value(&mut self, _: &mut Meter) -> Result<f64> {
         Ok(self.value)
     }

@@ -79,10 +79,12 @@ impl<'a> ConstraintState<'a> {
         !is_partial && !self.usage.is_over_budget()
     }
 
+    #[inline(always)]
     pub(crate) fn apply(&mut self, change: Move) {
-        if !self.set.is_constrained() {
-            return self.sequence.apply(change);
-        }
+        if self.set.is_constrained() { self.follow(change) } else { self.sequence.apply(change) }
+    }
+
+    fn follow(&mut self, change: Move) {
         let (view, rules) = (self.sequence.view(), &self.set.constraint.rules);
         self.set.each_affected_rule(change, self.sequence.items(), self.asked.get_mut(), |rule| {
             let old = self.rule_violations[rule];
@@ -193,6 +195,7 @@ impl<'a> ConstraintState<'a> {
 
     /// Whether an item can join without passing a budget or a quota, and without taking a slot that
     /// a quota or a required item needs.
+    #[inline]
     pub(crate) fn has_room_for(&self, item: Item) -> bool {
         let slots = (self.set.k - self.sequence().len()) as u64;
         self.usage.has_room_for(item)

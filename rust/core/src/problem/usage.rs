@@ -33,11 +33,11 @@ impl<'a> Usage<'a> {
     #[inline(always)]
     pub fn has_room_for(&self, item: Item) -> bool {
         let mut budgets = self.left.iter().zip(&self.constraint.budgets);
-        budgets.all(|(&left, budget)| budget.units(item) <= left) && self.full_quota(item).is_none()
+        budgets.all(|(&left, budget)| budget.units(item) <= left)
+            && (self.counts.is_empty() || self.full_quota(item).is_none())
     }
 
     /// The first quota in which this item's group has reached its upper limit.
-    #[inline(always)]
     pub fn full_quota(&self, item: Item) -> Option<usize> {
         self.counts.iter().zip(&self.constraint.quotas).position(|(counts, quota)| {
             quota.groups.of(item).is_some_and(|group| counts[group] >= quota.at_most[group])

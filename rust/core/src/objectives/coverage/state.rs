@@ -2,6 +2,7 @@
 
 use super::Coverage;
 use crate::objective::prelude::*;
+use crate::objective::state::evaluate_by_scores;
 
 pub struct Cover<'a> {
     coverage: &'a Coverage,
@@ -116,16 +117,7 @@ impl State for Cover<'_> {
     }
 
     fn values_after(&mut self, moves: &Moves, values: &mut Vec<f64>, meter: &mut Meter) -> Result {
-        let with = |&item: &Item| self.value + self.scores[item as usize];
-        let without = |&item: &Item| self.value - self.scores[item as usize];
-        match moves {
-            Moves::Insertions { items, .. } => values.extend(items.iter().map(with)),
-            Moves::Removals { positions } => {
-                values.extend(self.sequence[positions.clone()].iter().map(without))
-            }
-            _ => evaluate_by_removing(self, moves, values, meter)?,
-        }
-        meter.spend(moves.count() as u64)
+        evaluate_by_scores(self, |state| &state.scores, moves, values, meter)
     }
 
     fn order_matters(&self) -> bool {

@@ -40,6 +40,11 @@ impl State for States<'_> {
         10 + self.states.iter_mut().map(|(_, state)| state.clear()).sum::<u64>()
     }
 
+    fn reset(&mut self, sequence: &[Item], meter: &mut Meter) -> Result {
+        self.sequence = sequence.to_vec();
+        self.states.iter_mut().try_for_each(|(_, state)| state.reset(sequence, meter))
+    }
+
     fn value(&mut self, meter: &mut Meter) -> Result<f64> {
         self.total(|state| state.value(meter))
     }

@@ -120,10 +120,9 @@ impl<'a> Queue<'a> {
         let (problem, length) = (greedy.problem, greedy.sequence().len());
         let are_all_allowed =
             std::ptr::eq(items, &problem.allowed[..]) || problem.allowed.len() == self.newest.len();
-        let has_room =
-            |&i: &Item| (are_all_allowed || problem.allows(i)) && builder.has_room_for(i);
         run.spend(items.len() as u64 * (15 + builder.check_cost()))?;
-        let items: Vec<Item> = items.iter().copied().filter(has_room).collect();
+        let mut items = items.to_vec();
+        items.retain(|&i| (are_all_allowed || problem.allows(i)) && builder.has_room_for(i));
         if items.is_empty() {
             return Ok(());
         }

@@ -77,7 +77,9 @@ impl<'a> Greedy<'a> {
     ) -> Result<Self> {
         let problem = run.problem;
         let mut evaluator = MoveEvaluator::new(problem, variant.in_best_order)?;
-        evaluator.reset(start, run)?;
+        if !start.is_empty() {
+            evaluator.reset(start, run)?;
+        }
         value.inspect(|&value| evaluator.remember(value));
         let guide = if variant.anywhere {
             let mut constraints = ConstraintState::new(problem.feasible);

@@ -19,7 +19,6 @@ const CALLS_PER_CELL: f64 = 0.5;
 const CALLS: RangeInclusive<f64> = 4e3..=1.6e5;
 /// A large problem gets this many times the work of its greedy starts, so that they are improved on.
 const GREEDY_MULTIPLE: f64 = 2.0;
-const GREEDY_RUNS: f64 = 2.5;
 /// The problems that have a specialist, such as an order of all items, have the longest way to go.
 const SPECIALIST_MULTIPLE: f64 = 1.6;
 /// Rules on the order turn down most moves, so it takes this many times as much to get as far.
@@ -89,7 +88,7 @@ impl<'a> Effort<'a> {
         let cells = items * slots * slots * choices;
         if self.is_black_box {
             let calls = (CALLS_PER_CELL * cells).clamp(*CALLS.start(), *CALLS.end());
-            return self.of_calls(calls.max(GREEDY_RUNS * items * slots));
+            return self.of_calls(calls.max(GREEDY_MULTIPLE * items * slots));
         }
         let least = if problem.is_constrained() { CONSTRAINED_WORK } else { *WORK.start() };
         let (multiple, most) = match difficulty {

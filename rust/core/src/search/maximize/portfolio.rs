@@ -11,9 +11,9 @@ use crate::{Result, Run, StopReason};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Portfolio {
-    /// One for each strategy that suits the problem. Empty until the first descent is over.
+    /// One for each strategy that suits the problem. Empty until it is [opened](Self::open).
     accounts: Vec<Account>,
-    has_specialist: bool,
+    pub has_specialist: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -28,10 +28,6 @@ pub struct Account {
 }
 
 impl Portfolio {
-    pub fn has_specialist(&self) -> bool {
-        self.has_specialist
-    }
-
     pub fn choose(&mut self) -> Result<&mut Account> {
         // Only the ablation benchmark can leave a problem without any strategy.
         let next = self.accounts.iter_mut().min_by(|a, b| a.turn.total_cmp(&b.turn));

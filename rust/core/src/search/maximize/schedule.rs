@@ -40,11 +40,8 @@ impl Schedule {
         }
         loop {
             run.set_bookmark(self)?;
-            // The default work depends on which strategies suit the problem.
-            if settings.effort > 0.0
-                && !self.opening.must_go_on(run.work(), effort, settings)
-                && !self.bounding.is_closed(run.problem, run.incumbent().value)
-            {
+            // A problem with a specialist gets more work, so the strategies are asked before it ends.
+            if settings.effort > 0.0 && self.is_spent(run, effort, settings) {
                 self.portfolio.open(run, &mut self.shared, settings)?;
             }
             let is_spent = self.check_limits(run, effort, settings);
@@ -76,6 +73,7 @@ impl Schedule {
     }
 
     fn play_episode(&mut self, run: &mut Run, settings: &Settings, workers: usize) -> Result {
+        self.portfolio.open(run, &mut self.shared, settings)?;
         let (before, allowance) = (run.work(), step_allowance(run.work()));
         let account = self.portfolio.choose()?;
         let (strategy, memories) = account.strategy_and_memories(workers);
@@ -102,16 +100,7 @@ impl Schedule {
             let proves = problem.abilities().bounds.is_some() && incumbent.is_finite();
             return Err(if proves { StopReason::Optimal } else { StopReason::Exhausted }.into());
         }
-        let difficulty = Difficulty {
-            has_specialist: self.portfolio.has_specialist(),
-            has_lp_support: !self.shared.lp_support.is_empty(),
-            opening_work: self.opening.work_to_first_bound,
-        };
-        let limit = match settings.exact || run.has_limits() && settings.effort > 0.0 {
-            true => f64::INFINITY,
-            false => effort.limit(settings.effort, difficulty, run),
-        };
-        let is_spent = work as f64 >= limit && !self.opening.must_go_on(work, effort, settings);
+        let is_spent = self.is_spent(run, effort, settings);
         if is_spent && !self.bounding.owes_relaxation() {
             return Err(StopReason::WorkLimit.into());
         }
@@ -120,7 +109,23 @@ impl Schedule {
         {
             return Err(StopReason::Exhausted.into());
         }
-        run.meter.status.fraction = run.spent_fraction().max(work as f64 / limit);
+        let of_work = work as f64 / self.work_limit(run, effort, settings);
+        run.meter.status.fraction = run.spent_fraction().max(of_work);
         Ok(is_spent)
+    }
+
+    fn is_spent(&self, run: &Run, effort: Effort, settings: &Settings) -> bool {
+        run.work() as f64 >= self.work_limit(run, effort, settings)
+            && !self.opening.must_go_on(run.work(), effort, settings)
+    }
+
+    fn work_limit(&self, run: &Run, effort: Effort, settings: &Settings) -> f64 {
+        let difficulty = Difficulty {
+            has_specialist: self.portfolio.has_specialist,
+            has_lp_support: !self.shared.lp_support.is_empty(),
+            opening_work: self.opening.work_to_first_bound,
+        };
+        let is_endless = settings.exact || run.has_limits() && settings.effort > 0.0;
+        if is_endless { f64::INFINITY } else { effort.limit(settings.effort, difficulty, run) }
     }
 }

@@ -89,7 +89,7 @@ mod tests {
     #[test]
     fn it_leaves_a_local_optimum_for_the_global_one() {
         let (graph, optimum) = random_dispersion();
-        let trial = Trial::new(&graph, CHOSEN).without("restarts");
+        let trial = Trial::new(&graph, CHOSEN);
         assert_eq!(trial.run::<IteratedLocalSearch>(&trial.trap(optimum)), optimum);
     }
 }

@@ -107,9 +107,7 @@ mod tests {
     fn it_trades_several_cheap_items_for_a_dear_one_and_the_other_way_round() {
         for (dear, start, optimum) in [(7.0, &[1, 2, 3][..], 7.0), (5.0, &[0], 6.0)] {
             let scores = relevance(&[dear, 2.0, 2.0, 2.0]);
-            let trial = Trial::new(&scores, 4)
-                .under(budget(&[3.0, 1.0, 1.0, 1.0], 3.0))
-                .without("restarts");
+            let trial = Trial::new(&scores, 4).under(budget(&[3.0, 1.0, 1.0, 1.0], 3.0));
             assert!(trial.descend(start).value < optimum);
             assert_eq!(trial.run::<RuinAndRecreate>(start), optimum);
         }

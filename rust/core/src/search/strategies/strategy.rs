@@ -17,7 +17,7 @@ pub trait Strategy: Default + Serialize + DeserializeOwned {
     /// The names of its parts that the ablation benchmark can switch off.
     const MECHANISMS: &[&str] = &[];
 
-    /// Asked once, after the first descent. The search stands at the incumbent.
+    /// Asked once, before the first episode. The search stands at the incumbent.
     fn suitability(profile: Profile, search: &mut LocalSearch) -> Suitability;
 
     /// One episode. The search stands at the incumbent. The strategy changes it until it

@@ -85,7 +85,7 @@ mod tests {
     #[test]
     fn it_walks_out_of_a_local_optimum_to_the_global_one() {
         let (graph, optimum) = random_dispersion();
-        let trial = Trial::new(&graph, CHOSEN).without("restarts");
+        let trial = Trial::new(&graph, CHOSEN);
         assert_eq!(trial.run::<Tabu>(&trial.trap(optimum)), optimum);
     }
 }

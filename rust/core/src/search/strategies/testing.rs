@@ -29,23 +29,17 @@ pub const ORDERED: usize = 13;
 pub struct Trial<'a> {
     objective: &'a dyn Objective,
     statement: Statement,
-    switched_off: Vec<String>,
 }
 
 impl<'a> Trial<'a> {
     pub fn new(objective: &'a Arc<dyn Objective>, k: usize) -> Self {
         let (shape, (prefix, exclude, constraints)) = (objective.shape(), Default::default());
         let statement = Statement { shape, k, prefix, exclude, constraints };
-        Self { objective: &**objective, statement, switched_off: Vec::new() }
+        Self { objective: &**objective, statement }
     }
 
     pub fn under(mut self, constraint: Arc<Constraint>) -> Self {
         self.statement.constraints.push(constraint);
-        self
-    }
-
-    pub fn without(mut self, mechanism: &str) -> Self {
-        self.switched_off.push(mechanism.into());
         self
     }
 
@@ -83,8 +77,7 @@ impl<'a> Trial<'a> {
         let feasible = &FeasibleSet::new(self.statement.clone()).unwrap();
         let run =
             &mut Run::new(Problem { objective: self.objective, feasible }, Meter::unlimited());
-        let shared =
-            &mut SharedMemory { switched_off: self.switched_off.clone(), ..Default::default() };
+        let shared = &mut SharedMemory::default();
         let random = &mut Random::seed_from_u64(seed);
         run.begin(start).unwrap();
         for _ in 0..episodes {
