@@ -55,10 +55,9 @@ def prioritisation(quick):
 
 def set_cover(quick):
     limit = 0.2 if quick else 10
-    for name, k, elements in (("scpe1", 5, 50), ("scp41", 38, 200)):
-        sets = Coverage.from_pairs(real_data.FOLDER / f"{name}.csv")
-        run = timed(seqmax.maximize, sets, k, seed=1, time_limit=limit, progress=False)
-        yield row(f"{name}, k={k}, time_limit={limit}", *run, elements, "a full cover")
+    sets = Coverage.from_pairs(real_data.FOLDER / "scpe1.csv")
+    run = timed(seqmax.maximize, sets, 5, seed=1, time_limit=limit, progress=False)
+    yield row(f"scpe1, k=5, time_limit={limit}", *run, 50, "a full cover")
 
 
 def run(quick):
