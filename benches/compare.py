@@ -22,6 +22,8 @@ SECTIONS = (
     "playlists",
     "rerank",
     "suites",
+    "few_calls",
+    "executors",
     "black_box_orders",
     "long",
     "interrupts",

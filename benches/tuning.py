@@ -7,6 +7,7 @@ import functools
 
 import numpy as np
 
+import costly
 import orders
 import playlist
 import records
@@ -101,9 +102,18 @@ def black_boxes(seed):
     yield "playlist, 20,000 calls", {**problem, "max_evaluations": 20_000}
 
 
+def few_calls(seed):
+    for make in costly.ALL:
+        kind = make(np.random.default_rng(seed + 1000))
+        shape = {"repeats": kind.repeats, "ordered": kind.ordered}
+        objective = objectives.Callback(kind.function, kind.n, **shape)
+        problem = {"objective": objective, "k": kind.k, "constraints": kind.constraints}
+        yield f"{make.__name__}, 300 calls", {**problem, "max_evaluations": 300}
+
+
 @functools.cache
 def problems():
     """Pairs of a family's name and the arguments of `maximize`. None has a limit of time."""
-    kinds = (built_in, black_boxes, larger_and_smaller)
+    kinds = (built_in, black_boxes, few_calls, larger_and_smaller)
     made_up = [pair for kind in kinds for seed in SEEDS for pair in kind(seed)]
     return [(family, {"progress": False, **options}) for family, options in [*public(), *made_up]]

@@ -19,7 +19,9 @@ if __name__ == "__main__":
     rng = np.random.default_rng(0)
     films, users = rng.normal(size=(2000, 32)) / 32**0.5, rng.normal(size=(400, 32)) / 32**0.5
     # For a cluster, give Client its address instead.
-    with Client(processes=False, dashboard_address=None) as client:
+    with Client(
+        processes=False, protocol="tcp://", host="127.0.0.1", dashboard_address=None
+    ) as client:
         shared = client.scatter(films, broadcast=True)
         # A list takes less time than a task does to schedule, so each task gets many users.
         tasks = [client.submit(shelves, batch, shared) for batch in np.array_split(users, 8)]

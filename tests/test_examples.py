@@ -1,9 +1,13 @@
 """Each example program runs, and its answer is the best one."""
 
+import re
 import runpy
+import subprocess
+import sys
 from itertools import pairwise, permutations
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
@@ -47,3 +51,19 @@ def test_each_reranking_method_spreads_over_more_topics_than_the_scores_alone():
 def test_dask_gives_each_user_the_list_that_one_process_does():
     program = runpy.run_path(EXAMPLES / "many_users.py", run_name="__main__")
     assert program["lists"] == program["shelves"](program["users"], program["films"])
+
+
+def test_the_features_chosen_on_a_pool_are_about_as_good_as_the_informative_ones():
+    program = runpy.run_path(EXAMPLES / "choose_features.py")
+    printed = subprocess.check_output([sys.executable, EXAMPLES / "choose_features.py"], text=True)
+    value = float(re.search(r"value +(\S+)", printed)[1])
+    assert value > 1.25 * program["score"]((0, 1, 2, 3, 4))
+
+
+def test_the_second_day_of_experiments_goes_on_from_the_first(tmp_path):
+    program = runpy.run_path(EXAMPLES / "ask_and_tell.py")
+    first, second = (program["one_day"](tmp_path / "lab.ckpt") for _ in range(2))
+    assert second.calls[:60] == first.calls
+    rng = np.random.default_rng(0)
+    alone = max(program["experiment"]([name], rng) for name in program["FILTERS"])
+    assert program["experiment"](second.result().sequence, rng) > alone + 5

@@ -40,6 +40,18 @@ def test_runs_share_axes_and_a_bound_is_marked(coverage):
     assert len(plt.get_fignums()) == 1
 
 
+def test_calls_are_dots_under_the_best_so_far_and_failures_are_crosses(coverage):
+    optimizer = seqmax.Optimizer(5, 2)
+    for item, value in enumerate([1.0, None, 3.0, 2.0]):
+        optimizer.tell([item], value)
+    best, dots, crosses = plot.calls(optimizer.result()).lines
+    assert best.get_xydata().tolist() == [[1, 1], [3, 3], [4, 3]]
+    assert dots.get_xydata().tolist() == [[1, 1], [3, 3], [4, 2]]
+    assert list(crosses.get_xdata()) == [2]
+    with pytest.raises(ValueError, match="no calls"):
+        plot.calls(seqmax.maximize(coverage, 2))
+
+
 def test_value_by_length_shows_the_front(coverage):
     ax = plot.value_by_length(seqmax.gsemo(coverage, 3, seed=0))
     assert ax.lines[0].get_xydata().tolist()[-3:] == [[1, 16], [2, 20], [3, 21]]

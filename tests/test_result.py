@@ -2,6 +2,7 @@ import dataclasses
 import datetime
 import json
 import pickle
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -84,6 +85,7 @@ def test_the_history_runs_forward_and_stays_within_the_totals(solve):
         assert steps == sorted(steps), name
 
 
+@pytest.mark.filterwarnings("ignore:the function gave")
 def test_the_history_stays_bounded_when_improvements_never_end():
     values = iter(range(10**6))
     objective = objectives.Callback(lambda sequence: next(values), 9, cache=False)
@@ -95,6 +97,19 @@ def test_the_history_stays_bounded_when_improvements_never_end():
 
 def test_printing_says_when_nothing_feasible_was_found():
     assert "-inf (found no feasible sequence)" in str(seqmax.greedy(lambda _: -np.inf, 2, items=3))
+
+
+def test_a_notebook_gets_a_table_in_which_labels_stay_text():
+    labels = ["<script>alert(1)</script>", "R&D"]
+    table = ElementTree.fromstring(seqmax.greedy(len, 2, items=labels)._repr_html_())
+    cells = {name.text: text.text for name, text in table}
+    assert (cells["sequence"], cells["value"]) == (", ".join(labels), "2")
+
+
+def test_a_result_that_was_pickled_without_the_newer_fields_has_their_defaults():
+    result = seqmax.greedy(len, 2, items=3)
+    del result.__dict__["trace"], result.__dict__["standard_error"]
+    assert pickle.loads(pickle.dumps(result)).to_dict()["standard_error"] is None
 
 
 def test_a_pickled_result_names_no_private_module():

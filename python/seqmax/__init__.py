@@ -13,6 +13,7 @@ from seqmax._solvers.greedy import generalized_greedy, greedy
 from seqmax._solvers.gsemo import gsemo, paper_iterations
 from seqmax._solvers.maximize import exact, maximize
 from seqmax._solvers.omega import omega
+from seqmax._solvers.proposing.optimizer import Optimizer
 from seqmax._solvers.sequence_greedy import sequence_greedy
 
 __version__: str = _native.VERSION
@@ -20,6 +21,7 @@ __all__ = [
     "CheckReport",
     "Improvement",
     "InfeasibleError",
+    "Optimizer",
     "Result",
     "StopReason",
     "check",

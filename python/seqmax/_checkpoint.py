@@ -1,13 +1,13 @@
-"""The checkpoint file.
+"""What all checkpoint files share, and that of a native run.
 
-It is a line such as `seqmax checkpoint 3` with the format version, a line with a checksum of all
+That is a line such as `seqmax checkpoint 3` with the format version, a line with a checksum of all
 that follows, a line of JSON that identifies the problem, and a body that the core reads and writes.
 """
 
+import abc
 import contextlib
 import json
 import os
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,10 @@ import numpy as np
 
 from seqmax import _native
 from seqmax._replacing import replace_file
+from seqmax._warning import warn
 
-_MAGIC = b"seqmax checkpoint "
+CHECKPOINT_MAGIC = b"seqmax checkpoint "
+OPTIMIZER_MAGIC = b"seqmax optimizer "
 _VERSION = _native.CHECKPOINT_VERSION
 
 
@@ -25,12 +27,8 @@ def _checksum(header: bytes, body: bytes) -> bytes:
     return "".join(f"{part:032x}" for part in parts).encode()
 
 
-class Checkpoint:
-    """A path that holds the state of one problem's run.
-
-    `body` is the stored state, if there is one, in the format `version`. `seed` is the stored run's
-    seed or else `None`.
-    """
+class CheckpointFile(abc.ABC):
+    """A path that holds one problem's run. `seed` is the stored run's seed, or else `None`."""
 
     def __init__(self, path: str | os.PathLike[str], identity: dict[str, Any]) -> None:
         if not isinstance(path, str | os.PathLike):
@@ -47,8 +45,6 @@ class Checkpoint:
             raise ValueError(f"{self.name} is not a usable path: {error}") from None
         self._identity = identity
         self._has_warned = False
-        self.body: bytes | None = None
-        self.version = _VERSION
         self.seed: int | None = None
         if not self._path.parent.is_dir():
             raise ValueError(f"{self.name} is in a folder that does not exist")
@@ -57,47 +53,82 @@ class Checkpoint:
         elif exists:
             raise ValueError(f"{self.name} is not a file")
 
-    def _read(self) -> None:
-        with self._path.open("rb") as file:
-            title = file.readline(64)
-            if not title.startswith(_MAGIC):
-                raise ValueError(f"{self.name} is not a seqmax checkpoint, or is truncated")
-            version = title.removeprefix(_MAGIC).strip()
-            if version.isdigit() and int(version) > _VERSION:
-                raise ValueError(f"{self.name} has format version {int(version)}: upgrade seqmax")
-            checksum, header, body = file.readline(128).strip(), file.readline(), file.read()
-        damaged = ValueError(f"{self.name} is truncated or damaged")
-        known = [b"%d" % number for number in range(1, _VERSION + 1)]
-        if version not in known or checksum != _checksum(header, body):
-            raise damaged
+    @abc.abstractmethod
+    def _read(self) -> None: ...
+
+    def _header(self) -> bytes:
+        return json.dumps({**self._identity, "seed": self.seed}).encode()
+
+    def _check_header(self, header: bytes) -> None:
+        """Take the seed from it, unless it is from another problem."""
         try:
             stored = json.loads(header)
             differences = [key for key, value in self._identity.items() if stored.get(key) != value]
-            self.seed, self.version, self.body = int(stored["seed"]), int(version), body
+            self.seed = int(stored["seed"])
         except (ValueError, KeyError, TypeError, AttributeError, OverflowError):
-            raise damaged from None
+            raise self._damaged() from None
         if differences:
             raise ValueError(
                 f"{self.name} is from another problem: it differs in {', '.join(differences)}"
             )
 
-    def save(self, body: bytes) -> None:
-        """Replace the file atomically. A failure costs neither the old file nor the run."""
-        header = json.dumps({**self._identity, "seed": self.seed}).encode() + b"\n"
+    def _version_in(self, title: bytes, magic: bytes, latest: int) -> int:
+        if not title.startswith(magic):
+            if title.startswith((CHECKPOINT_MAGIC, OPTIMIZER_MAGIC)):
+                raise ValueError(
+                    f"{self.name} is from another kind of run: an Optimizer, an executor and a "
+                    "noisy function store a list of calls, and other runs their search"
+                )
+            raise ValueError(f"{self.name} is not a seqmax checkpoint, or is truncated")
+        version = title.removeprefix(magic).strip()
+        if version.isdigit() and int(version) > latest:
+            raise ValueError(f"{self.name} has format version {int(version)}: upgrade seqmax")
+        if version not in [b"%d" % number for number in range(1, latest + 1)]:
+            raise self._damaged()
+        return int(version)
+
+    def _damaged(self) -> ValueError:
+        return ValueError(f"{self.name} is truncated or damaged")
+
+    def _replace(self, *parts: bytes) -> None:
+        """Write the file atomically, so that a failure leaves the old one."""
         scratch = self._path.with_name(f"{self._path.name}.partial")
         try:
             with scratch.open("wb") as file:
-                file.write(b"%b%d\n%b\n%b" % (_MAGIC, _VERSION, _checksum(header, body), header))
-                file.write(body)
+                file.writelines(parts)
                 file.flush()
                 os.fsync(file.fileno())
             replace_file(scratch, self._path)
-        except OSError as error:
-            if not self._has_warned:
-                self._has_warned = True
-                warnings.warn(
-                    f"{self.name} could not be saved: {error}", RuntimeWarning, stacklevel=5
-                )
         finally:
             with contextlib.suppress(OSError):
                 scratch.unlink()
+
+    def warn_unsaved(self, error: OSError) -> None:
+        """A run goes on without its file, and says so once."""
+        if not self._has_warned:
+            self._has_warned = True
+            warn(f"{self.name} could not be saved: {error}", RuntimeWarning)
+
+
+class Checkpoint(CheckpointFile):
+    """`body` is the stored state of a native run, if there is one, in the format `version`."""
+
+    body: bytes | None = None
+    version = _VERSION
+
+    def _read(self) -> None:
+        with self._path.open("rb") as file:
+            self.version = self._version_in(file.readline(64), CHECKPOINT_MAGIC, _VERSION)
+            checksum, header, body = file.readline(128).strip(), file.readline(), file.read()
+        if checksum != _checksum(header, body):
+            raise self._damaged()
+        self._check_header(header)
+        self.body = body
+
+    def save(self, body: bytes) -> None:
+        header = self._header() + b"\n"
+        title = b"%b%d\n%b\n" % (CHECKPOINT_MAGIC, _VERSION, _checksum(header, body))
+        try:
+            self._replace(title, header, body)
+        except OSError as error:
+            self.warn_unsaved(error)

@@ -9,11 +9,13 @@ __all__ = [
     "CHECKPOINT_VERSION",
     "MAX_LENGTH",
     "NO_GROUP",
+    "TRACED_CALLS",
     "VERSION",
     "Constraint",
     "FeasibleSet",
     "Objective",
     "Outcome",
+    "Proposer",
     "Scorer",
     "Solver",
     "Vectors",
@@ -34,6 +36,7 @@ BUDGET_TOLERANCE: Final[float]
 CHECKPOINT_VERSION: Final[int]
 MAX_LENGTH: Final[int]
 NO_GROUP: Final[int]
+TRACED_CALLS: Final[int]
 VERSION: Final[str]
 
 def instruction_sets() -> list[str]: ...
@@ -64,7 +67,13 @@ class Objective:
         batched: bool,
         cached: bool,
         declared: tuple[int, int],
+        ordered: bool = True,
+        skips: bool = False,
     ) -> Objective: ...
+    def open_logs(self) -> None: ...
+    def close_logs(
+        self,
+    ) -> list[tuple[int, BaseException | None, bool, tuple[float, float] | None]]: ...
     @property
     def order(self) -> _Order: ...
     @property
@@ -115,6 +124,23 @@ class FeasibleSet:
     def clash(self) -> tuple[list[int], tuple[bool, bool, bool], str | None]: ...
 
 @final
+class Proposer:
+    def __new__(
+        cls,
+        objective: Objective,
+        feasible: FeasibleSet,
+        start: Sequence[int],
+        *,
+        warm: bool,
+        noisy: bool,
+        seed: int,
+    ) -> Self: ...
+    def ask(self) -> list[int] | None: ...
+    def expect(self, sequence: Sequence[int]) -> None: ...
+    def tell(self, sequence: Sequence[int], value: float) -> bool: ...
+    def best(self) -> tuple[list[int], float] | None: ...
+
+@final
 class Solver:
     def __new__(
         cls,
@@ -123,7 +149,7 @@ class Solver:
         feasible: FeasibleSet,
         limits: tuple[float | None, int | None, float | None],
         listeners: tuple[
-            Callable[[float, float | None], None] | None,
+            Callable[[float, float | None, int], None] | None,
             Callable[[list[int], _Improvement], object] | None,
             Callable[[bytes], None] | None,
         ],
@@ -145,6 +171,7 @@ class Solver:
         initial: Sequence[Sequence[int]],
         workers: int,
         effort: float | None,
+        time_limit: float | None,
     ) -> Outcome: ...
 
 @final
@@ -155,6 +182,8 @@ class Outcome:
     def front(self) -> list[tuple[tuple[Any, ...], float]]: ...
     @property
     def history(self) -> list[_Improvement]: ...
+    @property
+    def trace(self) -> list[tuple[int, float]]: ...
     @property
     def upper_bound(self) -> float | None: ...
     @property

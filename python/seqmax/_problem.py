@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from seqmax import _native, _validation
 from seqmax._labels import Items
-from seqmax._result import Result
+from seqmax._result import Improvement, Result, StopReason
 from seqmax.constraints import Constraint
 from seqmax.constraints._base import Resolved, fingerprint, resolve
 from seqmax.objectives import Callback, Objective
@@ -203,6 +203,24 @@ class Problem:
         """What a sequence uses of each budget, and the limit."""
         budgets = (each.budget for each in self.resolved if each.budget is not None)
         return tuple((_total(costs[list(sequence)].tolist()), limit) for costs, limit in budgets)
+
+    def snapshot(self, indices: Sequence[int], latest: Improvement, seed: int) -> Result:
+        """The result of a run that goes on, and has just found this sequence."""
+        sequence = self.internals.labels.labels(indices)
+        return Result(
+            sequence=sequence,
+            indices=tuple(indices),
+            value=latest.value,
+            front=((sequence, latest.value),),
+            history=(latest,),
+            upper_bound=None,
+            evaluations=latest.evaluations,
+            iterations=latest.iterations,
+            seconds=latest.seconds,
+            seed=seed,
+            stop_reason=StopReason.RUNNING,
+            budgets=self.budgets(indices),
+        )
 
     def identity(self) -> dict[str, Any]:
         """What a checkpoint knows this problem by."""

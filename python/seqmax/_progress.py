@@ -5,6 +5,7 @@ import time
 from typing import Any
 
 from seqmax import _validation
+from seqmax._wording import counted
 
 _DELAY = 1.0
 _FORMAT = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
@@ -31,7 +32,7 @@ class Progress:
         self._due = time.monotonic() + (_DELAY if progress is None else 0)
         self._bar: Any = None
 
-    def update(self, fraction: float, best: float | None) -> None:
+    def update(self, fraction: float, best: float | None, calls: int = 0) -> None:
         if not self.enabled or time.monotonic() < self._due:
             return
         if self._bar is None:
@@ -42,7 +43,8 @@ class Progress:
             )
         self._bar.bar_format = _FORMAT if fraction > 1e-6 else _OPEN_ENDED
         self._bar.n = min(fraction, 1)
-        self._bar.set_postfix_str("" if best is None else f"best {best:.7g}")
+        news = [counted(calls, "call") if calls else "", "" if best is None else f"best {best:.7g}"]
+        self._bar.set_postfix_str(", ".join(filter(None, news)))
         self._due = time.monotonic() + 0.1
 
     def close(self) -> None:

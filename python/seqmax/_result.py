@@ -2,6 +2,7 @@
 
 import dataclasses
 import enum
+import html
 import math
 import textwrap
 from dataclasses import dataclass, field
@@ -67,10 +68,13 @@ class Result:
     Attributes:
         sequence: The best sequence found, as labels.
         indices: The same, as positions in `objective.items`.
-        value: `objective(sequence)`.
+        value: `objective(sequence)`. For a noisy function, the mean of fresh calls on it.
+        standard_error: That of such a mean. Otherwise None.
         front: The best (sequence, value) pairs found within k, by rising length. Once it would
             hold 250,000 items (k above 700), it is thinned to evenly spaced pairs.
         history: Each improvement of the best value.
+        trace: The number and the value of each call to your function, for the first 5,000. A
+            failed call has -inf. It does not count for equality.
         upper_bound: No allowed sequence is worth more. None if unknown.
         gap: `(upper_bound - value) / max(|upper_bound|, |value|)`. None if unknown.
         optimal: Whether the answer is proved optimal, to one part in 10^12.
@@ -85,8 +89,10 @@ class Result:
     sequence: tuple[Any, ...]
     indices: tuple[int, ...]
     value: float
+    standard_error: float | None = None
     front: tuple[tuple[tuple[Any, ...], float], ...] = field(repr=False)
     history: tuple[Improvement, ...] = field(repr=False)
+    trace: tuple[tuple[int, float], ...] = field(default=(), repr=False, compare=False)
     upper_bound: float | None
     gap: float | None = field(init=False)
     optimal: bool = field(init=False)
@@ -113,6 +119,18 @@ class Result:
         return {entry.name: _plain(getattr(self, entry.name)) for entry in dataclasses.fields(self)}
 
     def __str__(self) -> str:
+        (_, shown), *others = self._rows()
+        wrapper = textwrap.TextWrapper(100, "sequence  ", " " * 10, break_on_hyphens=False)
+        return "\n".join([wrapper.fill(shown), *(f"{name:10}{text}" for name, text in others)])
+
+    def _repr_html_(self) -> str:
+        # The two classes keep notebooks from reading a label with dollar signs as a formula.
+        cell = '<{0} style="text-align: left">{1}</{0}>'.format
+        rows = (cell("th", name) + cell("td", html.escape(text)) for name, text in self._rows())
+        body = "".join(f"<tr>{row}</tr>" for row in rows)
+        return f'<table class="tex2jax_ignore mathjax_ignore">{body}</table>'
+
+    def _rows(self) -> list[tuple[str, str]]:
         if self.gap is None or self.upper_bound is None:
             gap = "unknown"
         elif self.optimal:
@@ -124,16 +142,16 @@ class Result:
         if len(self.sequence) > 50:
             shown += f", ... ({len(self.sequence):,} items)"
         remark = " (found no feasible sequence)" if self.value == -math.inf else ""
+        if self.standard_error is not None:
+            remark = f" (standard error {self.standard_error:.2g})"
         spent = f"{self.evaluations:,} evaluations, {self.seconds:.2f} s"
-        wrapper = textwrap.TextWrapper(100, "sequence  ", " " * 10, break_on_hyphens=False)
-        lines = [
-            wrapper.fill(shown),
-            f"value     {self.value:.7g}{remark}",
-            f"gap       {gap}",
-            *(f"budget    {describe_budget(*budget)}" for budget in self.budgets),
-            f"stopped   {self.stop_reason.description} ({spent})",
+        return [
+            ("sequence", shown),
+            ("value", f"{self.value:.7g}{remark}"),
+            ("gap", gap),
+            *(("budget", describe_budget(*budget)) for budget in self.budgets),
+            ("stopped", f"{self.stop_reason.description} ({spent})"),
         ]
-        return "\n".join(lines)
 
 
 def _distinct_texts(labels: tuple[Any, ...]) -> list[str]:

@@ -5,6 +5,7 @@ Each function draws on `ax`, or on a new figure, and returns the axes.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
     from seqmax.objectives import Objective
 
-__all__ = ["convergence", "gains", "value_by_length"]
+__all__ = ["calls", "convergence", "gains", "value_by_length"]
 
 _MOST_NAMED_BARS = 30
 _LONGEST_NAME = 32
@@ -48,6 +49,31 @@ def convergence(
         ax.set_xscale("symlog", linthresh=1)  # Logarithmic, yet with room for zero.
         ax.autoscale(axis="x")
     ax.set(xlabel=x, ylabel="best value so far")
+    _legend(ax)
+    return ax
+
+
+def calls(result: Result, *, label: str | None = None, ax: Axes | None = None) -> Axes:
+    """Draw each call to your own function as a dot, and the best value so far as a line.
+
+    Calls without a value are crosses along the bottom. For a noisy function, the line is the
+    model's estimate of each new answer. The dots are `result.trace`, so 5,000 at most.
+    """
+    _check_result(result)
+    if not result.trace:
+        raise ValueError("result has no calls to your own function: draw it with convergence")
+    ax = _axes(ax)
+    last = result.trace[-1][0]
+    steps = [(step.evaluations, step.value) for step in result.history if step.evaluations <= last]
+    steps += [(last, value) for _, value in steps[-1:]]
+    name = "best so far" if label is None else label
+    (line,) = ax.step(*_columns(steps), where="post", label=name)
+    valued = [call for call in result.trace if call[1] > -math.inf]
+    ax.plot(*_columns(valued), ".", color=line.get_color(), alpha=0.35, ms=4)
+    if failed := [(number, 0.02) for number, value in result.trace if value == -math.inf]:
+        along_bottom = ax.get_xaxis_transform()
+        ax.plot(*_columns(failed), "x", color=line.get_color(), ms=4, transform=along_bottom)
+    ax.set(xlabel="call", ylabel="value")
     _legend(ax)
     return ax
 
@@ -95,6 +121,10 @@ def gains(
         ax.set_ylabel("position")
     ax.set(xlabel="gain", ylim=(len(items) + 0.6, 0.4))
     return ax
+
+
+def _columns(points: Sequence[tuple[int, float]]) -> tuple[list[int], list[float]]:
+    return [x for x, _ in points], [y for _, y in points]
 
 
 def _axes(ax: Axes | None) -> Axes:

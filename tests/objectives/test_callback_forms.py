@@ -55,7 +55,11 @@ def test_batched_and_compiled_callbacks_equal_the_plain_one(solve, function, rep
         ]
     )
     assert compiled == plain
-    assert as_batch.front == plain.front
+    if solve is SOLVERS["maximize"]:
+        # Its model proposes several rows at once, so it meets the sequences in another order.
+        assert as_batch.value == plain.value
+    else:
+        assert as_batch.front == plain.front
     if solve is SOLVERS["gsemo"]:
         assert found(as_batch) == found(plain)
 
@@ -126,6 +130,7 @@ def test_the_function_never_sees_a_sequence_twice(solve, is_batched):
     assert len(seen) == len(set(seen)) == result.evaluations
 
 
+@pytest.mark.filterwarnings("ignore:the function gave")
 @pytest.mark.parametrize("name", ["gsemo", "maximize"])
 def test_without_the_cache_a_noisy_function_is_asked_again(name):
     rng, seen = np.random.default_rng(0), []

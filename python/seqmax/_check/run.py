@@ -11,7 +11,7 @@ from seqmax._check.space import Space
 from seqmax._labels import Items
 from seqmax._problem import ObjectiveLike, Problem
 from seqmax._solvers.gsemo import paper_iterations
-from seqmax._solvers.native import Seed, choose_seed
+from seqmax._solvers.options import Seed, choose_seed
 from seqmax.objectives import Callback, Graph, Objective
 from seqmax.objectives._base import Internals
 
@@ -74,7 +74,7 @@ def _outside_the_proofs(objective: Objective, k: int, longest: int) -> str | Non
         return "the paper's proof for a DAG rests on a false lemma"
     if not objective.repeats:
         return "the proofs assume that items may repeat"
-    if isinstance(objective, Callback) and Internals(objective).native().order != "free":
+    if isinstance(objective, Callback) and Internals(objective).native().order == "imposed":
         return "with reorder, gsemo scores other sequences than those checked"
     if longest < 2 * k - 1:
         return f"the proofs use sequences up to length {2 * k - 1}"

@@ -12,7 +12,8 @@ from seqmax import _native
 from seqmax._problem import Problem
 from seqmax._progress import Progress
 from seqmax._result import Improvement, Result, StopReason
-from seqmax._solvers.limits import Clock, attach, reason_for
+from seqmax._solvers.call_log import conclude
+from seqmax._solvers.limits import Clock, reason_for
 from seqmax._validation import Floats
 
 Rows = NDArray[np.int32]
@@ -43,20 +44,24 @@ class Baseline:
 
     def solve(self, build: Callable[[Self], None], *, proves: bool = False) -> Result:
         """Let `build` do its work. If it `proves`, its finished answer is optimal."""
+        reason, error = StopReason.COMPLETED, None
+        self.native.open_logs()
         with contextlib.closing(self._bar):
             try:
                 self.hold(self.sequence, self.score_one(self.sequence))
                 build(self)
+                if proves:
+                    reason = StopReason.OPTIMAL if self.value > -math.inf else StopReason.EXHAUSTED
             except _OutOfTimeError:
-                return self._result(StopReason.TIME_LIMIT)
-            except BaseException as error:
-                attach(error, self._result(reason_for(error)) if self._held else None)
-                # The traceback holds this run, and a cycle through a native object is never freed.
-                del self.native, self._scorer
-                raise
-        if not proves:
-            return self._result(StopReason.COMPLETED)
-        return self._result(StopReason.OPTIMAL if self.value > -math.inf else StopReason.EXHAUSTED)
+                reason = StopReason.TIME_LIMIT
+            except BaseException as raised:
+                reason, error = reason_for(raised), raised
+        try:
+            result = self._result(reason) if self._held else None
+            return conclude(self.problem, self.native, result, error)
+        finally:
+            # A traceback holds this run, and a cycle through a native object is never freed.
+            del self.native, self._scorer
 
     def check_time(self) -> None:
         self._bar.update(max(self.fraction, self._clock.fraction()), self.value)

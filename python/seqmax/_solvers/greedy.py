@@ -7,13 +7,14 @@ from seqmax._labels import Items
 from seqmax._problem import Constraints, Labels, ObjectiveLike, Problem
 from seqmax._result import Result
 from seqmax._solvers.limits import Clock, interruptible
-from seqmax._solvers.native import NativeRun
+from seqmax._solvers.native import solve_natively
+from seqmax._solvers.options import Options
 
 
 def _grow(name: str, problem: Problem, clock: Clock, progress: bool | None) -> Result:
     problem.refuse(name, problem.feasible.demanding_constraints())
     start = functools.partial(_native.Solver.greedy, anywhere=name == "generalized_greedy")
-    return NativeRun(name, problem, clock, progress).solve(start)
+    return solve_natively(Options(name, problem, clock, progress), start)
 
 
 @interruptible

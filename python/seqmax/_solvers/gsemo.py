@@ -8,7 +8,8 @@ from seqmax._labels import Items
 from seqmax._problem import Constraints, Labels, ObjectiveLike, Problem
 from seqmax._result import Result
 from seqmax._solvers.limits import Clock, interruptible
-from seqmax._solvers.native import NativeRun, OnImprove, PathLike, Seed
+from seqmax._solvers.native import solve_natively
+from seqmax._solvers.options import OnImprove, Options, PathLike, Seed
 from seqmax.objectives import Graph
 
 # The tests turn this off, to show that it changes no result.
@@ -95,7 +96,7 @@ def gsemo(
         else _validation.count("iterations", iterations)
     )
     starts = problem.warm_start(initial, cap)
-    run = NativeRun("gsemo", problem, clock, progress, seed, None, target, on_improve, checkpoint)
+    options = Options("gsemo", problem, clock, progress, seed, None, target, on_improve, checkpoint)
     start = functools.partial(
         _native.Solver.gsemo,
         initial=starts,
@@ -103,4 +104,4 @@ def gsemo(
         max_length=cap,
         shortcuts=_SHORTCUTS,
     )
-    return run.solve(start, max_length=cap)
+    return solve_natively(options, start, max_length=cap)

@@ -17,7 +17,7 @@ class Clock:
 
     def __init__(self, time_limit: float | None) -> None:
         self._started = time.perf_counter()
-        self._limit = (
+        self.limit = (
             None if time_limit is None else _validation.number("time_limit", time_limit, low=0)
         )
 
@@ -25,10 +25,10 @@ class Clock:
         return time.perf_counter() - self._started
 
     def remaining(self) -> float | None:
-        return None if self._limit is None else self._limit - self.elapsed()
+        return None if self.limit is None else self.limit - self.elapsed()
 
     def fraction(self) -> float:
-        return self.elapsed() / self._limit if self._limit else 0.0
+        return self.elapsed() / self.limit if self.limit else 0.0
 
 
 def reason_for(error: BaseException) -> StopReason:

@@ -8,7 +8,10 @@ from seqmax._labels import Items
 from seqmax._problem import Constraints, Labels, ObjectiveLike, Problem
 from seqmax._result import Result
 from seqmax._solvers.limits import Clock, interruptible
-from seqmax._solvers.native import NativeRun, OnImprove, PathLike, Seed
+from seqmax._solvers.native import solve_natively
+from seqmax._solvers.options import OnImprove, Options, PathLike, Seed
+from seqmax._solvers.proposing.executors import ExecutorLike, checked_executor
+from seqmax._solvers.proposing.loop import Loop
 
 _MAX_WORKERS = 256
 
@@ -23,6 +26,7 @@ def maximize(
     effort: float = 1.0,
     max_evaluations: int | None = None,
     workers: int = 1,
+    executor: ExecutorLike = None,
     prefix: Labels = None,
     exclude: Labels = None,
     time_limit: float | None = None,
@@ -48,7 +52,9 @@ def maximize(
             them, it raises `InfeasibleError`.
         effort: Scales the set amount of work. At 0 the search stops at its first local optimum.
         max_evaluations: The most sequences to score.
-        workers: The number of threads.
+        workers: The number of threads, or of calls to your function that run at once.
+        executor: A `concurrent.futures.Executor` or a Dask `Client` to make those calls. Give
+            `workers` too. A call starts as soon as any ends, so such a run need not replay.
         prefix: Labels that must come first. They count toward k.
         exclude: Labels that must not appear.
         time_limit: Seconds from this call.
@@ -67,18 +73,26 @@ def maximize(
     effort = _validation.number("effort", effort, low=0)
     if math.isinf(effort):
         raise ValueError("effort must be finite: for a long search, give a time_limit")
+    executor = checked_executor(executor, problem)
     warm = problem.warm_start(initial, problem.k)
     if warm and problem.feasible.first_broken(problem.prefix) is not None:
-        first = warm.pop()
+        first = warm[0]
     else:
         first = problem.find_start(clock.remaining(), persistent=time_limit is not None)
-    run = NativeRun(
+    options = Options(
         "maximize", problem, clock, progress, seed, max_evaluations, target, on_improve, checkpoint
     )
+    if executor is not None or problem.internals.is_noisy:
+        return Loop(options, first, warm, effort).solve(executor, workers)
     start = functools.partial(
-        _native.Solver.search, start=first, initial=warm, workers=workers, effort=effort
+        _native.Solver.search,
+        start=first,
+        initial=warm,
+        workers=workers,
+        effort=effort,
+        time_limit=clock.limit,
     )
-    return run.solve(start, workers=workers)
+    return solve_natively(options, start, workers=workers)
 
 
 @interruptible
@@ -103,10 +117,11 @@ def exact(
     if not problem.internals.native().has_bounds:
         raise TypeError(
             "exact needs a bound on the objective: use a built-in one, or a Callback with a kind "
-            "of submodularity in its properties. For any other callback, use exhaustive or maximize"
+            "of submodularity in its properties that is neither noisy nor skips errors. For any "
+            "other callback, use exhaustive or maximize"
         )
     first = problem.find_start(clock.remaining(), persistent=True)
     start = functools.partial(
-        _native.Solver.search, start=first, initial=[], workers=1, effort=None
+        _native.Solver.search, start=first, initial=[], workers=1, effort=None, time_limit=None
     )
-    return NativeRun("exact", problem, clock, progress).solve(start)
+    return solve_natively(Options("exact", problem, clock, progress), start)

@@ -27,6 +27,8 @@ class Objective(Realigned, abc.ABC):
     _staged_by = ""
     # No value is further from zero. This much covers chances and logarithms.
     _magnitude = 1e12
+    # What a `Callback` in it was given.
+    _is_cached, _is_noisy, _skips_errors = True, False, False
     # So that numpy leaves `np.float64(2) * objective` to `__rmul__`.
     __array_ufunc__ = None
 
@@ -48,6 +50,9 @@ class Objective(Realigned, abc.ABC):
     @property
     def _runs_user_code(self) -> bool:
         return False
+
+    def _native_as_term(self) -> _native.Objective:
+        return self._native()
 
     def _native(self) -> _native.Objective:
         if self._runs_user_code:
@@ -170,6 +175,10 @@ class _Sum(Objective):
         _validation.check_magnitude("an objective's factor", magnitude)
         shortest = min(objectives, key=lambda each: each.stages or _validation.MAX_COUNT)
         self._staged_by = shortest._staged_by
+        counting = [objective for factor, objective in terms if factor > 0]
+        self._is_cached = all(objective._is_cached for objective in counting)
+        self._is_noisy = any(objective._is_noisy for objective in counting)
+        self._skips_errors = any(objective._skips_errors for objective in counting)
         repeats = all(objective.repeats for objective in objectives)
         super().__init__(first._labels, repeats=repeats, stages=shortest.stages)
 
@@ -181,7 +190,8 @@ class _Sum(Objective):
         return self._summed
 
     def _build(self) -> _native.Objective:
-        return _native.Objective.sum([(factor, term._native()) for factor, term in self._summed])
+        terms = [(factor, term._native_as_term()) for factor, term in self._summed]
+        return _native.Objective.sum(terms)
 
     def _data(self) -> Iterable[NDArray[Any] | None]:
         for factor, objective in self._summed:
@@ -226,6 +236,7 @@ class Internals:
 
     def __init__(self, objective: Objective) -> None:
         self.labels, self.staged_by = objective._labels, objective._staged_by
-        self.runs_user_code = objective._runs_user_code
+        self.runs_user_code, self.is_cached = objective._runs_user_code, objective._is_cached
+        self.is_noisy, self.skips_errors = objective._is_noisy, objective._skips_errors
         self.native, self.fingerprint = objective._native, objective._fingerprint
         self.indices, self.check_sequence = objective._indices, objective._check_sequence

@@ -4,7 +4,7 @@ import sys
 
 from seqmax import _validation
 from seqmax._result import Result
-from seqmax._solvers.native import Seed, choose_seed
+from seqmax._solvers.options import Seed, choose_seed
 from seqmax._suite.read import PathName, PathNames, listed_names
 from seqmax.suites._allowance import Allowance, parse_allowance
 from seqmax.suites._selection import make_selection

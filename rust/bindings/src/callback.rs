@@ -1,5 +1,7 @@
 //! A user's function, as the core calls it.
 
+use std::sync::Arc;
+
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
@@ -9,6 +11,7 @@ use rustc_hash::FxHashMap;
 use seqmax_core::objectives::Function;
 use seqmax_core::{Error, Item, Rows};
 
+use crate::call_log::CallLog;
 use crate::compiled::Compiled;
 use crate::errors::carry;
 use crate::shutdown::{call, float};
@@ -22,6 +25,7 @@ pub struct Callback {
     pub reorder: Option<(Py<PyAny>, Py<PyAny>)>,
     pub labels: Py<PyTuple>,
     pub batched: bool,
+    pub log: Arc<CallLog>,
 }
 
 pub fn labelled<'py>(
@@ -43,17 +47,23 @@ impl Callback {
         )
     }
 
-    fn checked(&self, value: f64, sequence: &[Item]) -> Result<f64, Error> {
+    fn checked(&self, value: f64, sequence: &[Item]) -> PyResult<f64> {
+        let error = |returned| PyValueError::new_err(self.complaint(returned, sequence));
         match value {
-            ..f64::INFINITY => Ok(value),
-            f64::INFINITY => Err(Error::Invalid(self.complaint("inf", sequence))),
-            _ => Err(Error::Invalid(self.complaint("NaN", sequence))),
+            ..f64::INFINITY => Ok(self.log.succeeded(sequence, value)),
+            f64::INFINITY => Err(error("inf")),
+            _ if self.log.skips() => self.log.failed(sequence, error("NaN")),
+            _ => Err(error("NaN")),
         }
     }
 
     fn call(&self, py: Python, sequence: &[Item]) -> PyResult<f64> {
-        let returned = call(self.function.bind(py), (labelled(self.labels.bind(py), sequence)?,))?;
-        float(&returned).or_else(|error| {
+        let labels = labelled(self.labels.bind(py), sequence)?;
+        let returned = match call(self.function.bind(py), (labels,)) {
+            Ok(returned) => returned,
+            Err(error) => return self.log.failed(sequence, error),
+        };
+        let value = float(&returned).or_else(|error| {
             if error.is_instance_of::<PyOverflowError>(py) {
                 Err(PyValueError::new_err(self.complaint("too large a number", sequence)))
             } else if error.is_instance_of::<PyTypeError>(py) {
@@ -61,7 +71,8 @@ impl Callback {
             } else {
                 Err(error)
             }
-        })
+        });
+        self.checked(value?, sequence)
     }
 
     /// The Python side has made sure that a batched function gives one float for each row.
@@ -71,8 +82,16 @@ impl Callback {
         for (mut cells, row) in padded.rows_mut().into_iter().zip(rows.iter()) {
             cells.iter_mut().zip(row).for_each(|(cell, &item)| *cell = item.into());
         }
-        let returned = call(self.function.bind(py), (padded.into_pyarray(py),))?;
-        Ok(returned.extract::<PyReadonlyArray1<f64>>()?.as_array().to_vec())
+        match call(self.function.bind(py), (padded.into_pyarray(py),)) {
+            Ok(returned) => {
+                let values = returned.extract::<PyReadonlyArray1<f64>>()?.as_array().to_vec();
+                values.into_iter().zip(rows.iter()).map(|(v, row)| self.checked(v, row)).collect()
+            }
+            // There is no telling which row was to blame.
+            Err(error) => {
+                rows.iter().map(|row| self.log.failed(row, error.clone_ref(py))).collect()
+            }
+        }
     }
 }
 
@@ -83,16 +102,16 @@ impl Function for Callback {
             rows.push(sequence);
             return Ok(self.values(&rows)?[0]);
         }
-        let value = match &self.compiled {
-            Some(function) => function.call(sequence),
+        let value = match self.compiled.as_ref().map(|function| function.call(sequence)) {
+            Some(Ok(value)) => self.checked(value, sequence),
+            Some(Err(error)) => self.log.failed(sequence, error),
             None => Python::attach(|py| self.call(py, sequence)),
         };
-        self.checked(value.map_err(carry)?, sequence)
+        value.map_err(carry)
     }
 
     fn values(&self, rows: &Rows) -> Result<Vec<f64>, Error> {
-        let values = Python::attach(|py| self.call_batched(py, rows)).map_err(carry)?;
-        values.into_iter().zip(rows.iter()).map(|(value, row)| self.checked(value, row)).collect()
+        Python::attach(|py| self.call_batched(py, rows)).map_err(carry)
     }
 
     fn reorder(&self, items: &mut [Item]) -> Result<(), Error> {

@@ -2,6 +2,7 @@
 
 mod ablation;
 mod arguments;
+mod call_log;
 mod callback;
 mod compiled;
 mod constraint;
@@ -9,6 +10,7 @@ mod errors;
 mod feasible;
 mod objective;
 mod observer;
+mod proposer;
 mod scorer;
 mod shutdown;
 mod solve;
@@ -24,7 +26,8 @@ mod _native {
     #[pymodule_export]
     use crate::{
         ablation::switch_off, ablation::switches, constraint::Constraint, feasible::FeasibleSet,
-        objective::Objective, scorer::Scorer, solve::Outcome, solve::Solver, vectors::Vectors,
+        objective::Objective, proposer::Proposer, scorer::Scorer, solve::Outcome, solve::Solver,
+        vectors::Vectors,
     };
 
     #[pymodule_export]
@@ -38,6 +41,9 @@ mod _native {
 
     #[pymodule_export]
     const CHECKPOINT_VERSION: u32 = seqmax_core::run::CHECKPOINT_VERSION;
+
+    #[pymodule_export]
+    const TRACED_CALLS: usize = seqmax_core::run::TRACED_CALLS;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

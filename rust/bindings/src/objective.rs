@@ -9,6 +9,7 @@ use seqmax_core::objectives::{self, BlackBox, Declared, Sum};
 use seqmax_core::{Error, Item, Meter, Order, Shape, memory};
 
 use crate::arguments::with_arguments;
+use crate::call_log::{CallLog, Report};
 use crate::callback::Callback;
 use crate::compiled::Compiled;
 use crate::errors::{guarded, to_python};
@@ -19,6 +20,8 @@ pub struct Objective {
     pub inner: Arc<dyn seqmax_core::Objective>,
     /// Whether its evaluations run Python code.
     needs_python: bool,
+    /// One for each callback in it.
+    logs: Vec<Arc<CallLog>>,
 }
 
 pub fn order_name(order: Order) -> &'static str {
@@ -59,18 +62,19 @@ impl Objective {
             let build = |meter: &mut Meter| objectives::build(name, given, meter);
             if quick { at_once(build) } else { interruptible(py, build) }
         })?;
-        Ok(Self { inner, needs_python: false })
+        Ok(Self { inner, needs_python: false, logs: Vec::new() })
     }
 
     #[staticmethod]
     fn sum(terms: Vec<(f64, PyRef<Self>)>) -> PyResult<Self> {
         let needs_python = terms.iter().any(|term| term.1.needs_python);
+        let logs = terms.iter().flat_map(|term| term.1.logs.clone()).collect();
         let terms = terms.iter().map(|(factor, term)| (*factor, term.inner.clone())).collect();
-        Ok(Self { inner: Arc::new(guarded(|| Ok(Sum::new(terms)))?), needs_python })
+        Ok(Self { inner: Arc::new(guarded(|| Ok(Sum::new(terms)))?), needs_python, logs })
     }
 
     #[staticmethod]
-    #[pyo3(signature = (function, labels, *, address, reorder, repeats, batched, cached, declared))]
+    #[pyo3(signature = (function, labels, *, address, reorder, repeats, batched, cached, declared, ordered=true, skips=false))]
     #[expect(clippy::too_many_arguments, reason = "they are Python keywords")]
     fn callback(
         function: Py<PyAny>,
@@ -81,20 +85,38 @@ impl Objective {
         batched: bool,
         cached: bool,
         declared: (usize, usize),
+        ordered: bool,
+        skips: bool,
     ) -> PyResult<Self> {
         // SAFETY: the Python side has checked the signature, and `function` keeps the code alive.
         let compile =
             |(address, needs_gil)| unsafe { Compiled::new(labels.py(), address, needs_gil) };
         let compiled = address.map(compile).transpose()?;
-        let order = if reorder.is_some() { Order::Imposed } else { Order::Free };
+        let order = match reorder {
+            Some(_) => Order::Imposed,
+            None if ordered => Order::Free,
+            None => Order::Irrelevant,
+        };
         let shape = Shape { items: labels.len(), width: 0, repeats, stages: None, order };
         let (prefix_submodular, suffix_monotone) = declared;
         let (calls, declared) =
             (Calls { cached, batched }, Declared { prefix_submodular, suffix_monotone });
         let needs_python =
             compiled.as_ref().is_none_or(|compiled| compiled.needs_gil) || reorder.is_some();
-        let function = Callback { function, compiled, reorder, labels: labels.unbind(), batched };
-        Ok(Self { inner: Arc::new(BlackBox { function, shape, calls, declared }), needs_python })
+        let log = Arc::new(CallLog::new(skips, cached));
+        let (labels, logs) = (labels.unbind(), vec![log.clone()]);
+        let function = Callback { function, compiled, reorder, labels, batched, log };
+        let inner = Arc::new(BlackBox { function, shape, calls, declared });
+        Ok(Self { inner, needs_python, logs })
+    }
+
+    /// From now on, its callbacks give -inf for the failures that a run can bear.
+    fn open_logs(&self) {
+        self.logs.iter().for_each(|log| log.open());
+    }
+
+    fn close_logs(&self, py: Python) -> Vec<Report> {
+        self.logs.iter().map(|log| log.close(py)).collect()
     }
 
     #[getter]

@@ -20,7 +20,9 @@ impl Observer for Listener<'_> {
             py.detach(|| ());
             py.check_signals()?;
             self.progress
-                .map(|progress| call(progress.bind(py), (status.fraction, status.best)))
+                .map(|progress| {
+                    call(progress.bind(py), (status.fraction, status.best, status.calls))
+                })
                 .transpose()?;
             Ok(())
         };

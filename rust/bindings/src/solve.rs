@@ -36,6 +36,7 @@ pub struct Outcome {
     answer: Option<(Vec<Item>, f64)>,
     front: Vec<(Py<PyTuple>, f64)>,
     history: Vec<(f64, u64, u64, f64)>,
+    trace: Vec<(u64, f64)>,
     upper_bound: Option<f64>,
     evaluations: u64,
     iterations: u64,
@@ -77,6 +78,7 @@ impl Solver {
     }
 
     /// Without an `effort` it goes on until the answer is proved optimal.
+    #[expect(clippy::too_many_arguments, reason = "they are Python keywords")]
     fn search(
         &self,
         py: Python,
@@ -85,11 +87,20 @@ impl Solver {
         initial: Vec<Vec<Item>>,
         workers: usize,
         effort: Option<f64>,
+        time_limit: Option<f64>,
     ) -> PyResult<Outcome> {
         let (exact, effort) = (effort.is_none(), effort.unwrap_or(1.0));
         let switched_off = switched_off().clone();
-        let settings =
-            maximize::Settings { seed, start, initial, workers, effort, exact, switched_off };
+        let settings = maximize::Settings {
+            seed,
+            start,
+            initial,
+            workers,
+            effort,
+            time_limit,
+            exact,
+            switched_off,
+        };
         self.solve(py, workers, |run| maximize::solve(run, settings))
     }
 }
@@ -143,6 +154,7 @@ impl Solver {
                 .iter()
                 .map(|at| (at.value, at.evaluations, at.iterations, at.seconds))
                 .collect(),
+            trace: outcome.trace,
             upper_bound: outcome.upper_bound,
             evaluations: outcome.evaluations,
             iterations: outcome.iterations,

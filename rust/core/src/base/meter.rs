@@ -18,6 +18,8 @@ pub struct Meter<'a> {
     pub(crate) status: Status,
     pub(crate) work: u64,
     pub(crate) most_work: u64,
+    /// About where the run will end, for the share that is done.
+    pub(crate) planned_work: f64,
     pub(crate) time_limit: Option<f64>,
     /// A worker thread stops once this is set.
     pub(crate) recall: Option<&'a AtomicBool>,
@@ -28,9 +30,19 @@ pub struct Meter<'a> {
 
 impl<'a> Meter<'a> {
     pub fn new(time_limit: Option<f64>, observer: Option<&'a mut dyn Observer>) -> Self {
-        let (started, status) = (Instant::now(), Status::default());
-        let (work, most_work, unpolled, last_tick, recall) = (0, u64::MAX, 0, started, None);
-        Self { observer, status, work, most_work, time_limit, recall, unpolled, started, last_tick }
+        let started = Instant::now();
+        Self {
+            observer,
+            status: Status::default(),
+            work: 0,
+            most_work: u64::MAX,
+            planned_work: f64::INFINITY,
+            time_limit,
+            recall: None,
+            unpolled: 0,
+            started,
+            last_tick: started,
+        }
     }
 
     pub fn unlimited() -> Self {
@@ -70,7 +82,8 @@ impl<'a> Meter<'a> {
             && now - self.last_tick >= TICK
         {
             let of_time = self.time_limit.map_or(0.0, |limit| seconds / limit);
-            let fraction = self.status.fraction.max(of_time).min(1.0);
+            let of_work = self.work as f64 / self.planned_work;
+            let fraction = self.status.fraction.max(of_time).max(of_work).min(1.0);
             observer.tick(Status { fraction, ..self.status })?;
             self.last_tick = Instant::now();
         }

@@ -19,6 +19,8 @@ pub struct Status {
     /// The share of the budget that is spent, from 0 to 1.
     pub fraction: f64,
     pub best: Option<f64>,
+    /// Those made to a callback.
+    pub calls: u64,
 }
 
 /// Hears from a run on the thread that started it. An error ends the run.

@@ -19,7 +19,12 @@ pub const NEGLIGIBLE: f64 = 1e-10;
 pub const BUDGET: f64 = 1e-9;
 
 /// A user's function is taken to be unchanged if it repeats a stored value within this.
-pub const SAME_FUNCTION: f64 = 1e-9;
+const SAME_FUNCTION: f64 = 1e-9;
+
+/// Whether a user's function has repeated its `old` value.
+pub fn is_repeated(old: f64, new: f64) -> bool {
+    new == old || (new - old).abs() < SAME_FUNCTION * new.abs()
+}
 
 /// Whether `value` is higher than `other` by more than [`SAME_VALUE`].
 pub fn exceeds(value: f64, other: f64) -> bool {

@@ -69,7 +69,7 @@ impl<F: Function> Objective for BlackBox<F> {
     fn abilities(&self) -> Abilities<'_> {
         let has_bounds = self.declared.prefix_submodular > 0;
         Abilities {
-            best_order: (self.shape.order != Order::Free).then_some(self),
+            best_order: (self.shape.order == Order::Imposed).then_some(self),
             bounds: has_bounds.then_some(self),
             relaxation: has_bounds.then_some(self),
             callback: Some(self),

@@ -14,7 +14,7 @@ use crate::base::archive::Archive;
 use crate::{Error, Item, Scored, memory, tolerance};
 
 /// Raise this when the search's steps or its saved state change. That needs no new format.
-const BOOKMARK_REVISION: u64 = 5;
+const BOOKMARK_REVISION: u64 = 6;
 
 #[derive(Clone, Copy)]
 pub struct Checkpoint<'a> {
@@ -140,6 +140,7 @@ impl Run<'_> {
             None => (self.committed, self.front) = ((body.evaluations, 0), body.front),
         }
         (self.scorer.evaluations, self.meter.work) = self.committed;
+        self.meter.status.calls = if self.is_callback() { self.scorer.evaluations } else { 0 };
         Ok(())
     }
 
@@ -152,9 +153,7 @@ impl Run<'_> {
         // A function has no fingerprint, but it can be asked again. An uncached one may be noisy.
         if objective.calls().is_none_or(|calls| calls.cached) {
             let value = objective.value(&best.sequence)?;
-            let agrees = value == best.value
-                || (value - best.value).abs() < tolerance::SAME_FUNCTION * value.abs();
-            if !agrees {
+            if !tolerance::is_repeated(best.value, value) {
                 return Err(Error::Checkpoint(format!(
                     "is from another problem: its best sequence was worth {}, and is now worth {}",
                     self.factor * best.value,

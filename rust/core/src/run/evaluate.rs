@@ -107,7 +107,7 @@ impl Run<'_> {
 
     /// A callback's own reordering is user code too, and takes as long as a call.
     fn put_in_best_order(&mut self, row: &mut [Item]) -> Result {
-        if self.is_callback() && self.problem.order() != Order::Free {
+        if self.is_callback() && self.problem.order() == Order::Imposed {
             self.meter.poll()?;
             self.meter.spend(self.problem.objective.cost(row.len()))?;
         }
@@ -127,6 +127,7 @@ impl Run<'_> {
                 return Ok(0);
             }
             let calls = self.scorer.evaluations - before;
+            self.meter.status.calls = self.scorer.evaluations;
             let entries = values.iter().enumerate();
             self.journal.extend(
                 entries.map(|(at, &value)| (value, if at == 0 { calls as u32 } else { 0 })),

@@ -20,7 +20,7 @@ pub(crate) use checkpoint::{damaged, encoded};
 pub(crate) use evaluate::Purpose;
 pub use format::CHECKPOINT_VERSION;
 pub use outcome::Outcome;
-pub use scorer::Scorer;
+pub use scorer::{Scorer, TRACED_CALLS};
 
 use crate::base::archive::Archive;
 use crate::memory::Reserve;
@@ -222,6 +222,7 @@ impl<'a> Run<'a> {
         let mut start = start.to_vec();
         self.problem.put_in_best_order(&mut start)?;
         let value = self.scorer.score_start(&start)?;
+        self.meter.status.calls = u64::from(self.is_callback());
         let recorded = self.record(&start, value);
         self.commit();
         recorded
@@ -261,6 +262,7 @@ impl<'a> Run<'a> {
             answer: self.front.members().last().cloned(),
             front: self.front.members().to_vec(),
             history: self.history,
+            trace: self.scorer.trace,
             upper_bound: None,
             iterations: self.iterations,
             end: match halt {

@@ -9,6 +9,8 @@ pub struct Outcome {
     /// The best sequences within k, by rising length and value.
     pub front: Vec<Scored>,
     pub history: Vec<Improvement>,
+    /// The number and the value of each of the first calls to a callback, since the run last resumed.
+    pub trace: Vec<(u64, f64)>,
     pub upper_bound: Option<f64>,
     pub evaluations: u64,
     pub iterations: u64,
@@ -31,6 +33,7 @@ impl Outcome {
     pub(super) fn multiplied(mut self, factor: f64) -> Self {
         self.front.iter_mut().chain(&mut self.answer).for_each(|best| best.value *= factor);
         self.history.iter_mut().for_each(|improvement| improvement.value *= factor);
+        self.trace.iter_mut().for_each(|call| call.1 *= factor);
         self.upper_bound = self.upper_bound.map(|bound| factor * bound).filter(|b| b.is_finite());
         self.history.dedup_by_key(|improvement| improvement.value);
         // The last member stays, since it is the answer.

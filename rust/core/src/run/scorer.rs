@@ -8,7 +8,7 @@ use super::cache::{self, Cache};
 use super::threads;
 use crate::Meter;
 use crate::objective::Calls;
-use crate::{Error, Item, Objective, Result, Rows, StopReason};
+use crate::{Error, Item, Objective, Order, Result, Rows, StopReason};
 
 /// The most rows that a batched callback gets at once.
 const BATCH: usize = 1024;
@@ -16,6 +16,8 @@ const BATCH: usize = 1024;
 pub(super) const REQUEST_WORK: u64 = 100;
 /// Calls quicker than this do not pay for starting a thread.
 const WORTH_A_THREAD: Duration = Duration::from_micros(200);
+/// The calls whose values are kept for a plot. More could not be told apart in one.
+pub const TRACED_CALLS: usize = 5000;
 
 pub struct Scorer<'a> {
     pub(super) objective: &'a dyn Objective,
@@ -26,6 +28,10 @@ pub struct Scorer<'a> {
     /// How many calls to a callback that is not batched may run at once.
     pub(super) threads: usize,
     last_call: Duration,
+    /// Whether the order makes no difference to a value.
+    is_set_function: bool,
+    /// The number and the value of each of the first calls to a callback.
+    pub(super) trace: Vec<(u64, f64)>,
 }
 
 impl<'a> Scorer<'a> {
@@ -34,8 +40,17 @@ impl<'a> Scorer<'a> {
     }
 
     pub fn with_cache(objective: &'a dyn Objective, cache: Cache) -> Self {
-        let (calls, max_evaluations, last_call) = (objective.calls(), u64::MAX, Duration::MAX);
-        Self { objective, calls, cache, evaluations: 0, max_evaluations, threads: 1, last_call }
+        Self {
+            objective,
+            calls: objective.calls(),
+            cache,
+            evaluations: 0,
+            max_evaluations: u64::MAX,
+            threads: 1,
+            last_call: Duration::MAX,
+            is_set_function: objective.shape().order == Order::Irrelevant,
+            trace: Vec::new(),
+        }
     }
 
     pub fn into_cache(self) -> Cache {
@@ -69,13 +84,13 @@ impl<'a> Scorer<'a> {
     }
 
     pub fn score(&mut self, sequence: &[Item], meter: &mut Meter) -> Result<f64> {
-        let Some(calls) = self.calls else {
+        if self.calls.is_none() {
             meter.spend(self.objective.cost(sequence.len()))?;
             self.count(1)?;
             return Ok(self.objective.value(sequence)?);
-        };
+        }
         meter.spend(REQUEST_WORK)?;
-        let key = calls.cached.then(|| cache::key(sequence));
+        let key = self.key(sequence);
         if let Some(value) = key.and_then(|key| self.cache.get(&key)) {
             return Ok(value);
         }
@@ -85,13 +100,33 @@ impl<'a> Scorer<'a> {
 
     /// Scores the start of a run, however little time there is.
     pub fn score_start(&mut self, sequence: &[Item]) -> Result<f64> {
-        let cached = self.calls.is_some_and(|calls| calls.cached);
-        self.score_anew(sequence, cached.then(|| cache::key(sequence)))
+        self.score_anew(sequence, self.key(sequence))
+    }
+
+    /// What the cache knows a sequence by, if values are cached.
+    fn key(&self, sequence: &[Item]) -> Option<cache::Key> {
+        self.calls.filter(|calls| calls.cached)?;
+        if !self.is_set_function || sequence.is_sorted() {
+            return Some(cache::key(sequence));
+        }
+        let mut set = sequence.to_vec();
+        set.sort_unstable();
+        Some(cache::key(&set))
+    }
+
+    /// Takes note of the latest evaluations, which have been counted.
+    fn add_to_trace(&mut self, values: &[f64]) {
+        if self.calls.is_some() {
+            let numbered =
+                (self.evaluations + 1 - values.len() as u64..).zip(values.iter().copied());
+            self.trace.extend(numbered.take(TRACED_CALLS - self.trace.len()));
+        }
     }
 
     fn score_anew(&mut self, sequence: &[Item], key: Option<cache::Key>) -> Result<f64> {
         self.count(1)?;
         let value = self.objective.value(sequence).inspect_err(|_| self.evaluations -= 1)?;
+        self.add_to_trace(&[value]);
         if let Some(key) = key {
             self.cache.insert(key, value)?;
         }
@@ -104,13 +139,12 @@ impl<'a> Scorer<'a> {
             values.push(self.score(rows.get(0), meter)?);
             return Ok(());
         }
-        let cached = self.calls.is_some_and(|calls| calls.cached);
         let (mut unknown, mut keys) = (Rows::default(), Vec::new());
         let mut asked = FxHashMap::default();
         // A row's value, or its place among the unknown ones.
         let mut sources: Vec<Result<f64, usize>> = Vec::with_capacity(rows.len());
         for row in rows.iter() {
-            let key = cached.then(|| cache::key(row));
+            let key = self.key(row);
             let known = key.and_then(|key| {
                 self.cache.get(&key).map(Ok).or_else(|| asked.get(&key).copied().map(Err))
             });
@@ -128,6 +162,7 @@ impl<'a> Scorer<'a> {
         meter.poll()?;
         let fresh = if unknown.is_empty() { Vec::new() } else { self.call(&unknown)? };
         self.count(fresh.len() as u64)?;
+        self.add_to_trace(&fresh);
         for (key, &value) in keys.into_iter().zip(&fresh) {
             self.cache.insert(key, value)?;
         }

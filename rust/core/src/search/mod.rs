@@ -5,5 +5,6 @@ pub mod greedy;
 pub mod gsemo;
 mod local;
 pub mod maximize;
+pub mod proposer;
 mod strategies;
 mod tree;

@@ -16,7 +16,8 @@ pub trait Rule: Send + Sync {
 
     /// The violation after a move, given the one before it. A rule that has to read the whole
     /// sequence for [`violation`](Self::violation) should work this out near the move's
-    /// [cuts](Move::cuts) instead.
+    /// [cuts](Move::cuts) instead. A reversal also turns round the items between its cuts, so a rule
+    /// that minds their direction must read those again.
     fn violation_after(&self, sequence: &View, change: Move, _violation: u32) -> u32 {
         self.violation(&sequence.after(change))
     }

@@ -69,18 +69,17 @@ impl<'a> Effort<'a> {
         self.most() * if scale == 0.0 { OVERTIME_MULTIPLE } else { 1.0 }
     }
 
-    /// The work at which a run stops by itself, if the caller's effort is `scale`.
-    pub fn limit(self, scale: f64, difficulty: Difficulty, run: &Run) -> f64 {
-        let limit = scale * self.default_work(difficulty);
+    /// The work at which a run stops by itself, if this much was planned.
+    pub fn limit(self, planned: f64, run: &Run) -> f64 {
         // Where a function returns -inf, finding a first value may take the most work, and earns as
         // much again.
         match run.evaluations_to_first_value() {
-            Some(first) => limit + 2.0 * self.of_calls(first.saturating_sub(1) as f64),
-            None => limit.max(self.most()),
+            Some(first) => planned + 2.0 * self.of_calls(first.saturating_sub(1) as f64),
+            None => planned.max(self.most()),
         }
     }
 
-    fn default_work(self, difficulty: Difficulty) -> f64 {
+    pub fn default_work(self, difficulty: Difficulty) -> f64 {
         let problem = self.problem;
         let (items, slots) = (problem.allowed.len() as f64, (problem.k - problem.fixed()) as f64);
         // On a graph without cycles an item's partners take the place of its positions.

@@ -7,6 +7,7 @@ mod bounding;
 mod construction;
 mod effort;
 mod episode;
+mod learning;
 mod opening;
 mod portfolio;
 mod pruning;
@@ -27,7 +28,7 @@ const PRUNING_WORK: u64 = 300_000_000;
 const GRACE_SECONDS: f64 = 0.035;
 
 /// The mechanisms that no single strategy owns.
-const MECHANISMS: &[&str] = &["LP support", "candidate list", "slot costs"];
+const MECHANISMS: &[&str] = &["surrogate model", "LP support", "candidate list", "slot costs"];
 
 /// The names of all strategies and mechanisms that [`Settings::switched_off`] can hold.
 pub fn switches() -> Vec<&'static str> {

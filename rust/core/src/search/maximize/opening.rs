@@ -1,13 +1,15 @@
-//! What a search does first: greedy starts, a bound, and a descent to a local optimum.
+//! What a search does first: greedy starts, a bound, and a descent to a local optimum. A black box's
+//! first calls come before those, and are chosen by a surrogate model.
 //!
-//! The stages do not depend on the run's limits, so a run with a higher limit passes through all that
-//! one with a lower limit does.
+//! The stages do not depend on how many evaluations are allowed, so a run with more passes through all
+//! that one with fewer does.
 
 use serde::{Deserialize, Serialize};
 
 use super::bounding::Bounding;
 use super::construction::Construction;
 use super::effort::{Effort, step_allowance};
+use super::learning::Learning;
 use super::settings::Settings;
 use crate::run::Purpose;
 use crate::search::evaluator::MoveEvaluator;
@@ -28,6 +30,7 @@ enum Stage {
     Given(Vec<Item>),
     /// Score the one that the objective's own heuristic gives.
     Heuristic,
+    Learn(Learning),
     Build(Construction),
     /// Expand the root of the tree.
     Bound,
@@ -43,7 +46,12 @@ pub struct Opening {
 }
 
 impl Opening {
-    pub fn plan(problem: Problem, effort: Effort, settings: &Settings) -> Result<Self, Error> {
+    pub fn plan(
+        problem: Problem,
+        effort: Effort,
+        settings: &Settings,
+        shared: &SharedMemory,
+    ) -> Result<Self, Error> {
         let order_matters =
             |in_best_order| MoveEvaluator::new(problem, in_best_order).map(|it| it.order_matters());
         let (start, is_order_open) = (&settings.start, order_matters(true)?);
@@ -52,9 +60,21 @@ impl Opening {
 
         let mut stages: Vec<Stage> = settings.initial.iter().cloned().map(Stage::Given).collect();
         stages.extend(problem.abilities().heuristic.map(|_| Stage::Heuristic));
+        let learns = effort.is_black_box
+            && settings.effort > 0.0
+            && !settings.exact
+            && shared.uses("surrogate model");
+        let learning_calls = if learns { Learning::most_calls(problem) } else { 0 };
+        stages.extend((learning_calls > 0).then(|| Stage::Learn(Learning::new(problem, settings))));
+        // The bound takes the calls that greedy would begin with, so it need not wait any longer.
+        let bounds_early = learning_calls > 0 && problem.abilities().bounds.is_some();
+        stages.extend(bounds_early.then_some(Stage::Bound));
         // Greedy appends to starts that are not feasible yet, and those have no value from a callback.
-        if !effort.is_black_box || *start == problem.prefix {
+        // Nor are its calls worth spending if all that is asked for is to improve on `initial`.
+        let only_descends = settings.effort == 0.0 && !settings.initial.is_empty();
+        if !effort.is_black_box || *start == problem.prefix && !only_descends {
             let samples = sample_sizes(problem, effort, settings);
+            let samples = samples.filter(|&size| (size * problem.k) as u64 > learning_calls);
             stages.extend(samples.map(|size| append(Variant { sample: Some(size), ..by_cost })));
             stages.push(append(by_cost));
             // Its first item is the best single one, which greedy by cost can miss by far.
@@ -64,7 +84,7 @@ impl Opening {
         if !effort.is_black_box && !is_order_open && order_matters(false)? {
             stages.push(append(Variant { in_best_order: true, ..by_cost }));
         }
-        stages.extend(Bounding::applies(problem).then_some(Stage::Bound));
+        stages.extend((!bounds_early && Bounding::applies(problem)).then_some(Stage::Bound));
         // A descent from an arbitrary order would spend a callback's first calls on a few items.
         if !effort.is_black_box || start.len() < problem.allowed.len() + problem.fixed() {
             stages.push(Stage::Descend(None));
@@ -84,7 +104,7 @@ impl Opening {
         self.stages.last().is_some_and(|stage| match stage {
             Stage::Descend(_) => (work as f64) < effort.for_descent(settings.effort),
             Stage::Build(construction) => !construction.variant.anywhere,
-            Stage::Given(_) | Stage::Heuristic | Stage::Bound => true,
+            Stage::Given(_) | Stage::Heuristic | Stage::Learn(_) | Stage::Bound => true,
         })
     }
 
@@ -106,6 +126,11 @@ impl Opening {
                 let items = heuristic.suggest(&problem.prefix, &problem.allowed, run)?;
                 if !items.is_empty() {
                     run.evaluate_one(&problem.extended(&items), Purpose::InBestOrder)?;
+                }
+            }
+            Stage::Learn(mut learning) => {
+                if !learning.go_on(run, settings)? {
+                    self.stages.push(Stage::Learn(learning));
                 }
             }
             Stage::Build(mut construction) => {

@@ -35,7 +35,7 @@ impl Schedule {
         let (effort, workers) = (Effort::new(run.problem)?, run.use_threads(settings.workers));
         self.shared.switched_off.clone_from(&settings.switched_off);
         if self.evaluations == 0 {
-            self.opening = Opening::plan(run.problem, effort, settings)?;
+            self.opening = Opening::plan(run.problem, effort, settings, &self.shared)?;
             self.evaluations = run.scorer.evaluations();
         }
         loop {
@@ -109,23 +109,23 @@ impl Schedule {
         {
             return Err(StopReason::Exhausted.into());
         }
-        let of_work = work as f64 / self.work_limit(run, effort, settings);
-        run.meter.status.fraction = run.spent_fraction().max(of_work);
+        run.meter.status.fraction = run.spent_fraction();
+        run.meter.planned_work = self.planned_work(run, effort, settings);
         Ok(is_spent)
     }
 
     fn is_spent(&self, run: &Run, effort: Effort, settings: &Settings) -> bool {
-        run.work() as f64 >= self.work_limit(run, effort, settings)
+        run.work() as f64 >= effort.limit(self.planned_work(run, effort, settings), run)
             && !self.opening.must_go_on(run.work(), effort, settings)
     }
 
-    fn work_limit(&self, run: &Run, effort: Effort, settings: &Settings) -> f64 {
+    fn planned_work(&self, run: &Run, effort: Effort, settings: &Settings) -> f64 {
         let difficulty = Difficulty {
             has_specialist: self.portfolio.has_specialist,
             has_lp_support: !self.shared.lp_support.is_empty(),
             opening_work: self.opening.work_to_first_bound,
         };
         let is_endless = settings.exact || run.has_limits() && settings.effort > 0.0;
-        if is_endless { f64::INFINITY } else { effort.limit(settings.effort, difficulty, run) }
+        if is_endless { f64::INFINITY } else { settings.effort * effort.default_work(difficulty) }
     }
 }

@@ -12,6 +12,8 @@ pub struct Settings {
     pub workers: usize,
     /// Scales the default work. At zero the search stops after its opening.
     pub effort: f64,
+    /// As the caller stated it. The run's own is shorter by the time of the set-up.
+    pub time_limit: Option<f64>,
     /// Go on until the incumbent is proved optimal.
     pub exact: bool,
     /// Some of the [`switches`](super::switches), for the ablation benchmark.

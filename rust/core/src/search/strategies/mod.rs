@@ -8,7 +8,7 @@ mod ruin_and_recreate;
 mod strategy;
 mod tabu;
 #[cfg(test)]
-mod testing;
+pub(super) mod testing;
 
 pub use strategy::{Profile, Registered, Suitability};
 

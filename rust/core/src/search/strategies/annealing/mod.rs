@@ -4,9 +4,7 @@
 //! any constraints. It runs in *cycles* that each cool to zero, and lengthen with the run. The next
 //! starts hotter if this one came back to the value that it began with, and cooler if it ended below.
 
-mod operators;
 mod proposal;
-mod surrogate;
 
 use std::ops::RangeInclusive;
 
@@ -31,6 +29,7 @@ pub struct Annealing {
     /// That at the start of a cycle. At zero, where it begins, annealing is a descent.
     temperature: f64,
     acceptance: Metropolis,
+    #[serde(skip)]
     proposals: Proposals,
     cycle: Option<Cycle>,
     /// The work of all its episodes.
@@ -52,7 +51,7 @@ struct Cycle {
 
 impl Strategy for Annealing {
     const NAME: &str = "simulated annealing";
-    const MECHANISMS: &[&str] = &["surrogate", "block moves"];
+    const MECHANISMS: &[&str] = &["block moves"];
 
     fn suitability(profile: Profile, search: &mut LocalSearch) -> Suitability {
         match profile.is_black_box {
@@ -111,7 +110,7 @@ impl Annealing {
         // Several proposals at once fill a batched function's rows, or several threads.
         let size = (1 + self.failures / FAILURES_PER_PROPOSAL).min(LARGEST_BATCH);
         let size = size.max(search.run.parallel_calls());
-        self.proposals.evaluate(size, search, value)?;
+        self.proposals.evaluate(size, search)?;
         let mut chosen = None::<(usize, f64)>;
         for (index, &after) in search.values.iter().enumerate() {
             // The best improvement, or else the first that is accepted and no mere tie.

@@ -6,17 +6,14 @@ use smallvec::SmallVec;
 use strum::VariantArray;
 
 use self::Operator::*;
+use super::current::LocalSearch;
 use crate::Move;
-use crate::search::local::LocalSearch;
 
 /// The longest block that is shifted. Longer ones seldom fit anywhere else.
 const LONGEST_BLOCK: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, VariantArray)]
 pub enum Operator {
-    /// The far shift or swap that the surrogate likes best of several.
-    GuidedShift,
-    GuidedSwap,
     NearShift,
     FarShift,
     NearSwap,
@@ -38,16 +35,9 @@ impl Operator {
         let (problem, length, free) = (search.problem, search.length(), search.positions().len());
         let has_outsiders = problem.shape.repeats || free < problem.allowed.len();
         let reorders = free > 1 && (search.evaluator.order_matters() || problem.has_rules());
-        let is_guided =
-            !has_outsiders && !search.evaluator.is_incremental() && search.shared.uses("surrogate");
-        // Guided moves gain most while calls are few. The surrogate knows shifts better than swaps.
-        if reorders && is_guided && search.toss() {
-            return [GuidedShift, GuidedShift, GuidedSwap].choose(search.random).copied();
-        }
         let moves_blocks = search.shared.uses("block moves");
         let (may_grow, may_shrink) = (length < problem.k, length > problem.min_length());
         let applies = |operator: &Self| match operator {
-            GuidedShift | GuidedSwap => false,
             NearShift | FarShift | NearSwap | FarSwap => reorders,
             Reversal | BlockShift => reorders && moves_blocks,
             ListedReplacement | AnyReplacement => has_outsiders && free > 0,
@@ -62,11 +52,11 @@ impl Operator {
     /// Appends a random move of its kind to a chain, unless the item that it draws may not be added.
     pub fn draw(self, search: &mut LocalSearch, chain: &mut Vec<Move>) -> Option<()> {
         let change = match self {
-            GuidedShift | NearShift | FarShift => {
+            NearShift | FarShift => {
                 let (from, to) = two_positions(search, self == NearShift);
                 Move::Shift { from, to }
             }
-            GuidedSwap | NearSwap | FarSwap => {
+            NearSwap | FarSwap => {
                 let (first, second) = two_positions(search, self == NearSwap);
                 Move::Swap { first, second }
             }
