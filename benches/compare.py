@@ -18,6 +18,7 @@ SECTIONS = (
     "quality",
     "black_box",
     "public",
+    "routes",
     "ablation",
     "playlists",
     "rerank",

@@ -1,5 +1,7 @@
 """Real inputs, which are not part of the project."""
 
+import importlib
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +9,13 @@ import pandas as pd
 
 FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data"
 ABSENT = "Skipped the parts on real data: there is no ../shared/data."
+
+
+def yardstick(name):
+    """A module of ../shared/yardstick, which has the baselines for some of these inputs."""
+    if (folder := str(FOLDER.parent / "yardstick")) not in sys.path:
+        sys.path.append(folder)
+    return importlib.import_module(name)
 
 
 def movielens_weights(cycles=False):

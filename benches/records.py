@@ -16,6 +16,16 @@ from seqmax.constraints import Budget
 from seqmax.objectives import Coverage, Graph
 
 FOLDER = real_data.FOLDER / "records"
+# These are posed and scored by ../shared/yardstick/paths.py.
+TOURS = ("tour", "directed_tour")
+PATH_FAMILIES = (
+    *TOURS,
+    "precedence",
+    "orienteering",
+    "max_cut",
+    "multi_knapsack",
+    "large_ordering",
+)
 
 
 def cases(family, *, for_tuning=False):
@@ -43,6 +53,9 @@ def cases(family, *, for_tuning=False):
 
 def problem(case):
     """The arguments of a solver."""
+    if case.family in PATH_FAMILIES and case.family != "large_ordering":
+        objective, k, constraints = real_data.yardstick("paths").pose(case)
+        return {"objective": objective, "k": k, "constraints": constraints, "progress": False}
     if hasattr(case, "covers"):
         objective = Coverage(case.covers, weights=getattr(case, "weights", None))
     else:

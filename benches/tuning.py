@@ -8,6 +8,7 @@ import functools
 import numpy as np
 
 import costly
+import made_up_routes
 import orders
 import playlist
 import records
@@ -19,7 +20,7 @@ SEEDS = range(1000, 1003)
 
 
 def public():
-    for family in PUBLIC if records.FOLDER.is_dir() else ():
+    for family in (*PUBLIC, *records.PATH_FAMILIES) if records.FOLDER.is_dir() else ():
         for case in records.cases(family, for_tuning=True):
             yield family, records.problem(case)
 
@@ -102,6 +103,11 @@ def black_boxes(seed):
     yield "playlist, 20,000 calls", {**problem, "max_evaluations": 20_000}
 
 
+def routes(seed):
+    for make in made_up_routes.ALL:
+        yield make.__name__, make(np.random.default_rng(seed))[0]
+
+
 def few_calls(seed):
     for make in costly.ALL:
         kind = make(np.random.default_rng(seed + 1000))
@@ -114,6 +120,6 @@ def few_calls(seed):
 @functools.cache
 def problems():
     """Pairs of a family's name and the arguments of `maximize`. None has a limit of time."""
-    kinds = (built_in, black_boxes, few_calls, larger_and_smaller)
+    kinds = (built_in, black_boxes, few_calls, routes, larger_and_smaller)
     made_up = [pair for kind in kinds for seed in SEEDS for pair in kind(seed)]
     return [(family, {"progress": False, **options}) for family, options in [*public(), *made_up]]

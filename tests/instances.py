@@ -172,6 +172,24 @@ def _transitions(rng, flavour, n, stages, repeats):
     )
 
 
+def _tour(rng, flavour, n, stages, repeats):
+    weights = _signed(rng, flavour, n, n) * (rng.random((n, n)) < rng.choice([0.3, 1]))
+    weights = weights + weights.T if rng.integers(2) else weights
+    return Instance(
+        objectives.Transitions(_dense_or_sparse(rng, weights), closed=True),
+        lambda sequence: naive.transitions(weights, [*sequence, *sequence[: len(sequence) > 1]]),
+    )
+
+
+def _difference(rng, flavour, n, stages, repeats):
+    kinds = rng.choice([kind for kind in KINDS if kind != "difference"], 2)
+    first, second = (_MAKERS[kind](rng, flavour, n, stages, repeats) for kind in kinds)
+    return Instance(
+        first.objective - 0.25 * second.objective,
+        lambda sequence: first.formula(sequence) - 0.25 * second.formula(sequence),
+    )
+
+
 def _penalties(rng, flavour, n, stages, repeats):
     weights = _signed(rng, flavour, n, n) * (rng.random((n, n)) < (0.7 if n < 100 else 0.02))
     upper, loops = np.triu(weights, 1), np.diag(np.diag(weights))
@@ -221,6 +239,8 @@ _MAKERS = {
     "sum_of_sets": partial(_sum, of_sets=True),
     "sum": partial(_sum, of_sets=False),
     "timed": _timed,
+    "tour": _tour,
+    "difference": _difference,
 }
 KINDS = tuple(_MAKERS)
 

@@ -8,7 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import naive
-from seqmax.constraints import At, Before, Budget, Include, MinLength, Quota, Requires, Spacing
+from seqmax.constraints import (
+    At,
+    Before,
+    Budget,
+    Include,
+    MinLength,
+    Quota,
+    Requires,
+    Spacing,
+    Travel,
+)
 
 
 class Rule(NamedTuple):
@@ -77,6 +87,15 @@ def spacing(groups, distance):
     return Rule(Spacing(groups, distance), holds)
 
 
+def travel(distances, limit, stays, closed):
+    def holds(sequence):
+        route = [*sequence, *sequence[:1]] if closed and len(sequence) > 1 else sequence
+        steps = [distances[step] for step in itertools.pairwise(route)]
+        return math.fsum([*steps, *stays[list(sequence)]]) <= limit * (1 + 1e-9)
+
+    return Rule(Travel(distances, limit, stays=stays, closed=closed), holds)
+
+
 def mix(rng, n, k):
     """One to four rules on n >= 3 items. Prerequisites follow one order, so they form no cycle."""
     order = rng.permutation(n).tolist()
@@ -94,6 +113,12 @@ def mix(rng, n, k):
         last = int(rng.integers(1, n))
         return requires(order[last], rng.permutation(order[:last])[: rng.integers(1, 3)].tolist())
 
+    def route():
+        distances = rng.choice([0, 0.1, 0.2, 0.3, 0.7, math.inf], (n, n))
+        distances = np.minimum(distances, distances.T) if rng.integers(2) else distances
+        stays = costs() * rng.integers(2)
+        return travel(distances, rng.integers(k, 4 * k) / 10, stays, bool(rng.integers(2)))
+
     makers = [
         lambda: budget(costs(), rng.integers(0, 3 * k + 1) / 10),
         lambda: budget(costs(), rng.integers(k, 2 * k + 1) / 10),
@@ -107,6 +132,8 @@ def mix(rng, n, k):
         lambda: at(*some(1), int(rng.integers(-k, k))),
         lambda: before(*some(2)),
         prerequisites,
+        route,
+        route,
         lambda: spacing(groups(), int(rng.integers(2, 4))),
     ]
     return [makers[index]() for index in rng.integers(len(makers), size=rng.integers(1, 5))]

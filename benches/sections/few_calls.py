@@ -4,9 +4,7 @@ The six problems and those searches are in ../shared/yardstick/black_box.py. Non
 """
 
 import functools
-import importlib
 import os
-import sys
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
@@ -16,7 +14,6 @@ import real_data
 import seqmax
 from tables import Table, at_least, at_most
 
-FOLDER = real_data.FOLDER.parent / "yardstick"
 TARGETS = {100: 0.25, 300: 0.13, 1000: 0.07, 3000: 0.04}
 # TPE's own time grows with its trials, and passes a minute a run soon after this many.
 MOST_TPE_CALLS = 300
@@ -24,9 +21,7 @@ MOST_TPE_CALLS = 300
 
 @functools.cache
 def yardstick():
-    os.environ["OMP_NUM_THREADS"] = "1"
-    sys.path.append(str(FOLDER))
-    module = importlib.import_module("black_box")
+    module = real_data.yardstick("black_box")
     return module, {problem.name: problem for problem in module.problems()}
 
 
@@ -75,7 +70,7 @@ def error_of_noisy_value(seed):
 
 
 def run(quick):
-    if not FOLDER.is_dir():
+    if not real_data.FOLDER.is_dir():
         yield real_data.ABSENT
         return
     (module, problems), seeds = yardstick(), range(1 if quick else 20)

@@ -13,6 +13,7 @@ from seqmax._labels import Items
 from seqmax._result import Improvement, Result, StopReason
 from seqmax.constraints import Constraint
 from seqmax.constraints._base import Resolved, fingerprint, resolve
+from seqmax.constraints._travel import ForbiddenSteps
 from seqmax.objectives import Callback, Objective
 from seqmax.objectives._base import Internals
 
@@ -114,7 +115,7 @@ class Problem:
             raise ValueError(f"prefix has {len(first)} items, which is more than k = {stated}")
         if both := unwanted.intersection(first):
             raise ValueError(f"{objective.items[min(both)]!r} is in both prefix and exclude")
-        constraints = as_constraints(constraints)
+        constraints = (*as_constraints(constraints), *map(ForbiddenSteps, internals.bans))
         resolved = tuple(resolve(constraint, internals.labels) for constraint in constraints)
         limit = (stages or _ENDLESS) if stated is None else min(stated, _ENDLESS)
         feasible = _native.FeasibleSet(
@@ -202,7 +203,7 @@ class Problem:
     def budgets(self, sequence: Sequence[int]) -> tuple[tuple[float, float], ...]:
         """What a sequence uses of each budget, and the limit."""
         budgets = (each.budget for each in self.resolved if each.budget is not None)
-        return tuple((_total(costs[list(sequence)].tolist()), limit) for costs, limit in budgets)
+        return tuple((_total(amounts(sequence).tolist()), limit) for amounts, limit in budgets)
 
     def snapshot(self, indices: Sequence[int], latest: Improvement, seed: int) -> Result:
         """The result of a run that goes on, and has just found this sequence."""

@@ -13,6 +13,10 @@ class Realigned:
 
 
 def _aligned(value: Any) -> Any:
+    if type(value) is dict:
+        return {key: _aligned(each) for key, each in value.items()}
+    if type(value) is tuple and any(isinstance(each, np.ndarray | dict) for each in value[:2]):
+        return tuple(map(_aligned, value))
     if isinstance(value, np.ndarray) and not value.flags.aligned:
         value = value.copy()
         value.flags.writeable = False

@@ -83,7 +83,7 @@ class Result:
         seconds: Wall time, that of resumed runs included.
         seed: Replays the run. None for a solver that takes no seed.
         stop_reason: The rule that ended the run.
-        budgets: For each `Budget` in turn, what the sequence uses of it and its limit.
+        budgets: For each `Budget` and `Travel` in turn, what the sequence uses of it and its limit.
     """
 
     sequence: tuple[Any, ...]

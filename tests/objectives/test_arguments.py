@@ -90,7 +90,8 @@ def test_a_callback_pickles_if_its_function_does():
 @pytest.mark.parametrize("value", [np.nan, np.inf, -np.inf])
 def test_a_number_that_is_not_finite_is_refused_by_its_place(build, name, value):
     spoilt = ARGUMENTS[build][name].copy()
-    spoilt.flat[-1] = value
+    # To Transitions, -inf is a forbidden step.
+    spoilt.flat[-1] = abs(value) if build is o.Transitions else value
     place = f"{name}[{', '.join('2' * spoilt.ndim)}]"
     with pytest.raises(ValueError, match=re.escape(place)):
         build(**{**ARGUMENTS[build], name: spoilt})

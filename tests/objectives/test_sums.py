@@ -37,7 +37,7 @@ def test_nothing_is_worth_choosing_from_a_multiple_of_zero():
     assert (len(result.sequence), result.value, result.optimal) == (1, 0, True)
 
 
-@pytest.mark.parametrize("factor", [-1, float("nan"), float("inf"), 1e308, True])
+@pytest.mark.parametrize("factor", [-1e308, float("nan"), float("inf"), 1e308, True])
 def test_a_bad_factor_is_refused(factor):
     with pytest.raises((ValueError, TypeError), match="factor"):
         factor * SCORES
@@ -129,3 +129,23 @@ def test_a_negative_weight_penalises_a_pair_in_its_direction():
     assert seqmax.maximize(Graph([[2, -4], [-4, 3]]), 2, seed=0).sequence == (1,)
     with pytest.raises(ValueError, match="negative edges"):
         seqmax.omega(one_way, 2)
+
+
+@pytest.mark.parametrize("kind", instances.KINDS)
+def test_a_negation_has_the_opposite_values_and_a_bound_that_holds(kind):
+    objective = instances.make(kind, n=5, stages=3).objective
+    rules = [seqmax.constraints.MinLength(2)]
+    sequences = [each for each in naive.allowed(5, 3, objective.repeats) if len(each) >= 2]
+    for negated in (-objective, -1 * objective, 0 * objective - objective):
+        assert [negated(each) for each in sequences] == pytest.approx(
+            [-objective(each) for each in sequences]
+        )
+        result = seqmax.exact(negated, 3, constraints=rules)
+        assert result.value == pytest.approx(-min(map(objective, sequences)))
+    assert (-(-objective))(sequences[-1]) == objective(sequences[-1])  # noqa: B002
+
+
+def test_a_negated_function_keeps_its_infeasible_sequences_and_has_no_bound():
+    costs = seqmax.objectives.Callback(lambda s: sum(s) if len(s) == 2 else -np.inf, 5)
+    result = seqmax.maximize(-costs, 3, seed=0)
+    assert (set(result.sequence), result.value, result.upper_bound) == ({0, 1}, -1, None)

@@ -8,6 +8,7 @@ from seqmax.constraints._budget import Budget
 from seqmax.constraints._groups import Quota, Spacing
 from seqmax.constraints._order import At, Before, Requires
 from seqmax.constraints._presence import Include, MinLength
+from seqmax.constraints._travel import Travel
 
 __all__ = [
     "At",
@@ -19,4 +20,5 @@ __all__ = [
     "Quota",
     "Requires",
     "Spacing",
+    "Travel",
 ]

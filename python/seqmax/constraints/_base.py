@@ -2,6 +2,7 @@
 
 import abc
 import reprlib
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,8 +25,8 @@ class Resolved:
     """Its name in the core's list of constraints."""
     arguments: dict[str, Any]
     """What the core builds it from. A checkpoint knows it by their values, in this order."""
-    budget: tuple[Floats, float] | None = None
-    """The costs by index and the limit, of a constraint whose use a result reports."""
+    budget: tuple[Callable[[Sequence[int]], Floats], float] | None = None
+    """If a result reports its use: the amounts that a sequence uses, and the limit."""
 
     def native(self) -> _native.Constraint:
         return _native.Constraint(self.name, self.arguments)
@@ -50,9 +51,16 @@ def needs_an_item(constraint: Constraint) -> bool:
     return constraint._needs_an_item  # noqa: SLF001
 
 
+def _arrays(argument: Any) -> Sequence[Any]:
+    """A sparse matrix is three arrays."""
+    is_sparse = isinstance(argument, tuple) and any(isinstance(x, np.ndarray) for x in argument)
+    return argument if is_sparse else [argument]
+
+
 def fingerprint(constraint: Constraint, resolved: Resolved) -> str:
     """What a checkpoint knows a constraint by."""
-    parts = (np.asarray(part, dtype=np.float64).reshape(-1) for part in resolved.arguments.values())
+    arrays = (array for value in resolved.arguments.values() for array in _arrays(value))
+    parts = (np.asarray(array, dtype=np.float64).reshape(-1) for array in arrays)
     digests = (f"{_native.digest(part.view(np.uint8)):032x}" for part in parts)
     return " ".join([type(constraint).__name__, *digests])
 

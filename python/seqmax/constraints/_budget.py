@@ -1,14 +1,12 @@
-import math
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from seqmax import _validation
 from seqmax._labels import LabelIndex
 from seqmax.constraints._base import Constraint, Resolved
-from seqmax.constraints._by_item import in_item_order, split
+from seqmax.constraints._by_item import amounts, in_item_order
 
 _COSTS = "Budget's costs"
 
@@ -24,20 +22,12 @@ class Budget(Constraint):
 
     def __init__(self, costs: ArrayLike | Mapping[Any, float], limit: float) -> None:
         self._limit = _validation.number("Budget's limit", limit, low=0)
-        self._keys, entries = split(_COSTS, costs)
-        given = _validation.as_array(_COSTS, entries)
-        # No costs at all go with a re-ranking of no candidates.
-        _validation.check_shape(_COSTS, given.shape, 0 if given.shape == (0,) else "n")
-        self._costs = np.array(given, dtype=np.float64)
-        if found := _validation.first_outside(self._costs, 0, math.inf):
-            at, complaint = found
-            raise ValueError(
-                f"{_COSTS}[{at if self._keys is None else self._keys[at]!r}] {complaint}"
-            )
+        self._keys, self._costs = amounts(_COSTS, costs)
 
     def __repr__(self) -> str:
         return f"Budget(..., {self._limit:.10g})"
 
     def _resolve(self, labels: LabelIndex) -> Resolved:
         costs = in_item_order(_COSTS, self._keys, self._costs, labels)
-        return Resolved("budget", {"costs": costs, "limit": self._limit}, (costs, self._limit))
+        use = (lambda sequence: costs[list(sequence)], self._limit)
+        return Resolved("budget", {"costs": costs, "limit": self._limit}, use)

@@ -1,5 +1,6 @@
 """Data with one entry for each item: in the order of the items, or matched by label."""
 
+import math
 import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -7,7 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from seqmax import _validation
 from seqmax._labels import LabelIndex
+from seqmax._validation import Floats
 
 
 def is_labelled(data: object) -> bool:
@@ -27,6 +30,19 @@ def split(name: str, data: Any) -> tuple[tuple[Any, ...] | None, Any]:
             f"not {data!r}"
         )
     return None, data if hasattr(data, "__len__") else list(data)
+
+
+def amounts(name: str, data: Any) -> tuple[tuple[Any, ...] | None, Floats]:
+    """As `split`, for numbers that are not negative."""
+    keys, entries = split(name, data)
+    given = _validation.as_array(name, entries)
+    # None at all go with a re-ranking of no candidates.
+    _validation.check_shape(name, given.shape, 0 if given.shape == (0,) else "n")
+    numbers = np.array(given, dtype=np.float64)
+    if found := _validation.first_outside(numbers, 0, math.inf):
+        at, complaint = found
+        raise ValueError(f"{name}[{at if keys is None else keys[at]!r}] {complaint}")
+    return keys, numbers
 
 
 def in_item_order(

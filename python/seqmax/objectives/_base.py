@@ -3,6 +3,7 @@
 # ruff: noqa: SLF001
 
 import abc
+import math
 import numbers
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -20,13 +21,17 @@ from seqmax._validation import Floats
 class Objective(Realigned, abc.ABC):
     """A function of sequences of labels. To write your own, use `Callback`, not a subclass.
 
-    Objectives over the same items can be added, and multiplied by numbers that are not negative.
+    Objectives over the same items can be added, subtracted, negated and multiplied by numbers.
     """
 
     # The argument whose length limits the stages, for error messages.
     _staged_by = ""
     # No value is further from zero. This much covers chances and logarithms.
     _magnitude = 1e12
+    # Whether it is zero for the empty sequence, and no appended item lowers it.
+    _never_falls = False
+    # For each `Transitions` in it that forbids steps, the arguments of a travel that does so.
+    _bans: tuple[dict[str, Any], ...] = ()
     # What a `Callback` in it was given.
     _is_cached, _is_noisy, _skips_errors = True, False, False
     # So that numpy leaves `np.float64(2) * objective` to `__rmul__`.
@@ -37,6 +42,7 @@ class Objective(Realigned, abc.ABC):
         self._repeats = _validation.flag("repeats", repeats)
         self._stages = stages
         self._built: _native.Objective | None = None
+        self._ban_rules: list[_native.Constraint] | None = None
         self._native()
 
     @abc.abstractmethod
@@ -51,6 +57,9 @@ class Objective(Realigned, abc.ABC):
     def _runs_user_code(self) -> bool:
         return False
 
+    def _negated(self) -> "Objective":
+        return _Negated(self)
+
     def _native_as_term(self) -> _native.Objective:
         return self._native()
 
@@ -63,7 +72,7 @@ class Objective(Realigned, abc.ABC):
         return self._built
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_built": None}
+        return {**self.__dict__, "_built": None, "_ban_rules": None}
 
     @property
     def items(self) -> tuple[Any, ...]:
@@ -82,12 +91,14 @@ class Objective(Realigned, abc.ABC):
 
     def __call__(self, sequence: Iterable[Any]) -> float:
         """The value of these labels, in the order given."""
-        return self._native().value(self._indices("sequence", sequence))
+        indices = self._indices("sequence", sequence)
+        return -math.inf if self._is_banned([indices]).any() else self._native().value(indices)
 
     def gains(self, sequence: Iterable[Any]) -> Floats:
         """What each position adds to the value of those before it."""
         indices, native = self._indices("sequence", sequence), self._native()
-        values = [native.value(indices[:length]) for length in range(len(indices) + 1)]
+        starts = [indices[:length] for length in range(len(indices) + 1)]
+        values = np.where(self._is_banned(starts), -math.inf, list(map(native.value, starts)))
         with np.errstate(invalid="ignore"):
             return np.diff(values)
 
@@ -107,10 +118,23 @@ class Objective(Realigned, abc.ABC):
         values, error = _native.Scorer(self._native()).score(np.array(array, np.int32, order="C"))
         if error is not None:
             raise error
+        values[self._is_banned(row[row >= 0].tolist() for row in array)] = -math.inf
         return values
 
+    def _is_banned(self, sequences: Iterable[Sequence[int]]) -> NDArray[np.bool_] | np.bool_:
+        """Whether each takes a forbidden step. Solvers keep from those as from any constraint."""
+        if not self._bans:
+            return np.False_
+        if self._ban_rules is None:
+            self._ban_rules = [_native.Constraint("travel", arguments) for arguments in self._bans]
+        rules = self._ban_rules
+        return np.array([any(rule.is_too_far(each) for rule in rules) for each in sequences], bool)
+
     def __repr__(self) -> str:
-        return f"<{type(self).__name__} of {len(self.items):,} items>"
+        return f"<{self._name()} of {len(self.items):,} items>"
+
+    def _name(self) -> str:
+        return type(self).__name__
 
     def __add__(self, other: "Objective") -> "Objective":
         if not isinstance(other, Objective):
@@ -124,10 +148,16 @@ class Objective(Realigned, abc.ABC):
     def __mul__(self, factor: float) -> "Objective":
         if not isinstance(factor, numbers.Real):
             return NotImplemented
-        factor = _validation.number("an objective's factor", factor, low=0)
-        return _Multiple(factor, self)
+        factor = _validation.number("an objective's factor", factor)
+        return _Multiple(abs(factor), -self if factor < 0 else self)
 
     __rmul__ = __mul__
+
+    def __neg__(self) -> "Objective":
+        return self._negated()
+
+    def __sub__(self, other: "Objective") -> "Objective":
+        return self + -other if isinstance(other, Objective) else NotImplemented
 
     def _terms(self) -> list[tuple[float, "Objective"]]:
         return [(1.0, self)]
@@ -175,6 +205,7 @@ class _Sum(Objective):
         _validation.check_magnitude("an objective's factor", magnitude)
         shortest = min(objectives, key=lambda each: each.stages or _validation.MAX_COUNT)
         self._staged_by = shortest._staged_by
+        self._bans = tuple(ban for objective in objectives for ban in objective._bans)
         counting = [objective for factor, objective in terms if factor > 0]
         self._is_cached = all(objective._is_cached for objective in counting)
         self._is_noisy = any(objective._is_noisy for objective in counting)
@@ -189,6 +220,9 @@ class _Sum(Objective):
     def _terms(self) -> list[tuple[float, Objective]]:
         return self._summed
 
+    def _negated(self) -> Objective:
+        return _Sum([(factor, -term) for factor, term in self._summed])
+
     def _build(self) -> _native.Objective:
         terms = [(factor, term._native_as_term()) for factor, term in self._summed]
         return _native.Objective.sum(terms)
@@ -199,10 +233,9 @@ class _Sum(Objective):
             yield np.frombuffer(type(objective).__name__.encode(), dtype=np.uint8)
             yield from objective._data()
 
-    def __repr__(self) -> str:
-        terms = [f"{factor:g} * {type(term).__name__}" for factor, term in self._summed]
-        shown = " + ".join(term.removeprefix("1 * ") for term in terms)
-        return f"<{shown} of {len(self.items):,} items>"
+    def _name(self) -> str:
+        terms = (f"{factor:g} * {term._name()}" for factor, term in self._summed)
+        return " + ".join(term.removeprefix("1 * ") for term in terms)
 
 
 class _Multiple(_Sum):
@@ -217,6 +250,38 @@ class _Multiple(_Sum):
 
     def _build(self) -> _native.Objective:
         return _native.Objective.sum([(self._factor, self._multiplied._native())])
+
+    def _negated(self) -> Objective:
+        return _Multiple(self._factor, -self._multiplied)
+
+
+class _Negated(Objective):
+    """It is bounded by the least value of the objective, and has no best order."""
+
+    def __init__(self, objective: Objective) -> None:
+        self._inner, self._staged_by = objective, objective._staged_by
+        self._magnitude, self._is_cached = objective._magnitude, objective._is_cached
+        self._is_noisy, self._skips_errors = objective._is_noisy, objective._skips_errors
+        super().__init__(objective._labels, repeats=objective.repeats, stages=objective.stages)
+
+    @property
+    def _runs_user_code(self) -> bool:
+        return self._inner._runs_user_code
+
+    def _negated(self) -> Objective:
+        return self._inner
+
+    def _build(self) -> _native.Objective:
+        inner = self._inner
+        least = None if inner._runs_user_code else 0 if inner._never_falls else -inner._magnitude
+        return inner._native_as_term().negated(least, inner._never_falls)
+
+    def _data(self) -> Iterable[NDArray[Any] | None]:
+        yield np.frombuffer(f"-{type(self._inner).__name__}".encode(), dtype=np.uint8)
+        yield from self._inner._data()
+
+    def _name(self) -> str:
+        return f"-{self._inner._name()}"
 
 
 def _check_same_items(first: Objective, second: Objective) -> None:
@@ -238,5 +303,6 @@ class Internals:
         self.labels, self.staged_by = objective._labels, objective._staged_by
         self.runs_user_code, self.is_cached = objective._runs_user_code, objective._is_cached
         self.is_noisy, self.skips_errors = objective._is_noisy, objective._skips_errors
+        self.bans = objective._bans
         self.native, self.fingerprint = objective._native, objective._fingerprint
         self.indices, self.check_sequence = objective._indices, objective._check_sequence

@@ -34,6 +34,7 @@ class Cascade(Objective):
         items: Items = None,
     ) -> None:
         self._reward = _validation.floats("reward", reward, "n")
+        self._never_falls = bool(self._reward.min() >= 0)
         self._magnitude = _validation.check_magnitude("reward", float(np.abs(self._reward).max()))
         self._probability = _per_item(
             "probability", probability, "topics", "reward", len(self._reward)

@@ -34,6 +34,7 @@ class Coverage(Objective):
     """
 
     _staged_by = "discount"
+    _never_falls = True
 
     def __init__(
         self,

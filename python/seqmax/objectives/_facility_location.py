@@ -65,6 +65,7 @@ class FacilityLocation(Objective):
     """
 
     _staged_by = "discount"
+    _never_falls = True
 
     def __init__(
         self,

@@ -50,6 +50,7 @@ class Graph(Objective):
         self._edges = edges = Entries.of("weights", weights, "n", "n", low=low, high=high)
         count = self._edges.shape[0]
         _validation.check_shape("weights", self._edges.shape, count, count)
+        self._never_falls = not callable(combine) and edges.values.min(initial=0) >= 0
         self._magnitude = _validation.check_total("weights", self._edges.values)
         self._starts = self._edges.starts()
         self._rank = topological_rank(self._edges)

@@ -27,6 +27,7 @@ class InformationGain(Objective):
     """
 
     _staged_by = "noise"
+    _never_falls = True
 
     def __init__(
         self,

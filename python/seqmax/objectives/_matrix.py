@@ -1,7 +1,9 @@
 """Matrices that stay as they were given: sparse, or dense in their own precision."""
 
+import copy
+import dataclasses
 import math
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +35,12 @@ class Matrix(Realigned):
         self.largest = max(float(self._cells.max(initial=0)), -float(self._cells.min(initial=0)))
         if not math.isfinite(self.largest):
             _validation.floats(name, self._cells, *axes)
+
+    def negated(self) -> Self:
+        cells, negated = 0 - self._cells, copy.copy(self)
+        entries = self._entries and dataclasses.replace(self._entries, values=cells)
+        vars(negated).update(_cells=cells, _entries=entries)
+        return negated
 
     def native(self) -> Any:
         return self._cells if self._entries is None else self._entries.compressed()

@@ -1,3 +1,4 @@
+import copy
 from collections.abc import Iterable
 
 from numpy.typing import ArrayLike
@@ -37,6 +38,11 @@ class Relevance(Objective):
     def _build(self) -> _native.Objective:
         arguments = {"scores": self._scores, "discount": self._discount}
         return _native.Objective("relevance", arguments, quick=True)
+
+    def _negated(self) -> Objective:
+        negated = copy.copy(self)
+        negated._scores = 0 - self._scores  # noqa: SLF001
+        return negated
 
     def _data(self) -> Iterable[Floats | None]:
         return [self._scores, self._discount]

@@ -21,6 +21,7 @@ class Tasks(Objective):
     """
 
     _staged_by = "probability"
+    _never_falls = True
 
     def __init__(
         self, probability: ArrayLike, *, repeats: bool = True, items: Items = None

@@ -21,4 +21,9 @@ impl Constraint {
         let built = with_arguments(arguments, |given| guarded(|| constraints::build(name, given)))?;
         Ok(Self { inner: Arc::new(built) })
     }
+
+    /// Whether a sequence of known items passes the limit of a travel.
+    fn is_too_far(&self, sequence: Vec<seqmax_core::Item>) -> bool {
+        self.inner.travels.iter().any(|travel| travel.is_passed_by(&sequence))
+    }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use seqmax_core::objective::Calls;
-use seqmax_core::objectives::{self, BlackBox, Declared, Sum};
+use seqmax_core::objectives::{self, BlackBox, Declared, Negated, Sum};
 use seqmax_core::{Error, Item, Meter, Order, Shape, memory};
 
 use crate::arguments::with_arguments;
@@ -108,6 +108,12 @@ impl Objective {
         let function = Callback { function, compiled, reorder, labels, batched, log };
         let inner = Arc::new(BlackBox { function, shape, calls, declared });
         Ok(Self { inner, needs_python, logs })
+    }
+
+    /// `least` is a limit on its values, and it `never_falls` if no appended item lowers them.
+    fn negated(&self, least: Option<f64>, never_falls: bool) -> Self {
+        let inner = Arc::new(Negated::new(self.inner.clone(), least, never_falls));
+        Self { inner, needs_python: self.needs_python, logs: self.logs.clone() }
     }
 
     /// From now on, its callbacks give -inf for the failures that a run can bear.

@@ -2,6 +2,7 @@
 
 pub mod archive;
 pub mod arguments;
+pub mod assignment;
 pub mod error;
 pub mod largest;
 pub mod marks;
@@ -14,6 +15,7 @@ pub mod observer;
 pub mod positions;
 pub mod rows;
 pub mod simd;
+pub mod steps;
 pub mod tolerance;
 
 /// The index of an item.

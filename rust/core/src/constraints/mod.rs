@@ -10,6 +10,7 @@ mod requires;
 mod spacing;
 #[cfg(test)]
 pub(crate) mod tests;
+mod travel;
 
 use crate::base::arguments::look_up;
 use crate::{Arguments, Constraint, Error};
@@ -25,6 +26,7 @@ const CONSTRAINTS: &[(&str, Builder)] = &[
     ("quota", quota::build),
     ("requires", requires::build),
     ("spacing", spacing::build),
+    ("travel", travel::build),
 ];
 
 /// Builds the constraint that has this name.

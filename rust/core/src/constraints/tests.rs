@@ -67,7 +67,7 @@ fn example(name: &str, random: &mut Random) -> Example {
             )
         }
         "requires" => (
-            built(name, vec![("item", Integer(a.into())), ("prerequisites", Indices(&[b, c]))]),
+            requires(a, &[b, c]),
             Box::new(move |s| {
                 (0..s.len()).all(|at| s[at] != a || s[..at].contains(&b) && s[..at].contains(&c))
             }),
@@ -81,6 +81,27 @@ fn example(name: &str, random: &mut Random) -> Example {
                 vec![("groups", Indices(&groups)), ("distance", Integer(size as i64 + 1))];
             (built(name, arguments), Box::new(move |s| (0..s.len()).all(|at| is_apart(s, at))))
         }
+        "travel" => {
+            let (is_closed, is_symmetric, limit) =
+                (random.random(), size == 2, 9.0 + 3.0 * size as f64);
+            let distance = move |from: Item, to: Item| {
+                let (from, to) =
+                    if is_symmetric { (from.min(to), from.max(to)) } else { (from, to) };
+                [0.0, 1.0, 2.0, 3.0, 5.0, 1.0, f64::INFINITY]
+                    [(3 * from + (a + 1) * to + b) as usize % 7]
+            };
+            let table: Vec<f64> = (0..ITEMS * ITEMS)
+                .map(|at| distance((at / ITEMS) as Item, (at % ITEMS) as Item))
+                .collect();
+            let stays: Vec<f64> = items.iter().map(|&item| f64::from(item % 3)).collect();
+            let constraint = travel(&table, &stays, limit, is_closed);
+            let total = move |s: &[Item]| {
+                let steps = if is_closed && s.len() > 1 { 0..s.len() } else { 1..s.len() };
+                let steps = steps.map(|at| distance(s[(at + s.len() - 1) % s.len()], s[at]));
+                steps.chain(s.iter().map(|&item| stays[item as usize])).sum::<f64>()
+            };
+            (constraint, Box::new(move |s| total(s) <= limit))
+        }
         _ => panic!("add an example of the constraint {name} here"),
     };
     Example { constraint, holds }
@@ -92,6 +113,21 @@ fn built(name: &str, arguments: Vec<(&str, Argument)>) -> Arc<Constraint> {
 
 pub fn budget(costs: &[f64], limit: f64) -> Arc<Constraint> {
     built("budget", vec![("costs", Floats(costs, &[costs.len()])), ("limit", Number(limit))])
+}
+
+pub fn requires(item: Item, prerequisites: &[Item]) -> Arc<Constraint> {
+    built(
+        "requires",
+        vec![("item", Integer(item.into())), ("prerequisites", Indices(prerequisites))],
+    )
+}
+
+pub fn travel(distances: &[f64], stays: &[f64], limit: f64, is_closed: bool) -> Arc<Constraint> {
+    let (shape, items) = ([stays.len()], Integer(stays.len() as i64));
+    let tables = [("distances", Floats(distances, &[])), ("stays", Floats(stays, &shape))];
+    let numbers =
+        [("items", items), ("limit", Number(limit)), ("closed", Integer(is_closed.into()))];
+    built("travel", tables.into_iter().chain(numbers).collect())
 }
 
 pub fn min_length(length: usize) -> Arc<Constraint> {

@@ -8,6 +8,7 @@ mod gains;
 mod node;
 mod order;
 pub mod state;
+mod structure;
 
 use std::any::Any;
 
@@ -19,6 +20,7 @@ pub use gains::{DiminishingReturns, Heuristic, decay_between};
 pub use node::{Knapsack, Node, Selection};
 pub use order::{BestOrder, Order, Presentation};
 pub use state::{Elements, Incremental, State, StateOptions};
+pub use structure::{Quadratic, Steps, Terms};
 
 use crate::{Error, Item, Rows};
 
@@ -91,6 +93,9 @@ pub struct Abilities<'a> {
     pub callback: Option<&'a dyn Callback>,
     /// It is this positive multiple of another objective, which solvers then take in its place.
     pub multiple_of: Option<(f64, &'a dyn Objective)>,
+    pub terms: Option<&'a dyn Terms>,
+    pub steps: Option<Steps<'a>>,
+    pub quadratic: Option<Quadratic<'a>>,
 }
 
 impl<'a> Abilities<'a> {

@@ -10,7 +10,7 @@ use super::information_gain::RowSpaceGain;
 use super::mmr::Mmr;
 use super::relevance::Relevance;
 use super::transitions::Transitions;
-use super::{BlackBox, Cascade, Combine, Graph, Sum, Tasks, information_gain};
+use super::{BlackBox, Cascade, Combine, Graph, Negated, Sum, Tasks, information_gain};
 use crate::Meter;
 use crate::matrix::{Dense, Matrix, Sparse, Vectors};
 use crate::objective::Discount;
@@ -74,12 +74,13 @@ fn for_reranking(random: &mut Random) -> Vec<Arc<dyn Objective>> {
             all.push(Arc::new(FacilityLocation::new(similarity, &weights, discount()).unwrap()));
         }
     }
-    all.extend(
-        matrices(random, ITEMS).map(|weights| Arc::new(Transitions::new(weights).unwrap()) as _),
-    );
+    for is_closed in [false, true] {
+        let steps = |weights| Arc::new(Transitions::new(weights, is_closed).unwrap()) as _;
+        all.extend(matrices(random, ITEMS).map(steps));
+    }
     let one_way = sparse(random, ITEMS, |from, to| from < to);
     let symmetric = Matrix::Sparse(one_way.maximum(&one_way.transposed()).unwrap());
-    all.push(Arc::new(Transitions::new(symmetric).unwrap()));
+    all.push(Arc::new(Transitions::new(symmetric, false).unwrap()));
     all
 }
 
@@ -124,6 +125,9 @@ pub fn objectives(random: &mut Random) -> Vec<Arc<dyn Objective>> {
     };
     all.push(Arc::new(BlackBox { function, shape, calls, declared }));
     all.extend(for_reranking(random));
+    let negated =
+        all.iter().step_by(3).map(|it| Arc::new(Negated::new(it.clone(), None, false)) as _);
+    all.extend(negated.collect::<Vec<_>>());
     let mut term =
         || (2.0 * random.random::<f64>(), all[random.random_range(0..all.len())].clone());
     let sums: Vec<_> = (0..11).map(|_| Arc::new(Sum::new(vec![term(), term()])) as _).collect();

@@ -1,6 +1,6 @@
 //! The built-in objectives. Each is a module that builds an [`Objective`] from its arguments.
 //!
-//! [`BlackBox`] and [`Sum`] are made of other things than data, and have constructors of their own.
+//! [`BlackBox`], [`Sum`] and [`Negated`] are made of other things than data, and have constructors of their own.
 
 mod black_box;
 mod cascade;
@@ -11,6 +11,7 @@ mod facility;
 mod graph;
 mod information_gain;
 mod mmr;
+mod negated;
 mod relevance;
 mod shared;
 mod sum;
@@ -23,8 +24,10 @@ pub use black_box::{BlackBox, Declared, Function};
 pub use cascade::Cascade;
 pub use graph::{Combine, Direction, Graph};
 pub use information_gain::{InformationGain, information_gain};
+pub use negated::Negated;
 pub use sum::Sum;
 pub use tasks::Tasks;
+pub use transitions::Transitions;
 
 use crate::base::arguments::look_up;
 use crate::{Arguments, Meter, Objective, Result};

@@ -58,6 +58,10 @@ impl Objective for Relevance {
         Abilities {
             best_order: Some(self),
             diminishing_returns: Some(self),
+            quadratic: self
+                .discount
+                .is_flat()
+                .then_some(Quadratic { linear: &self.scores, pairs: None }),
             ..Abilities::usual(self)
         }
     }

@@ -1,6 +1,6 @@
 //! Grows a sequence from its start, and looks ahead to see whether it can still become feasible.
 
-use super::constraint::IndexedSequence;
+use super::constraint::{IndexedSequence, Travel};
 use super::feasible::FeasibleSet;
 use super::usage::Usage;
 use crate::{Item, Move};
@@ -12,6 +12,8 @@ pub(crate) struct Builder<'a> {
     /// The required items that are still to come.
     pub(super) missing: usize,
     pub(super) usage: Usage<'a>,
+    /// By travel, the units so far, without the way back.
+    travelled: Vec<i64>,
     /// By quota.
     demands: Vec<Demand>,
 }
@@ -43,6 +45,7 @@ impl<'a> Builder<'a> {
             sequence: set.empty_sequence(),
             missing: set.constraint.required.len(),
             usage: Usage::new(&set.constraint),
+            travelled: vec![0; set.constraint.travels.len()],
             demands: demands.collect(),
         };
         set.constraint.required.iter().for_each(|&item| builder.charge(item, 1));
@@ -96,12 +99,27 @@ impl<'a> Builder<'a> {
         self.usage.charge(item, step);
     }
 
+    /// Counts the way from the end of the sequence to an item, or with a `step` of -1 takes that back.
+    fn travel(&mut self, item: Item, step: i64) {
+        for (units, travel) in self.travelled.iter_mut().zip(&self.set.constraint.travels) {
+            *units += step * travel.onward(self.sequence.items(), item);
+        }
+    }
+
+    /// Whether each travel keeps its limit with these many more units.
+    #[inline(always)]
+    fn can_travel(&self, more: impl Fn(&Travel) -> i64) -> bool {
+        let mut travels = self.travelled.iter().zip(&self.set.constraint.travels);
+        travels.all(|(units, travel)| units + more(travel) <= Travel::CAPACITY)
+    }
+
     pub fn push(&mut self, item: Item) {
         if self.awaits(item) {
             self.missing -= 1
         } else {
             self.charge(item, 1)
         }
+        self.travel(item, 1);
         self.sequence.apply(Move::Insert { slot: self.sequence().len(), item });
     }
 
@@ -109,6 +127,7 @@ impl<'a> Builder<'a> {
         let position = self.sequence().len() - 1;
         let item = self.sequence()[position];
         self.sequence.apply(Move::Remove { position });
+        self.travel(item, -1);
         if self.awaits(item) { self.missing += 1 } else { self.charge(item, -1) }
     }
 
@@ -141,7 +160,18 @@ impl<'a> Builder<'a> {
 
     fn rules_allow(&self, item: Item) -> bool {
         let (view, is_required) = (self.sequence.view(), |item| self.set.requires(item));
-        self.set.rules_for(item).all(|(_, rule)| rule.may_append(&view, item, &is_required))
+        let (start, repeats) = (self.sequence(), self.set.shape.repeats);
+        self.can_travel(|travel| travel.onward(start, item) + travel.least_back(start, repeats))
+            && self.set.rules_for(item).all(|(_, rule)| rule.may_append(&view, item, &is_required))
+    }
+
+    /// As [`may_append`](Self::may_append), for a solver that may stop at any item: a closed route must
+    /// get back from there.
+    #[inline(always)]
+    pub fn may_end_with(&self, item: Item) -> bool {
+        let start = self.sequence();
+        self.may_append(item)
+            && self.can_travel(|travel| travel.onward(start, item) + travel.back(start, item))
     }
 
     /// Whether slots and budgets are left for the lower limits, with one more item if it is given.
@@ -176,7 +206,9 @@ impl<'a> Builder<'a> {
     /// Whether a sequence that grew by [`may_append`](Self::may_append) is feasible as it stands.
     pub fn is_feasible(&self) -> bool {
         let view = self.sequence.view();
+        let ends = self.sequence().split_last();
         self.missing == 0
+            && self.can_travel(|travel| ends.map_or(0, |(&last, start)| travel.back(start, last)))
             && self.sequence().len() >= self.set.min_length()
             && self.demands.iter().all(|demand| demand.items == 0)
             && self.set.constraint.rules.iter().all(|rule| rule.violation(&view) == 0)
@@ -195,7 +227,9 @@ impl<'a> Builder<'a> {
     /// The work of [`may_append`](Self::may_append).
     pub fn check_cost(&self) -> u64 {
         let counted = (1 + self.set.budgets()) * (1 + self.demands.len());
-        let ruled = self.set.global_rules.len() + usize::from(!self.set.rules_of.is_empty());
+        let ruled = self.set.global_rules.len()
+            + 2 * self.travelled.len()
+            + usize::from(!self.set.rules_of.is_empty());
         if self.set.is_constrained() { 8 * (counted + ruled) as u64 } else { 2 }
     }
 }

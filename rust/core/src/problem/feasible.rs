@@ -92,7 +92,28 @@ impl FeasibleSet {
 
     /// Whether any constraint looks at more than which items there are.
     pub(crate) fn has_rules(&self) -> bool {
-        !self.constraint.rules.is_empty()
+        !self.constraint.rules.is_empty() || self.has_travel()
+    }
+
+    pub(crate) fn has_travel(&self) -> bool {
+        !self.constraint.travels.is_empty()
+    }
+
+    /// Whether the [constraint](Self::constraint)'s pins, needs and precedences say all that its rules do.
+    pub(crate) fn has_only_pins_and_precedences(&self) -> bool {
+        let mut parts = self.statement.constraints.iter();
+        parts
+            .all(|part| part.rules.is_empty() || !part.pins.is_empty() || !part.precedes.is_empty())
+    }
+
+    /// All constraints as one, for a strategy that is made for some of them.
+    pub(crate) fn constraint(&self) -> &Constraint {
+        &self.constraint
+    }
+
+    /// Whether only the order is left to choose.
+    pub(crate) fn takes_all_items(&self) -> bool {
+        !self.shape.repeats && self.min_length() == self.fixed() + self.allowed.len()
     }
 
     /// What is known about the best order of a set, and may be used.
@@ -102,12 +123,14 @@ impl FeasibleSet {
 
     /// Whether two neighbours can always change places in a feasible sequence.
     pub(crate) fn allows_exchange(&self, first: Item, second: Item) -> bool {
-        self.rules_for(first).all(|(_, rule)| rule.allows_exchange(first, second))
+        !self.has_travel()
+            && self.rules_for(first).all(|(_, rule)| rule.allows_exchange(first, second))
     }
 
     /// Whether a feasible sequence always stays so when an item after the prefix is removed.
     pub(crate) fn survives_removal(&self) -> bool {
         !self.constraint.demands_items(self.fixed())
+            && !self.has_travel()
             && self.constraint.rules.iter().all(|rule| rule.survives_removal())
     }
 
@@ -196,7 +219,7 @@ impl FeasibleSet {
         (all.round(), exponent)
     }
 
-    pub(super) fn requires(&self, item: Item) -> bool {
+    pub(crate) fn requires(&self, item: Item) -> bool {
         self.is_required.get(item as usize).copied().unwrap_or(false)
     }
 
@@ -235,6 +258,10 @@ impl FeasibleSet {
     }
 
     pub(super) fn empty_sequence(&self) -> IndexedSequence {
-        IndexedSequence::new(self.shape.items, self.shape.repeats, self.has_rules())
+        IndexedSequence::new(
+            self.shape.items,
+            self.shape.repeats,
+            !self.constraint.rules.is_empty(),
+        )
     }
 }

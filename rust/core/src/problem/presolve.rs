@@ -1,6 +1,8 @@
 //! Draws the cheap conclusions from the constraints: which items must appear or cannot, how long a
 //! sequence can be, and whether there is a plain reason why none is feasible.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;
@@ -57,6 +59,9 @@ impl FeasibleSet {
     pub fn new(statement: Statement) -> Result<Self, Error> {
         let Statement { shape, k, ref prefix, ref constraints, .. } = statement;
         let mut all = Constraint::all_of(constraints);
+        for travel in &all.travels {
+            all.budgets.extend(travel.implied_budget(shape.repeats)?.map(Arc::new));
+        }
         let groups: usize = all.quotas.iter().map(|quota| quota.at_most.len()).sum();
         let tables = 8 * all.budgets.len() * (k.min(shape.items.max(MAX_LENGTH)) + groups);
         memory::ensure(shape.scratch_bytes() + tables, "the search")?;
@@ -105,7 +110,7 @@ impl FeasibleSet {
     }
 
     /// The items that some other has to precede, in an order that suits all such pairs if one does.
-    pub(super) fn successors_in_order(&self) -> Vec<Item> {
+    pub(crate) fn successors_in_order(&self) -> Vec<Item> {
         topological_order(&arrows(self.constraint.precedes.iter().copied())).0
     }
 

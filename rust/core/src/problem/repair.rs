@@ -6,8 +6,9 @@ use std::ops::Range;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::constraint::Conflict;
+use super::constraint::{Conflict, Travel};
 use super::state::ConstraintState;
+use crate::base::steps;
 use crate::{Item, Move, Random};
 
 /// Draws that look for an item of some group among the preferred ones, before all are searched.
@@ -17,6 +18,8 @@ const GROUP_DRAWS: usize = 32;
 enum Fault {
     OverBudget,
     TooShort,
+    /// The slot of a long step of a route that is too long.
+    TooFar(usize),
     /// A quota and a group.
     TooMany(usize, usize),
     TooFew(usize, usize),
@@ -53,7 +56,7 @@ impl ConstraintState<'_> {
         let all = &self.set.constraint;
         let groups = all.quotas.iter().filter(|q| q.demand() > 0).map(|q| q.at_least.len());
         let listed = groups.sum::<usize>() + all.required.len() + all.rules.len();
-        let walked = self.sequence().len() * (1 + all.quotas.len());
+        let walked = self.sequence().len() * (1 + all.quotas.len() + 5 * all.travels.len());
         100 + 2 * (listed + walked) as u64 + tries as u64 * (30 + self.move_cost())
     }
 
@@ -68,6 +71,11 @@ impl ConstraintState<'_> {
             faults.extend(crowded.map(|group| Fault::TooMany(index, group)));
             let lacking = (0..counts.len()).filter(|&group| counts[group] < quota.at_least[group]);
             faults.extend(lacking.map(|group| Fault::TooFew(index, group)));
+        }
+        for (travel, _) in
+            all.travels.iter().zip(&self.travelled).filter(|it| *it.1 > Travel::CAPACITY)
+        {
+            faults.push(Fault::TooFar(self.long_step(travel, random)));
         }
         let missing = all.required.iter().filter(|&&item| self.sequence.count(item) == 0);
         faults.extend(
@@ -85,6 +93,15 @@ impl ConstraintState<'_> {
         })
     }
 
+    /// The slot of a random step, with the longer ones the likelier. The way back has the last slot.
+    fn long_step(&self, travel: &Travel, random: &mut Random) -> usize {
+        let steps = steps::each(self.sequence(), travel.is_closed).zip(1..);
+        let drawn = steps.map(|((from, to), slot)| {
+            (travel.step(from, to) as f64 * random.random::<f64>().powi(4), slot)
+        });
+        drawn.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |drawn| drawn.1)
+    }
+
     fn move_against(&self, fault: &Fault, preferred: &[Item], random: &mut Random) -> Option<Move> {
         let (fixed, length) = (self.set.fixed(), self.sequence().len());
         let any = *preferred.choose(random)?;
@@ -92,6 +109,28 @@ impl ConstraintState<'_> {
             Fault::OverBudget => Some(take_out(pick(fixed..length, random)?, any, random)),
             Fault::TooShort => {
                 Some(Move::Insert { slot: pick(fixed..length + 1, random)?, item: any })
+            }
+            Fault::TooFar(slot) => {
+                // Each of these parts the two ends of the step.
+                let other = pick(fixed..length + 1, random)?;
+                let (slot, own) = (
+                    slot.max(fixed),
+                    pick(slot.saturating_sub(1).max(fixed)..length.min(slot + 1), random),
+                );
+                let (first, end) = (slot.min(other), slot.max(other));
+                Some(match random.random_range(0..8) {
+                    0..3 => Move::Reverse {
+                        first,
+                        last: pick(end.checked_sub(1)?.max(first)..end, random)?,
+                    },
+                    3 | 4 => {
+                        let middle = pick(first + 1..end, random)?;
+                        Move::ShiftBlock { from: middle, to: first, length: end - middle }
+                    }
+                    5 => Move::Remove { position: own? },
+                    6 => Move::Replace { position: own?, item: any },
+                    _ => Move::Insert { slot, item: any },
+                })
             }
             Fault::TooMany(quota, group) => {
                 let quota = &self.set.constraint.quotas[quota];

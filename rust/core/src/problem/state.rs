@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::constraint::IndexedSequence;
+use super::constraint::{Budget, IndexedSequence, Travel};
 use super::feasible::FeasibleSet;
 use super::usage::{Usage, counting_delta};
 use crate::base::marks::Marks;
@@ -21,6 +21,8 @@ pub struct ConstraintState<'a> {
     /// The violation of each rule, and of all together.
     pub(super) rule_violations: Vec<u32>,
     rule_violation: u64,
+    /// By travel, the units of the route.
+    pub(super) travelled: Vec<i64>,
     /// The rules that have been asked about the move at hand.
     asked: RefCell<Marks>,
 }
@@ -37,10 +39,19 @@ impl<'a> ConstraintState<'a> {
             count_violation: demand + all.required.len() as u64,
             rule_violations: vec![0; all.rules.len()],
             rule_violation: 0,
+            travelled: vec![0; all.travels.len()],
             asked: RefCell::new(Marks::new(all.rules.len())),
         };
         state.reset(&[]);
         state
+    }
+
+    /// For a search that lets routes pass their limits, and so the budgets that those imply.
+    pub(crate) fn without_implied_budgets(mut self) -> Self {
+        let stated =
+            self.set.statement.constraints.iter().map(|part| part.budgets.len()).sum::<usize>();
+        self.usage.left[stated..].fill(i64::MAX - Budget::CAPACITY);
+        self
     }
 
     pub(crate) fn sequence(&self) -> &[Item] {
@@ -64,6 +75,9 @@ impl<'a> ConstraintState<'a> {
             *violation = rule.violation(&self.sequence.view());
         }
         self.rule_violation = self.rule_violations.iter().copied().map(u64::from).sum();
+        for (units, travel) in self.travelled.iter_mut().zip(&self.set.constraint.travels) {
+            *units = travel.units_of(sequence);
+        }
     }
 
     /// Whether a sequence that is well formed is feasible. The state follows it afterwards.
@@ -92,12 +106,15 @@ impl<'a> ConstraintState<'a> {
             self.rule_violation += u64::from(self.rule_violations[rule]);
             self.rule_violation -= u64::from(old);
         });
+        for (units, travel) in self.travelled.iter_mut().zip(&self.set.constraint.travels) {
+            *units += travel.delta(change, self.sequence.items());
+        }
         self.apply_to_counts(change);
     }
 
-    /// Makes a move, and brings all but the rules up to date.
+    /// Makes a move, and brings all but the rules and the travels up to date.
     #[inline(always)]
-    fn apply_to_counts(&mut self, change: Move) {
+    pub(crate) fn apply_to_counts(&mut self, change: Move) {
         let (added, removed) = (change.added(), change.removed(self.sequence.items()));
         let delta = self.count_delta(added, removed);
         self.count_violation = self.count_violation.wrapping_add_signed(delta);
@@ -128,7 +145,30 @@ impl<'a> ConstraintState<'a> {
     }
 
     pub(crate) fn violation(&self) -> f64 {
-        self.violation_of_items(&[], &[]) + self.rule_violation as f64
+        let of_order = self.rule_violation as f64 + self.travel_violation(|_| 0);
+        self.violation_of_items(&[], &[]) + of_order
+    }
+
+    /// With these many more units on each route. It is scaled as the overrun of a budget is.
+    #[inline(always)]
+    fn travel_violation(&self, more: impl Fn(&Travel) -> i64) -> f64 {
+        let travels = self.travelled.iter().zip(&self.set.constraint.travels);
+        let overrun =
+            travels.map(|(units, travel)| (units + more(travel) - Travel::CAPACITY).max(0));
+        overrun.fold(0.0, |sum, units| sum + units as f64)
+            * (self.set.k.max(1) as f64 / Travel::CAPACITY as f64)
+    }
+
+    /// Whether a move leaves the routes no further over their limits.
+    pub(crate) fn has_travel_for(&self, change: Move) -> bool {
+        self.travel_violation(|it| it.delta(change, self.sequence()))
+            <= self.travel_violation(|_| 0)
+    }
+
+    /// What a move adds to all routes together, in their units.
+    pub(crate) fn detour(&self, change: Move) -> i64 {
+        let deltas = self.set.constraint.travels.iter().map(|it| it.delta(change, self.sequence()));
+        deltas.fold(0, i64::saturating_add)
     }
 
     pub(crate) fn is_feasible(&self) -> bool {
@@ -171,7 +211,7 @@ impl<'a> ConstraintState<'a> {
             total += u64::from(rules[rule].violation_after(&view, change, old));
             total -= u64::from(old);
         });
-        total as f64
+        total as f64 + self.travel_violation(|travel| travel.delta(change, self.sequence()))
     }
 
     /// Whether the sequence would be feasible after a move.
@@ -185,7 +225,8 @@ impl<'a> ConstraintState<'a> {
         let scoped = all.rules.len() - self.set.global_rules.len();
         let global = self.set.global_rules.iter().map(|&rule| all.rules[rule].cost(length));
         let own = 40 * scoped.div_ceil(self.set.rules_of.len().max(1));
-        10 + (10 * (all.budgets.len() + all.quotas.len()) + own) as u64 + global.sum::<u64>()
+        10 + (10 * (all.budgets.len() + all.quotas.len()) + 60 * all.travels.len() + own) as u64
+            + global.sum::<u64>()
     }
 
     /// The work of a [`reset`](Self::reset).

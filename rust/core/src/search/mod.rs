@@ -6,5 +6,6 @@ pub mod gsemo;
 mod local;
 pub mod maximize;
 pub mod proposer;
+mod routes;
 mod strategies;
 mod tree;

@@ -74,6 +74,7 @@ pub struct Graph {
     /// The mean number of edges into an item, rounded up.
     degree: u64,
     is_integral: bool,
+    is_symmetric: bool,
     spread: Spread,
     /// Tables that only some solvers need.
     heaviest: OnceLock<bound::Heaviest>,
@@ -107,6 +108,7 @@ impl Graph {
             degree: into.mean_row(),
             spread: Spread::of(weights().copied()),
             is_integral: combine == Combine::Sum && are_whole(edges.values()) && are_whole(loops),
+            is_symmetric: edges == into,
             loops: loops.to_vec(),
             out_of: edges,
             into,
@@ -226,6 +228,8 @@ impl Objective for Graph {
             best_order: self.rank.is_some().then_some(self),
             diminishing_returns: is_lazy.then_some(self),
             relaxation: is_ordering.then_some(self),
+            quadratic: (is_ordering && self.is_symmetric)
+                .then_some(Quadratic { linear: &self.loops, pairs: Some(&self.out_of) }),
             ..Abilities::usual(self)
         }
     }
@@ -233,7 +237,7 @@ impl Objective for Graph {
 
 impl Incremental for Graph {
     fn state(&self, options: StateOptions) -> Result<Option<Box<dyn State + '_>>, Error> {
-        let is_a_set = options.in_best_order || self.rank.is_none() && self.out_of == self.into;
+        let is_a_set = options.in_best_order || self.rank.is_none() && self.is_symmetric;
         Ok(Some(match self.combine == Combine::Sum && is_a_set {
             true => Box::new(SetState::new(self, Pairs::of(self)?, options.fixed)),
             false => Box::new(GraphState::new(self, options)?),

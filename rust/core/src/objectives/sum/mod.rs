@@ -128,7 +128,16 @@ impl Objective for Sum {
             multiple_of: self
                 .is_multiple
                 .then(|| (self.terms[0].factor, &*self.terms[0].objective)),
+            terms: Some(self),
+            steps: None,
+            quadratic: None,
         }
+    }
+}
+
+impl Terms for Sum {
+    fn terms(&self) -> Vec<(f64, &dyn Objective)> {
+        self.terms.iter().map(|term| (term.factor, &*term.objective)).collect()
     }
 }
 

@@ -4,6 +4,7 @@ mod budget;
 mod by_item;
 mod quota;
 mod rule;
+mod travel;
 mod view;
 
 use std::sync::Arc;
@@ -12,16 +13,18 @@ pub use budget::Budget;
 pub use by_item::ByItem;
 pub use quota::{Groups, NO_GROUP, Quota};
 pub use rule::{Conflict, Rule};
+pub use travel::Travel;
 pub(crate) use view::IndexedSequence;
 pub use view::View;
 
 use crate::Item;
 
-/// A sequence obeys a constraint if it keeps the first five fields. The last three follow from the
+/// A sequence obeys a constraint if it keeps the first six fields. The last three follow from the
 /// rules, and let the presolve see a clash without a search. A constraint fills in those it needs.
 #[derive(Default)]
 pub struct Constraint {
     pub budgets: Vec<Arc<Budget>>,
+    pub travels: Vec<Arc<Travel>>,
     pub quotas: Vec<Arc<Quota>>,
     pub required: Vec<Item>,
     pub min_length: usize,
@@ -45,6 +48,7 @@ impl Constraint {
         let mut all = Self::default();
         for part in parts {
             all.budgets.extend_from_slice(&part.budgets);
+            all.travels.extend_from_slice(&part.travels);
             all.quotas.extend_from_slice(&part.quotas);
             all.required.extend(&part.required);
             all.min_length = all.min_length.max(part.min_length);

@@ -69,7 +69,7 @@ impl<'a> Queue<'a> {
             let Guide::Appending(builder) = &greedy.guide else { unreachable!("a queue appends") };
             if top.length != self.newest[item as usize] || !builder.has_room_for(item) {
                 continue;
-            } else if !builder.may_append(item) {
+            } else if !builder.may_end_with(item) {
                 taken.push(top);
             } else if top.length as usize == length {
                 greedy.offer(Offer { item, slot: length, after });

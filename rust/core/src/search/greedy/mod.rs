@@ -173,7 +173,7 @@ impl<'a> Greedy<'a> {
                     problem.allowed.sample(random, problem.allowed.len().min(2 * count + 8));
                 run.spend((2 * count + 8) as u64 * (20 + builder.check_cost()))?;
                 let items: Vec<_> =
-                    drawn.copied().filter(|&i| builder.may_append(i)).take(count).collect();
+                    drawn.copied().filter(|&i| builder.may_end_with(i)).take(count).collect();
                 if items.is_empty() { appendable(builder, run)? } else { items }
             }
             (Guide::Appending(builder), None) => appendable(builder, run)?,
@@ -304,5 +304,5 @@ impl<'a> Greedy<'a> {
 fn appendable(builder: &Builder, run: &mut Run) -> Result<Vec<Item>> {
     let allowed = &run.problem.feasible.allowed;
     run.spend(allowed.len() as u64 * builder.check_cost())?;
-    Ok(allowed.iter().copied().filter(|&item| builder.may_append(item)).collect())
+    Ok(allowed.iter().copied().filter(|&item| builder.may_end_with(item)).collect())
 }

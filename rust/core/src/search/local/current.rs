@@ -122,6 +122,12 @@ impl<'r, 'a> LocalSearch<'r, 'a> {
         self.run.work() >= self.end
     }
 
+    /// Gives up the episode, which counts as if it had been played.
+    pub fn pass(&mut self) -> Result {
+        let left = self.end.saturating_sub(self.run.work());
+        self.run.spend(left)
+    }
+
     pub fn is_overdue(&self) -> bool {
         self.run.work() >= self.end + self.overtime
     }
@@ -310,6 +316,14 @@ impl<'r, 'a> LocalSearch<'r, 'a> {
             best.value = value;
         }
         if self.run.work() >= self.next_report { self.report() } else { Ok(()) }
+    }
+
+    /// Goes to a sequence that a strategy has built by itself, and offers it. Returns its value, or -inf
+    /// if it is not feasible.
+    pub fn offer_sequence(&mut self, sequence: &[Item]) -> Result<f64> {
+        self.load(sequence)?;
+        let value = if self.constraints.is_feasible() { self.value()? } else { f64::NEG_INFINITY };
+        self.offer(value).map(|()| value)
     }
 
     /// Lets the run see a new incumbent, by asking it for the canonical value.

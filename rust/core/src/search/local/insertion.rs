@@ -231,7 +231,9 @@ impl LocalSearch<'_, '_> {
             let value = self.value()?;
             let is_needed =
                 || self.constraints.violation_after(change) < self.constraints.violation();
-            if gain <= self.evaluator.tolerance(value) && !is_needed() {
+            if gain <= self.evaluator.tolerance(value) && !is_needed()
+                || !self.constraints.has_travel_for(change)
+            {
                 break;
             }
             self.apply(change)?;

@@ -79,6 +79,8 @@ impl Operator {
             Exchange => {
                 let (item, (position, slot)) =
                     (search.draw_item(true)?, two_positions(search, false));
+                let slot =
+                    search.nearest_slot(item).map_or(slot, |at| at - usize::from(at > position));
                 chain.push(Move::Remove { position });
                 Move::Insert { slot, item }
             }
@@ -86,7 +88,9 @@ impl Operator {
                 let (is_candidate, slots) =
                     (search.toss(), search.problem.fixed()..=search.length());
                 let item = search.draw_item(is_candidate)?;
-                Move::Insert { slot: search.random.random_range(slots), item }
+                let slot =
+                    search.nearest_slot(item).unwrap_or_else(|| search.random.random_range(slots));
+                Move::Insert { slot, item }
             }
             Removal => Move::Remove { position: search.random_position()? },
         };

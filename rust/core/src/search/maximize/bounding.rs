@@ -140,6 +140,10 @@ impl Bounding {
         seconds: Option<f64>,
     ) -> Option<f64> {
         problem.abilities().bounds?;
+        // No cancellation can have spoilt this bound.
+        if trivial_bound(problem) <= answer.value {
+            return Some(answer.value);
+        }
         // A run that stopped before it had a bound gets as much of one as a moment gives.
         let tree = self.tree.or_else(|| {
             let allowance = RELAXATION_WORK.max(work / SHARE);

@@ -20,7 +20,7 @@ const CALLS: RangeInclusive<f64> = 4e3..=1.6e5;
 /// A large problem gets this many times the work of its greedy starts, so that they are improved on.
 const GREEDY_MULTIPLE: f64 = 2.0;
 /// The problems that have a specialist, such as an order of all items, have the longest way to go.
-const SPECIALIST_MULTIPLE: f64 = 1.6;
+const SPECIALIST_MULTIPLE: f64 = 1.9;
 /// Rules on the order turn down most moves, so it takes this many times as much to get as far.
 const RULES_MULTIPLE: f64 = 3.0;
 /// The most work is this many times more where its goal is within reach: the optimum under a budget

@@ -15,6 +15,7 @@ use crate::run::Purpose;
 use crate::search::evaluator::MoveEvaluator;
 use crate::search::greedy::Variant;
 use crate::search::local::{Descent, LocalSearch, Scope, SharedMemory};
+use crate::search::routes::Layout;
 use crate::search::tree::Tree;
 use crate::{Error, Item, Problem, Result, Run};
 
@@ -86,7 +87,11 @@ impl Opening {
         }
         stages.extend((!bounds_early && Bounding::applies(problem)).then_some(Stage::Bound));
         // A descent from an arbitrary order would spend a callback's first calls on a few items.
-        if !effort.is_black_box || start.len() < problem.allowed.len() + problem.fixed() {
+        let is_arbitrary =
+            effort.is_black_box && start.len() == problem.allowed.len() + problem.fixed();
+        // The strategies for routes get further in a small part of a descent's time.
+        let is_route = settings.effort > 0.0 && Layout::of(problem).is_some();
+        if !is_arbitrary && !is_route {
             stages.push(Stage::Descend(None));
             let anywhere = Construction::new(Variant { anywhere: true, ..by_cost }, start);
             stages.extend(is_order_open.then_some(Stage::Build(anywhere)));

@@ -48,10 +48,14 @@ impl Portfolio {
         let search = &mut LocalSearch::new(run, &incumbent, 0, shared, random)?;
         let profile = Profile::of(search)?;
         for (index, strategy) in STRATEGIES.iter().enumerate() {
-            let suitability = (strategy.suitability)(profile, search);
-            self.has_specialist |= suitability == Suitability::Specialist;
+            let mut suitability = (strategy.suitability)(profile, search);
             if suitability == Suitability::Unsuited || !search.shared.uses(strategy.name) {
                 continue;
+            }
+            if suitability == Suitability::Specialist
+                && std::mem::replace(&mut self.has_specialist, true)
+            {
+                suitability = Suitability::Fallback;
             }
             let share = f64::from(suitability as u16);
             let turn = *STEP_WORK.start() as f64 / share;

@@ -173,6 +173,7 @@ impl Proposer {
         }
         let centre = self.centre(search);
         search.load(centre)?;
+        search.shorten_route()?;
         let most_moves = if self.is_noisy { MOST_MOVES_IF_NOISY } else { MOST_MOVES };
         match proposals::nearby(search, &self.model, most_moves, is_new)? {
             None => proposals::at_random(search, false, is_new),

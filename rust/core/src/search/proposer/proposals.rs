@@ -74,7 +74,13 @@ pub fn at_random(
                 && let Some(item) = search.random_item()
                 && search.has_room_for(item)
             {
-                search.apply(Move::Insert { slot: search.length(), item })?;
+                let change = Move::Insert {
+                    slot: search.nearest_slot(item).unwrap_or(search.length()),
+                    item,
+                };
+                if search.constraints.has_travel_for(change) {
+                    search.apply(change)?;
+                }
             }
         }
         if search.repair()? && is_new(search.sequence()) {

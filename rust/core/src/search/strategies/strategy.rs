@@ -34,7 +34,8 @@ pub enum Suitability {
     Fallback = 1,
     Suited = 8,
     Favourite = 16,
-    /// It is made for this problem's structure, and the others only hold it up.
+    /// It is made for this problem's structure, and the others only hold it up. Of several, the first in
+    /// the list counts, and the others are fallbacks.
     Specialist = 256,
 }
 

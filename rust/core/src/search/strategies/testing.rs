@@ -8,9 +8,9 @@ use rand::{RngExt, SeedableRng};
 use super::STRATEGIES;
 use super::strategy::{Profile, Registered, Strategy, Suitability};
 use crate::Meter;
-use crate::matrix::Sparse;
+use crate::matrix::{Dense, Matrix, Sparse};
 use crate::objectives::examples::{coverage, objectives};
-use crate::objectives::{Combine, Graph};
+use crate::objectives::{Combine, Graph, Transitions};
 use crate::problem::Start;
 use crate::search::local::{LocalSearch, Scope, SharedMemory};
 use crate::{
@@ -142,6 +142,48 @@ pub fn random_ordering() -> (Arc<dyn Objective>, f64) {
         best[set] = members().map(ending_with).fold(0.0, f64::max);
     }
     (graph(ORDERED, |tail, head| weights[tail][head]), best[best.len() - 1])
+}
+
+/// Minus the length of a route through [`ORDERED`] items, and its optimum by Held and Karp's dynamic
+/// programme.
+pub fn random_route(is_symmetric: bool, is_closed: bool) -> (Arc<dyn Objective>, f64) {
+    let weights = random_weights::<ORDERED>();
+    let weight = |a: usize, b: usize| {
+        -if is_symmetric { weights[a.min(b)][a.max(b)] } else { weights[a][b] }
+    };
+    // By set and last item.
+    let mut best = vec![[f64::NEG_INFINITY; ORDERED]; 1 << ORDERED];
+    (0..if is_closed { 1 } else { ORDERED }).for_each(|first| best[1 << first][first] = 0.0);
+    for set in 1..best.len() {
+        for (last, next) in (0..ORDERED).flat_map(|a| (0..ORDERED).map(move |b| (a, b))) {
+            if set >> next & 1 == 0 {
+                let value = best[set][last] + weight(last, next);
+                best[set | 1 << next][next] = best[set | 1 << next][next].max(value);
+            }
+        }
+    }
+    let ends = best[best.len() - 1].iter().enumerate();
+    let values = ends.map(|(last, value)| value + if is_closed { weight(last, 0) } else { 0.0 });
+    let cells: Vec<f64> =
+        (0..ORDERED * ORDERED).map(|at| weight(at / ORDERED, at % ORDERED)).collect();
+    let steps = Transitions::new(Matrix::Dense(Dense::new(&cells, ORDERED).unwrap()), is_closed);
+    (Arc::new(steps.unwrap()), values.fold(f64::NEG_INFINITY, f64::max))
+}
+
+/// The cut of a grid, which is bipartite, so that the optimum is all its edges. Its items are shuffled.
+pub fn hidden_cut() -> (Arc<dyn Objective>, f64) {
+    const SIDE: usize = 12;
+    let mut cells: Vec<_> = (0..SIDE * SIDE).map(|at| (at / SIDE, at % SIDE)).collect();
+    cells.shuffle(&mut Random::seed_from_u64(0));
+    let is_edge =
+        |a: usize, b: usize| cells[a].0.abs_diff(cells[b].0) + cells[a].1.abs_diff(cells[b].1) == 1;
+    let edges = sparse(cells.len(), cells.len(), |a, b| -2.0 * f64::from(is_edge(a, b)));
+    let degrees: Vec<f64> =
+        (0..cells.len()).map(|a| edges.columns(a as Item).len() as f64).collect();
+    (
+        Arc::new(Graph::new(edges, &degrees, Combine::Sum, None).unwrap()),
+        degrees.iter().sum::<f64>() / 2.0,
+    )
 }
 
 /// Random sets of six elements, among which the last ten are a partition of all sixty. Returns the

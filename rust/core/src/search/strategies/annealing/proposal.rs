@@ -34,6 +34,7 @@ impl Proposals {
             }
             search.apply(change)?;
         }
+        search.shorten_route()?;
         search.commit();
         Ok(())
     }

@@ -1,17 +1,19 @@
 //! The sum of the weights from each item to the next.
 
+mod bound;
+mod tour_bound;
+
 use std::sync::OnceLock;
 
-use super::shared::{Spread, signed_dot};
+use super::shared::{Spread, are_whole, signed_dot};
+use crate::base::steps;
 use crate::matrix::Matrix;
 use crate::objective::prelude::*;
 use crate::simd::higher;
 
-/// With up to this many candidates, a bound looks for each one's best predecessor among them.
-const FEW_CANDIDATES: usize = 48;
-
 pub fn build(arguments: &Arguments, _: &mut Meter) -> Result<Arc<dyn Objective>> {
-    Ok(Arc::new(Transitions::new(arguments.matrix("weights", arguments.integer("items")?)?)?))
+    let weights = arguments.matrix("weights", arguments.integer("items")?)?;
+    Ok(Arc::new(Transitions::new(weights, arguments.flag("closed")?)?))
 }
 
 pub struct Transitions {
@@ -21,7 +23,9 @@ pub struct Transitions {
     /// By item, its highest weight from any other; and the highest of those, or zero.
     best_into: Vec<f64>,
     highest: f64,
+    is_closed: bool,
     has_penalties: bool,
+    is_integral: bool,
     spread: Spread,
     /// The work of looking up a weight.
     lookup_cost: u64,
@@ -31,15 +35,17 @@ pub struct Transitions {
 
 impl Transitions {
     /// The matrix is square. Its diagonal is never used.
-    pub fn new(weights: Matrix) -> Result<Self, Error> {
+    pub fn new(weights: Matrix, is_closed: bool) -> Result<Self, Error> {
         let (items, into) = (weights.height(), weights.transposed()?);
-        let (mut has_penalties, mut spread) = (false, Spread::default());
+        let (mut has_penalties, mut is_integral, mut spread) = (false, true, Spread::default());
         let best = |item: usize| {
             let (mut best, mut others) = (f64::NEG_INFINITY, 0);
             into.each_in_row(item as Item, |other, weight| {
                 if other != item {
                     (best, others) = (higher(best, weight), others + 1);
                     has_penalties |= weight < 0.0;
+                    is_integral &=
+                        are_whole(&[weight]) && weight.abs() * (items as f64) < 2f64.powi(53);
                     spread = spread.with(weight);
                 }
             });
@@ -54,7 +60,9 @@ impl Transitions {
             into,
             best_into,
             highest,
+            is_closed,
             has_penalties,
+            is_integral,
             spread,
             lookup_cost,
             is_symmetric,
@@ -65,10 +73,12 @@ impl Transitions {
         *self.is_symmetric.get_or_init(|| self.out_of == self.into)
     }
 
-    /// Zero at either end of the sequence.
+    /// Zero at either end of the sequence, and from a lone item back to itself.
     #[inline(always)]
     fn link(&self, from: Option<Item>, to: Option<Item>) -> f64 {
-        from.zip(to).map_or(0.0, |(from, to)| self.out_of.get(from, to))
+        from.zip(to)
+            .filter(|(from, to)| from != to)
+            .map_or(0.0, |(from, to)| self.out_of.get(from, to))
     }
 
     /// What an item adds between two neighbours.
@@ -86,7 +96,8 @@ impl Objective for Transitions {
     }
 
     fn value(&self, sequence: &[Item]) -> Result<f64, Error> {
-        Ok(signed_dot(sequence.windows(2).map(|pair| (1.0, self.out_of.get(pair[0], pair[1])))))
+        let steps = steps::each(sequence, self.is_closed);
+        Ok(signed_dot(steps.map(|(from, to)| (1.0, self.out_of.get(from, to)))))
     }
 
     fn cost(&self, length: usize) -> u64 {
@@ -95,12 +106,11 @@ impl Objective for Transitions {
 
     fn abilities(&self) -> Abilities<'_> {
         // A negative weight would also help its item, as soon as another comes between.
-        let is_lazy = !self.out_of.is_dense() && !self.has_penalties;
+        let is_lazy = !self.out_of.is_dense() && !self.has_penalties && !self.is_closed;
         Abilities {
-            incremental: Some(self),
             diminishing_returns: is_lazy.then_some(self),
-            bounds: Some(self),
-            ..Abilities::default()
+            steps: Some(Steps { weights: &self.out_of, is_closed: self.is_closed }),
+            ..Abilities::usual(self)
         }
     }
 }
@@ -121,29 +131,6 @@ impl DiminishingReturns for Transitions {
     }
 }
 
-impl Bounds for Transitions {
-    fn cancellation(&self, k: usize) -> f64 {
-        self.spread.cancellation(k)
-    }
-
-    fn trivial_bound(&self, k: usize) -> f64 {
-        self.highest * k.saturating_sub(1) as f64
-    }
-
-    fn gain_limits(&self, node: &Node, evaluator: &mut dyn Evaluator) -> Result<GainLimits<'_>> {
-        let (last, items) = (node.sequence.last().copied(), node.candidates);
-        let are_few = (2..=FEW_CANDIDATES).contains(&items.len());
-        evaluator.spend(self.lookup_cost * items.len().pow(1 + u32::from(are_few)) as u64)?;
-        let later = |&item: &Item| match are_few {
-            true => (items.iter().filter(|&&other| other != item))
-                .fold(f64::NEG_INFINITY, |best, &other| higher(best, self.into.get(item, other))),
-            false => self.best_into[item as usize],
-        };
-        let first = items.iter().map(|&item| self.link(last, Some(item))).collect();
-        Ok(GainLimits { first, later: items.iter().map(later).collect(), discount: Discount::FLAT })
-    }
-}
-
 struct Path<'a> {
     transitions: &'a Transitions,
     sequence: Vec<Item>,
@@ -157,7 +144,11 @@ impl Path<'_> {
     #[inline(always)]
     fn around(&self, span: std::ops::Range<usize>) -> (Option<Item>, Option<Item>) {
         let at = |position: usize| self.sequence.get(position).copied();
-        (at(span.start.wrapping_sub(1)), at(span.end))
+        let (before, after) = (at(span.start.wrapping_sub(1)), at(span.end));
+        if !self.transitions.is_closed || span.len() == self.sequence.len() {
+            return (before, after);
+        }
+        (before.or(self.sequence.last().copied()), after.or(at(0)))
     }
 
     fn gain(&self, change: Move) -> f64 {
@@ -171,6 +162,7 @@ impl Path<'_> {
             Move::Insert { item, .. } => detour(item, span),
             Move::Remove { position } => -own(position),
             Move::Replace { position, item } => detour(item, span) - own(position),
+            _ if transitions.is_closed => self.gain_at_cuts(change),
             Move::Shift { .. } | Move::Swap { .. } if span.len() == 1 => 0.0,
             Move::Shift { from, to } => {
                 let slot = to + usize::from(to > from);
@@ -183,29 +175,19 @@ impl Path<'_> {
                 let replace = |position, by: usize| Move::Replace { position, item: sequence[by] };
                 self.gain(replace(first, second)) + self.gain(replace(second, first))
             }
-            _ => self.gain_of_block(change),
+            _ => self.gain_at_cuts(change),
         }
     }
 
-    /// Only the links at the cuts change, and the direction of those that are turned round.
-    fn gain_of_block(&self, change: Move) -> f64 {
-        let (weights, before) = (&self.transitions.out_of, &self.sequence[..]);
-        let links_at = |change: Move, length: usize, item: &dyn Fn(usize) -> Item| {
-            let inner = change.cuts().into_iter().filter(|slot| (1..length).contains(slot));
-            inner.map(|slot| weights.get(item(slot - 1), item(slot))).sum::<f64>()
-        };
-        let length = before.len().wrapping_add_signed(change.growth());
-        let made = links_at(change.inverse(before), length, &|at| change.item_at(before, at));
-        let turned = before[self.turned(change)].windows(2);
-        let turning =
-            turned.map(|pair| weights.get(pair[1], pair[0]) - weights.get(pair[0], pair[1]));
-        made - links_at(change, before.len(), &|at| before[at]) + turning.sum::<f64>()
+    fn gain_at_cuts(&self, change: Move) -> f64 {
+        let Transitions { out_of, is_closed, .. } = self.transitions;
+        steps::delta(change, &self.sequence, *is_closed, self.turned(change), |a, b| {
+            out_of.get(a, b)
+        })
     }
 
-    /// The positions whose links change their weight by being turned round.
     fn turned(&self, change: Move) -> std::ops::Range<usize> {
-        let is_turning = matches!(change, Move::Reverse { .. }) && !self.transitions.is_symmetric();
-        if is_turning { change.span() } else { 0..0 }
+        steps::turned(change, || self.transitions.is_symmetric())
     }
 
     fn cost(&self, change: Move) -> u64 {

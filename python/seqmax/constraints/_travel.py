@@ -1,0 +1,86 @@
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seqmax import _validation
+from seqmax._labels import LabelIndex
+from seqmax._validation import Floats
+from seqmax.constraints._base import Constraint, Resolved
+from seqmax.constraints._by_item import amounts, in_item_order
+
+_DISTANCES, _STAYS = "Travel's distances", "Travel's stays"
+
+
+class Travel(Constraint):
+    """The distances between neighbours, plus each item's stay, add up to at most `limit`.
+
+    The sum may pass it by one part in 10^9. A route of one item travels nothing, and an item that
+    follows itself pays the diagonal.
+
+    Args:
+        distances: `distances[a, b]` is the way from a to b: zero or more, or `inf` to forbid that
+            step. An (n, n) array in the order of the objective's items, or a DataFrame by label.
+            It need not be symmetric, nor obey the triangle inequality.
+        limit: Zero or more.
+        stays: What a visit to each item takes, in the same unit: an array, or a mapping or Series
+            by label.
+        closed: Whether the route goes back from its last item to its first.
+    """
+
+    def __init__(
+        self,
+        distances: ArrayLike,
+        limit: float,
+        *,
+        stays: ArrayLike | Mapping[Any, float] | None = None,
+        closed: bool = False,
+    ) -> None:
+        self._limit = _validation.number("Travel's limit", limit, low=0)
+        self._closed = _validation.flag("closed", closed)
+        self._stays = None if stays is None else amounts(_STAYS, stays)
+        if _validation.is_sparse(distances):
+            raise TypeError(
+                f"{_DISTANCES} must be dense, since a sparse matrix makes every other step free: "
+                "put inf where there is no way, or use scipy.sparse.csgraph.shortest_path"
+            )
+        given = _validation.as_table(_DISTANCES, distances)
+        _validation.check_shape(_DISTANCES, given.shape, "n", "n")
+        _validation.check_shape(_DISTANCES, given.shape, len(given), len(given))
+        self._distances = np.array(given, dtype=np.float64, order="C")
+        if not self._distances.min() >= 0:
+            _validation.floats(_DISTANCES, np.where(given == math.inf, 0, given), "n", "n", low=0)
+        self._axes = [tuple(axis.tolist()) for axis in getattr(distances, "axes", ())]
+
+    def __repr__(self) -> str:
+        return f"Travel(..., {self._limit:.10g})"
+
+    def _resolve(self, labels: LabelIndex) -> Resolved:
+        rows, columns = self._axes or (None, None)
+        distances = in_item_order(f"each column of {_DISTANCES}", rows, self._distances, labels)
+        distances = in_item_order(f"each row of {_DISTANCES}", columns, distances.T, labels).T
+        stays = np.zeros(0) if self._stays is None else in_item_order(_STAYS, *self._stays, labels)
+
+        def parts(sequence: Sequence[int]) -> Floats:
+            route = [*sequence, *sequence[: self._closed and len(sequence) > 1]]
+            visits = stays[list(sequence)] if stays.size else stays
+            return np.concatenate([distances[route[:-1], route[1:]], visits])
+
+        arguments = {"distances": np.ascontiguousarray(distances), "items": len(distances)}
+        arguments |= {"stays": stays, "limit": self._limit, "closed": self._closed}
+        return Resolved("travel", arguments, (parts, self._limit))
+
+
+class ForbiddenSteps(Constraint):
+    """What the weights of -inf in a `Transitions` come to. Solvers add it to the user's list."""
+
+    def __init__(self, arguments: dict[str, Any]) -> None:
+        self._arguments = arguments
+
+    def __repr__(self) -> str:
+        return "the forbidden steps of Transitions"
+
+    def _resolve(self, labels: LabelIndex) -> Resolved:
+        return Resolved("travel", self._arguments)
