@@ -31,6 +31,7 @@ def runs():
     cyclic = objectives.Graph(rng.random((300, 300)))
     dag = objectives.Graph(np.triu(rng.random((800, 800))), combine="coverage")
     costly = objectives.InformationGain(rng.normal(size=(300, 3, 80)), np.eye(80), np.ones(400))
+    many = objectives.InformationGain(rng.normal(size=(3000, 3, 80)), np.eye(80), np.ones(2000))
     slow, quick = objectives.Callback(_slow, 300), objectives.Callback(_quick, 300)
     own_h = objectives.Graph(np.ones((300, 300)), combine=lambda edges: _slow([len(edges)]))
     search = run(seqmax.maximize, seed=0, max_evaluations=FOREVER)
@@ -48,9 +49,9 @@ def runs():
         "gsemo, batched": run(evolve, objectives.Callback(_batched, 300, batched=True), 10),
         "exact": run(seqmax.exact, cyclic, 30),
         "exhaustive": run(seqmax.exhaustive, tasks, 4),
-        "greedy": run(seqmax.greedy, costly, 400),
+        "greedy": run(seqmax.greedy, many, 2000),
         "greedy, callback": run(seqmax.greedy, slow, 300),
-        "generalized_greedy": run(seqmax.generalized_greedy, cyclic, 300),
+        "generalized_greedy": run(seqmax.generalized_greedy, costly, 400),
         "omega": run(seqmax.omega, dag, 400),
         "sequence_greedy": run(seqmax.sequence_greedy, own_h, 100),
     }

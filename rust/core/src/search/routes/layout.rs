@@ -6,7 +6,7 @@ use crate::{Item, Objective, Order, Problem};
 
 /// A [`Network`](super::Network) has tables of all pairs, each of 400 MB at this many items.
 const MOST_ITEMS: usize = 10_000;
-/// Those are made only if there are this many times fewer pairs than that, or the data are dense too.
+/// Sparse weights are far smaller than such tables, so they may have only this many times fewer items.
 const SPARSE_MARGIN: usize = 4;
 
 pub struct Layout<'a> {

@@ -78,7 +78,8 @@ impl Network {
         let is_free = |&item: &Item| !layout.head.contains(&item) && !layout.tail.contains(&item);
         let items: Vec<Item> = problem.allowed.iter().copied().filter(is_free).collect();
         let comes_before = network.add_precedences(problem, &items, meter)?;
-        network.is_symmetric = comes_before.is_empty() && network.has_symmetric_steps(&items);
+        network.is_symmetric =
+            comes_before.is_empty() && network.has_symmetric_steps(&items, meter)?;
         if problem.takes_all_items()
             && !network.is_symmetric
             && items.len() > 1
@@ -132,11 +133,17 @@ impl Network {
         &self.neighbours[node as usize]
     }
 
-    fn has_symmetric_steps(&self, items: &[Item]) -> bool {
+    fn has_symmetric_steps(&self, items: &[Item], meter: &mut Meter) -> Result<bool> {
         let is_mirrored = |a: Item, b: Item| {
             self.cost(a, b) == self.cost(b, a) && self.length(a, b) == self.length(b, a)
         };
-        items.iter().enumerate().all(|(at, &a)| items[..at].iter().all(|&b| is_mirrored(a, b)))
+        for (at, &a) in items.iter().enumerate() {
+            meter.poll()?;
+            if !items[..at].iter().all(|&b| is_mirrored(a, b)) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Fills `successors`. Returns, by pair of nodes, whether the first must precede the second: if it
@@ -197,10 +204,9 @@ impl Network {
         meter: &mut Meter,
     ) -> Result {
         let with = |gate: Item| items.iter().copied().chain((!is_cycle).then_some(gate));
-        let (size, steps) = (
-            with(0).count(),
-            with(self.start()).flat_map(|from| with(self.end()).map(move |to| (from, to))),
-        );
+        let size = with(0).count();
+        memory::ensure(16 * size * size, "the search")?;
+        let steps = with(self.start()).flat_map(|from| with(self.end()).map(move |to| (from, to)));
         let steps: Vec<_> = steps.collect();
         let cost = |(at, &(from, to)): (usize, &(Item, Item))| match at % (size + 1) {
             0 => f64::INFINITY,

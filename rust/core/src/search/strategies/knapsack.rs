@@ -142,7 +142,10 @@ impl Knapsack {
             child.clone_from(&table.empty);
             for rank in 0..count {
                 let chance = 1.0 - rank as f64 / (2 * self.fitting + 1) as f64;
-                flips += u64::from(random.random::<f64>() < chance && table.flip(child, rank));
+                if random.random::<f64>() < chance {
+                    table.flip(child, rank);
+                    flips += 1;
+                }
             }
         } else {
             let [mother, father] = [(); 2].map(|()| {
@@ -154,7 +157,8 @@ impl Knapsack {
             child.value = mother.value;
             for (at, (a, b)) in mother.words.iter().zip(&father.words).enumerate() {
                 for bit in ones(&[(a ^ b) & random.next_u64()]) {
-                    flips += u64::from(table.flip(child, 64 * at + bit));
+                    table.flip(child, 64 * at + bit);
+                    flips += 1;
                 }
             }
             for _ in 0..MUTATIONS.min(count) {
@@ -217,9 +221,8 @@ impl Table {
         &self.costs[rank * self.empty.left.len()..][..self.empty.left.len()]
     }
 
-    /// Always true, for counting.
     #[inline(always)]
-    fn flip(&self, member: &mut Member, rank: usize) -> bool {
+    fn flip(&self, member: &mut Member, rank: usize) {
         member.words[rank / 64] ^= 1 << (rank % 64);
         let sign = if member.has(rank) { 1 } else { -1 };
         member
@@ -228,7 +231,6 @@ impl Table {
             .zip(self.costs(rank))
             .for_each(|(left, units)| *left -= sign * units);
         member.value += sign as f64 * self.scores[rank];
-        true
     }
 
     /// Returns the number of flips.
@@ -236,13 +238,15 @@ impl Table {
         let mut flips = 0;
         while member.left.iter().any(|&left| left < 0) {
             let at = member.words.iter().rposition(|&word| word != 0).expect("the prefix fits");
-            flips += u64::from(self.flip(member, 64 * at + member.words[at].ilog2() as usize));
+            self.flip(member, 64 * at + member.words[at].ilog2() as usize);
+            flips += 1;
         }
         for rank in 0..self.scores.len() {
             if !member.has(rank)
                 && self.costs(rank).iter().zip(&member.left).all(|(units, left)| units <= left)
             {
-                flips += u64::from(self.flip(member, rank));
+                self.flip(member, rank);
+                flips += 1;
             }
         }
         flips

@@ -31,7 +31,11 @@ const BATCH: u64 = 1000;
 const MOVE_WORK: u64 = 30;
 /// The share by which the multiplier changes at each move.
 const MULTIPLIER_STEP: f64 = 3e-5;
-/// In a cycle that explores, the multiplier starts at this share of the incumbent's value or more. That
+/// It stays within this factor of the value of an item, so that it can soon come back.
+const MULTIPLIER_RANGE: f64 = 1e5;
+/// It starts at this share of the incumbent's value, since a longer route gains less than in proportion.
+const USUAL_MULTIPLIER: f64 = 0.5;
+/// In a cycle that explores, it starts between this share and all of that value. A low one
 /// lets the route spread to far clusters, which no single item would pay for.
 const LEAST_MULTIPLIER: f64 = 0.01;
 /// Such a cycle may cut whole clusters out for this share of its length. Later that only undoes its work.
@@ -69,18 +73,19 @@ impl Strategy for Orienteering {
         let network =
             Network::kept_in(&mut search.shared.network, search.problem, &layout, search.run)?;
         let incumbent = search.sequence().to_vec();
+        // The value of a usual item, from which the temperature and the multiplier find their own levels.
         let scale =
-            (search.value()?.abs() / incumbent.len().max(1) as f64).max(network.cost_unit * 1e-3);
+            Some(search.value()?.abs() / incumbent.len() as f64).filter(|it| it.is_normal());
+        let scale = scale.unwrap_or(if layout.steps.is_empty() { 1.0 } else { network.cost_unit });
         let acceptance =
             if network.successors.is_empty() { ACCEPTANCE } else { ACCEPTANCE_WITH_PRECEDENCES };
         while !search.is_over() {
             if self.cooling.begins_cycle(CYCLE_SHARE) {
                 self.items = first_items(search, &layout, &incumbent);
                 self.explores = layout.limit.is_some() && search.toss();
-                let share = if self.explores {
-                    libm::pow(LEAST_MULTIPLIER, search.random.random())
-                } else {
-                    0.5
+                let share = match self.explores {
+                    true => libm::pow(LEAST_MULTIPLIER, search.random.random()),
+                    false => USUAL_MULTIPLIER,
                 };
                 self.multiplier = share * scale * incumbent.len().max(1) as f64;
             }
@@ -102,7 +107,9 @@ impl Strategy for Orienteering {
                 if self.explores && self.cooling.progress() < SHORTCUT_PROGRESS {
                     route.try_shortcut(self.multiplier, search)?;
                 }
-                self.multiplier = self.multiplier.clamp(scale * 1e-3, scale * 1e9);
+                self.multiplier = self
+                    .multiplier
+                    .clamp(scale / MULTIPLIER_RANGE, (scale * MULTIPLIER_RANGE).min(f64::MAX));
                 search.run.count(BATCH)?;
                 search.run.spend(BATCH * MOVE_WORK)?;
                 // A cycle needs its number of moves, however long the objective takes over each.
@@ -141,7 +148,7 @@ mod tests {
 
     #[test]
     fn it_gives_up_a_near_valley_for_a_richer_one_far_away() {
-        // Places on a line. The first is worth visiting, but not together with the last five.
+        // Places on a line. The first three are worth a visit, and the last five a little more.
         let places = [0.0_f64, 1.0, 2.0, 20.0, 21.0, 22.0, 23.0, 24.0];
         let distances: Vec<f64> =
             places.iter().flat_map(|a| places.map(|b| (a - b).abs())).collect();

@@ -6,13 +6,46 @@ use super::choice::Choice;
 use crate::problem::constraint::Travel;
 use crate::search::local::{Cooling, LocalSearch};
 use crate::search::routes::{Layout, Network, Tour};
-use crate::{Item, Result};
-
-/// One in this many moves takes any item for a neighbour.
-const ANY_ITEM_ODDS: u64 = 16;
+use crate::{Item, Meter, Result};
 
 /// What a move adds to the cost of the steps, and to the length.
 type Delta = [f64; 2];
+
+/// All that is random about one move, from a single random number, and what judges it.
+struct Trial<'t> {
+    bits: u64,
+    cooling: &'t mut Cooling,
+    multiplier: f64,
+}
+
+impl Trial<'_> {
+    /// One of `count`, by the sixteen bits from `shift` on. The lowest twelve are the cooling's.
+    #[inline(always)]
+    fn draw(&self, shift: u32, count: usize) -> usize {
+        (usize::from((self.bits >> shift) as u16) * count) >> 16
+    }
+
+    /// One of four.
+    fn kind(&self) -> usize {
+        (self.bits >> 12 & 3) as usize
+    }
+
+    /// Each kind of move comes in two forms.
+    fn is_variant(&self) -> bool {
+        self.bits >> 14 & 1 == 1
+    }
+
+    /// Once in sixteen times, any item counts as a neighbour.
+    fn takes_any_item(&self) -> bool {
+        self.bits >> 60 == 0
+    }
+
+    #[inline(always)]
+    fn accepts(&mut self, network: &Network, gain: f64, [cost, length]: Delta) -> bool {
+        let loss = cost * network.cost_unit + self.multiplier * length - gain;
+        !network.is_forbidden(cost, length) && self.cooling.accepts(loss, self.bits)
+    }
+}
 
 /// It runs from a first node to a last, which for a cycle are the same item.
 pub struct Route<'a> {
@@ -74,107 +107,126 @@ impl<'a> Route<'a> {
         multiplier: f64,
         search: &mut LocalSearch,
     ) -> Result {
-        let (order, bits) = (self.tour.order(), search.random.next_u64());
-        // The lowest twelve bits are the annealing's.
-        let draw = |shift: u32, count: usize| (usize::from((bits >> shift) as u16) * count) >> 16;
-        let (last, kind) = (order.len() - 1, bits >> 12 & 3);
-        let cut = draw(16, last);
-        let near = match bits >> 60 < 16 / ANY_ITEM_ODDS {
+        let trial = &mut Trial { bits: search.random.next_u64(), cooling, multiplier };
+        let cut = trial.draw(16, self.last());
+        let near = match trial.takes_any_item() {
             true => &search.problem.allowed,
-            false => self.network.neighbours(order[cut]),
+            false => self.network.neighbours(self.tour.order()[cut]),
         };
-        let Some(&node) = near.get(draw(32, near.len())) else { return Ok(()) };
-        let (a, b, is_variant) = (order[cut], order[cut + 1], bits >> 14 & 1 == 1);
-        let mut accepts = |route: &Self, gain: f64, [cost, length]: Delta| {
-            let loss = cost * route.network.cost_unit + multiplier * length - gain;
-            !route.network.is_forbidden(cost, length) && cooling.accepts(loss, bits)
-        };
-
-        let (added, removed, delta) = match self.tour.position(node) {
-            Some(0) => return Ok(()),
-            Some(at) if kind < 2 && self.network.is_symmetric => {
-                let back = usize::from(is_variant);
-                let (i, j) = (cut.min(at).wrapping_sub(back), cut.max(at).wrapping_sub(back));
-                if i >= j || j >= last {
-                    return Ok(());
-                }
-                let ([a, b], [c, d]) = ([order[i], order[i + 1]], [order[j], order[j + 1]]);
-                let delta = self.delta([[a, c], [b, d]], [[a, b], [c, d]]);
-                if b != c && accepts(self, 0.0, delta) {
-                    self.follow(0.0, delta);
-                    search.run.spend(self.tour.reverse([i, j]))?;
-                }
-                return Ok(());
+        let Some(&node) = near.get(trial.draw(32, near.len())) else { return Ok(()) };
+        let work = match self.tour.position(node) {
+            Some(0) => 0,
+            Some(at) if trial.kind() < 2 && self.network.is_symmetric => {
+                self.try_two_opt(cut, at, trial)
             }
-            Some(at) if kind < 3 || !self.choice.may_shrink() => {
-                // The block that starts with the neighbour goes into the cut. It is short, or it ends
-                // where the item before it finds a neighbour in its turn.
-                let onward = self.network.neighbours(order[at - 1]);
-                let end = match onward.get(draw(44, onward.len())).filter(|_| !is_variant) {
-                    Some(&next) => {
-                        self.tour.position(next).map_or(last, |next| next.wrapping_sub(1))
-                    }
-                    None => at + draw(44, 3),
-                };
-                let mut cuts = [cut, at - 1, end];
-                let rises = (0..3).filter(|&index| cuts[index] < cuts[(index + 1) % 3]).count();
-                if end >= last || rises != 2 {
-                    return Ok(());
-                }
-                cuts.sort_unstable();
-                let step = |index: usize| [order[cuts[index]], order[cuts[index] + 1]];
-                let ([a, b], [c, d], [e, f]) = (step(0), step(1), step(2));
-                let delta = self.delta([[a, d], [e, b], [c, f]], [[a, b], [c, d], [e, f]]);
-                if accepts(self, 0.0, delta) {
-                    let mut work = 0;
-                    if self.tour.may_exchange(cuts, self.network, &mut work) {
-                        self.follow(0.0, delta);
-                        work += self.tour.exchange(cuts);
-                    }
-                    search.run.spend(work)?;
-                }
-                return Ok(());
+            Some(at) if trial.kind() < 3 || !self.choice.may_shrink() => {
+                self.try_or_opt(cut, at, trial)
             }
-            Some(_) if cut + 1 == last => return Ok(()),
-            Some(_) => (
-                None,
-                Some(cut + 1),
-                self.delta([[a, order[cut + 2]]], [[a, b], [b, order[cut + 2]]]),
-            ),
-            None if !self.choice.may_add(node) => return Ok(()),
-            None => {
-                let cut = cut - usize::from(is_variant && cut > 0);
-                let (a, b) = (order[cut], order[cut + 1]);
+            Some(_) if cut + 1 < self.last() => {
+                self.try_exchange(None, Some(cut + 1), trial, search.run)?
+            }
+            None if self.choice.may_add(node) => {
+                let cut = cut - usize::from(trial.is_variant() && cut > 0);
                 // It comes alone, in place of the next item, or with the removal of any other.
-                let out = [0, cut + 1, draw(44, last), draw(44, last)][kind as usize];
-                let delta = if out == 0 || out == last {
-                    self.delta([[a, node], [node, b]], [[a, b]])
-                } else {
-                    let [p, q, r] = [order[out - 1], order[out], order[out + 1]];
-                    match out == cut || out == cut + 1 {
-                        true => self.delta([[p, node], [node, r]], [[p, q], [q, r]]),
-                        false => {
-                            self.delta([[a, node], [node, b], [p, r]], [[a, b], [p, q], [q, r]])
-                        }
-                    }
-                };
-                (Some((cut + 1, node)), Some(out).filter(|out| (1..last).contains(out)), delta)
+                let any = trial.draw(44, self.last());
+                let out = Some([0, cut + 1, any, any][trial.kind()])
+                    .filter(|at| (1..self.last()).contains(at));
+                self.try_exchange(Some((cut, node)), out, trial, search.run)?
             }
+            _ => 0,
         };
+        search.run.spend(work)
+    }
 
-        let (new, old) = (added.map(|added| added.1), removed.map(|at| order[at]));
-        let Some(change) = self.choice.exchange(new, old) else { return Ok(()) };
-        let delta = [delta[0], delta[1] + self.stay(new) - self.stay(old)];
-        let gain = self.choice.gain(change, search.run)?;
-        if !self.choice.allows(change) || !accepts(self, gain, delta) {
-            return Ok(());
+    /// The position of the last node.
+    fn last(&self) -> usize {
+        self.tour.order().len() - 1
+    }
+
+    #[inline(always)]
+    fn step(&self, cut: usize) -> [Item; 2] {
+        [self.tour.order()[cut], self.tour.order()[cut + 1]]
+    }
+
+    /// Joins the nodes at two positions, by cutting after both or before both. Each try returns its work.
+    #[inline(always)]
+    fn try_two_opt(&mut self, first: usize, second: usize, trial: &mut Trial) -> u64 {
+        let back = usize::from(trial.is_variant());
+        let (i, j) = (first.min(second).wrapping_sub(back), first.max(second).wrapping_sub(back));
+        if i >= j || j >= self.last() {
+            return 0;
+        }
+        let ([a, b], [c, d]) = (self.step(i), self.step(j));
+        let delta = self.delta([[a, c], [b, d]], [[a, b], [c, d]]);
+        if b == c || !trial.accepts(self.network, 0.0, delta) {
+            return 0;
+        }
+        self.follow(0.0, delta);
+        self.tour.reverse([i, j])
+    }
+
+    /// Puts a block that starts `at` a position into a cut. It is short, or it ends where the node before
+    /// it finds a neighbour in its turn.
+    #[inline(always)]
+    fn try_or_opt(&mut self, cut: usize, at: usize, trial: &mut Trial) -> u64 {
+        let onward = self.network.neighbours(self.tour.order()[at - 1]);
+        let end = match onward.get(trial.draw(44, onward.len())).filter(|_| !trial.is_variant()) {
+            Some(&next) => self.tour.position(next).map_or(usize::MAX, |next| next.wrapping_sub(1)),
+            None => at + trial.draw(44, 3),
+        };
+        // The three cuts must come in this order round the route, wherever that starts.
+        let mut cuts = [cut, at - 1, end];
+        let rises = (0..3).filter(|&index| cuts[index] < cuts[(index + 1) % 3]).count();
+        if end >= self.last() || rises != 2 {
+            return 0;
+        }
+        cuts.sort_unstable();
+        let ([a, b], [c, d], [e, f]) = (self.step(cuts[0]), self.step(cuts[1]), self.step(cuts[2]));
+        let (delta, mut work) = (self.delta([[a, d], [e, b], [c, f]], [[a, b], [c, d], [e, f]]), 0);
+        if trial.accepts(self.network, 0.0, delta)
+            && self.tour.may_exchange(cuts, self.network, &mut work)
+        {
+            self.follow(0.0, delta);
+            work += self.tour.exchange(cuts);
+        }
+        work
+    }
+
+    /// Brings an item into a cut, takes out the one at a position, or does both.
+    #[inline(always)]
+    fn try_exchange(
+        &mut self,
+        added: Option<(usize, Item)>,
+        out: Option<usize>,
+        trial: &mut Trial,
+        meter: &mut Meter,
+    ) -> Result<u64> {
+        let order = self.tour.order();
+        let (new, old) = (added.map(|added| added.1), out.map(|at| order[at]));
+        let Some(change) = self.choice.exchange(new, old) else { return Ok(0) };
+        let around = out.map(|at| [order[at - 1], order[at], order[at + 1]]);
+        let [cost, length] = match (added.map(|(cut, node)| (self.step(cut), node)), around) {
+            (Some(([a, b], node)), None) => self.delta([[a, node], [node, b]], [[a, b]]),
+            (Some(([a, b], node)), Some([p, q, r])) if q == a || q == b => {
+                self.delta([[p, node], [node, r]], [[p, q], [q, r]])
+            }
+            (Some(([a, b], node)), Some([p, q, r])) => {
+                self.delta([[a, node], [node, b], [p, r]], [[a, b], [p, q], [q, r]])
+            }
+            (None, Some([p, q, r])) => self.delta([[p, r]], [[p, q], [q, r]]),
+            (None, None) => return Ok(0),
+        };
+        let delta = [cost, length + self.stay(new) - self.stay(old)];
+        let gain = self.choice.gain(change, meter)?;
+        if !self.choice.allows(change) || !trial.accepts(self.network, gain, delta) {
+            return Ok(0);
         }
         self.follow(gain, delta);
-        let mut work = added.map_or(0, |(position, node)| self.tour.insert(position, node));
-        if let Some(old) = old {
-            work += self.tour.remove(self.tour.position(old).expect("it is on the route"));
+        let mut work = added.map_or(0, |(cut, node)| self.tour.insert(cut + 1, node));
+        if let Some(position) = old.and_then(|old| self.tour.position(old)) {
+            work += self.tour.remove(position);
         }
-        search.run.spend(work + self.choice.apply(change))
+        Ok(work + self.choice.apply(change))
     }
 
     /// Takes out all that lies between two long steps, if that pays. A far cluster would otherwise stay,

@@ -6,14 +6,18 @@ use rand::seq::IndexedRandom;
 use crate::base::steps;
 use crate::search::local::LocalSearch;
 use crate::search::routes::{Layout, Network, Tour};
-use crate::{Item, Random, Result};
+use crate::{Item, Random, Result, tolerance};
 
 /// The steps of the random walk from one cut of a double bridge to the next.
 const WALK: usize = 20;
 /// The share of those walks that follow the tour, and not near neighbours, and so get out of a cluster.
 const ALONG_SHARE: f64 = 0.3;
-/// A smaller gain, in units of the largest cost, is rounding.
-pub const LEAST_GAIN: f64 = 1e-10;
+
+/// Whether a gain is more than the rounding of the costs that it was worked out from.
+#[inline(always)]
+fn gains<const STEPS: usize>(gain: f64, costs: impl FnOnce() -> [f64; STEPS]) -> bool {
+    gain > 0.0 && gain > tolerance::ROUNDING * costs().iter().map(|cost| cost.abs()).sum::<f64>()
+}
 
 /// A tour through fixed items. Unless it is a cycle, it closes by a step from the end to the start.
 pub struct Descent<'n> {
@@ -102,7 +106,7 @@ impl<'n> Descent<'n> {
         };
         for &t3 in network.neighbours(t2) {
             let opened = cost(t2, t1) - cost(t2, t3);
-            if opened <= LEAST_GAIN {
+            if opened <= 0.0 {
                 break;
             }
             let Some(at3) = self.tour.position(t3) else { continue };
@@ -111,7 +115,10 @@ impl<'n> Descent<'n> {
                 let Some((t4, second)) = self.beside(at3, forward == is_loop) else { continue };
                 let opened = opened + cost(t4, t3);
                 self.work += 12;
-                if !is_loop && t4 != t2 && opened - cost(t4, t1) > LEAST_GAIN {
+                if !is_loop
+                    && t4 != t2
+                    && gains(opened - cost(t4, t1), || [cost(t2, t1), cost(t2, t3), cost(t4, t3)])
+                {
                     self.work += self.tour.reverse([first, second]);
                     return self.finish(opened - cost(t4, t1), &[t1, t2, t3, t4]);
                 }
@@ -119,7 +126,7 @@ impl<'n> Descent<'n> {
                     network.neighbours(t4).iter().filter(|&&t5| t4 != t2 && t5 != t1 && t5 != t3)
                 {
                     let opened = opened - cost(t4, t5);
-                    if opened <= LEAST_GAIN {
+                    if opened <= 0.0 {
                         break;
                     }
                     self.work += 8;
@@ -136,7 +143,17 @@ impl<'n> Descent<'n> {
                             continue;
                         };
                         let gain = opened + cost(t6, t5) - cost(t6, t1);
-                        if gain <= LEAST_GAIN || t6 == t4 {
+                        if t6 == t4
+                            || !gains(gain, || {
+                                [
+                                    cost(t2, t1),
+                                    cost(t2, t3),
+                                    cost(t4, t3),
+                                    cost(t4, t5),
+                                    cost(t6, t5),
+                                ]
+                            })
+                        {
                             continue;
                         }
                         if is_loop && is_onward {

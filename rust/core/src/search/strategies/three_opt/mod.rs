@@ -9,14 +9,14 @@ mod descent;
 
 use std::ops::RangeInclusive;
 
-use descent::{Descent, LEAST_GAIN};
+use descent::Descent;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::strategy::{Profile, Strategy, Suitability};
 use crate::search::local::{LocalSearch, Metropolis};
 use crate::search::routes::{Layout, Network};
-use crate::{Item, Result};
+use crate::{Item, Result, tolerance};
 
 /// Each episode draws its temperature from these, evenly on a logarithmic scale.
 const TEMPERATURES: RangeInclusive<f64> = 0.1..=1.0;
@@ -70,10 +70,12 @@ impl Strategy for ThreeOpt {
         let (mut highest, mut next_offer) = (incumbent, 0);
         loop {
             descent.run(search)?;
-            if descent.cost < best.0 - LEAST_GAIN {
+            if tolerance::exceeds(best.0, descent.cost) {
                 best = (descent.cost, Some(descent.items().to_vec()));
             }
-            if self.acceptance.accepts(-kept_cost, -descent.cost, temperature, search.random) {
+            if !network.is_forbidden(descent.cost - kept_cost, 0.0)
+                && self.acceptance.accepts(-kept_cost, -descent.cost, temperature, search.random)
+            {
                 kept.copy_from(&descent.tour);
                 kept_cost = descent.cost;
             } else {
