@@ -65,7 +65,11 @@ def test_the_other_solvers_obey_each_constraint_or_refuse_it_by_name(kind):
     gsemo = functools.partial(seqmax.gsemo, seed=0, iterations=300)
     for objective, k, mix, options, feasible in problems(kind):
         for solve in (seqmax.greedy, seqmax.generalized_greedy, gsemo) if feasible else ():
-            demanding = [repr(rule.constraint) for rule in mix if rule.asks_for_items]
+            demanding = [
+                repr(rule.constraint)
+                for rule in mix
+                if rule.asks_for_items or not rule.holds(options.get("prefix", ()))
+            ]
             try:
                 result = solve(objective, k, **options)
             except ValueError as error:

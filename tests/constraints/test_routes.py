@@ -11,7 +11,7 @@ from scipy import optimize, sparse
 
 import naive
 import seqmax
-from seqmax.constraints import At, Before, Budget, MinLength, Requires, Travel
+from seqmax.constraints import At, Before, Budget, Include, MinLength, Requires, Travel
 from seqmax.objectives import Callback, Coverage, Graph, Relevance, Transitions
 
 
@@ -108,9 +108,31 @@ def test_a_tour_is_found_where_most_steps_are_forbidden(tmp_path):
 
 
 def test_a_limit_a_little_above_the_shortest_tour_can_be_met():
-    lengths, shortest = on_a_circle(40)
-    rules = [Travel(lengths, 1.05 * shortest, closed=True), MinLength(40)]
-    assert len(seqmax.maximize(Relevance(np.ones(40)), constraints=rules).sequence) == 40
+    lengths = distances(np.random.default_rng(0).random((150, 2)))
+    tour = seqmax.maximize(-Transitions(lengths, closed=True), constraints=[MinLength(150)], seed=0)
+    rules = [Travel(lengths, -1.02 * tour.value, closed=True), MinLength(150)]
+    assert len(seqmax.maximize(Relevance(np.ones(150)), constraints=rules).sequence) == 150
+
+
+@pytest.mark.parametrize(("limit", "closed"), [(22, False), (40, False), (50, True)])
+def test_a_way_across_a_grid_of_roads_is_found(limit, closed):
+    crossings = np.array(list(itertools.product(range(12), repeat=2)))
+    roads = np.where(abs(crossings[:, None] - crossings).sum(2) == 1, 1, np.inf)
+    rules = [
+        Travel(roads, limit, closed=closed),
+        At(0, 0),
+        Include([77]) if closed else At(143, -1),
+    ]
+    result = seqmax.maximize(Relevance(np.ones(144)), constraints=rules, effort=0.1, seed=0)
+    assert 22 <= result.budgets[0][0] <= limit
+
+
+@pytest.mark.parametrize("solve", [seqmax.greedy, seqmax.generalized_greedy, seqmax.gsemo])
+def test_a_prefix_with_no_way_back_is_refused_by_the_solvers_that_grow_an_answer(solve):
+    options = {"constraints": [Travel([[0, 1, 1], [99, 0, 1], [1, 1, 0]], 5, closed=True)]}
+    with pytest.raises(ValueError, match="cannot obey the constraints Travel"):
+        solve(Relevance([1, 1, -1]), prefix=[0, 1], **options)
+    assert seqmax.maximize(Relevance([1, 1, -1]), prefix=[0, 1], **options).sequence == (0, 1, 2)
 
 
 @pytest.mark.parametrize("kind", ["scores", "cover", "pairs", "function", "ordered function"])

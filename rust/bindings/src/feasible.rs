@@ -3,6 +3,7 @@
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use seqmax_core::problem::Start;
+use seqmax_core::search;
 use seqmax_core::{ConstraintState, Item, Statement};
 
 use crate::constraint::Constraint;
@@ -100,11 +101,14 @@ impl FeasibleSet {
         if let Some(sequence) = guarded(|| Ok(self.inner.obvious_start()))? {
             return Ok((Some(sequence), false));
         }
-        Ok(match watched(py, seconds, |meter| self.inner.find_start(persistent, meter))? {
-            Some(Start::Found(sequence)) => (Some(sequence), false),
-            Some(Start::Impossible) => (None, true),
-            Some(Start::NotFound(_)) | None => (None, false),
-        })
+        Ok(
+            match watched(py, seconds, |meter| search::start::find(&self.inner, persistent, meter))?
+            {
+                Some(Start::Found(sequence)) => (Some(sequence), false),
+                Some(Start::Impossible) => (None, true),
+                Some(Start::NotFound(_)) | None => (None, false),
+            },
+        )
     }
 
     fn reachable_length(&self, py: Python) -> PyResult<usize> {

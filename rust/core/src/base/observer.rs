@@ -29,9 +29,15 @@ pub trait Observer {
     fn tick(&mut self, status: Status) -> Result<(), Error>;
 
     /// Returns whether to stop.
-    fn improved(&mut self, sequence: &[Item], step: &Improvement) -> Result<bool, Error>;
+    fn improved(&mut self, _sequence: &[Item], _step: &Improvement) -> Result<bool, Error> {
+        Ok(false)
+    }
 
-    fn wants_checkpoints(&self) -> bool;
+    fn wants_checkpoints(&self) -> bool {
+        false
+    }
 
-    fn save(&mut self, checkpoint: &[u8]) -> Result<(), Error>;
+    fn save(&mut self, _checkpoint: &[u8]) -> Result<(), Error> {
+        Ok(())
+    }
 }

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::constraint::{Budget, Constraint, IndexedSequence, Rule};
+use super::constraint::{Budget, Constraint, IndexedSequence, Rule, Travel};
 use super::usage::Cheapest;
 use crate::base::marks::Marks;
-use crate::{Item, Move, Order, Shape};
+use crate::{Error, Item, Move, Order, Shape};
 
 /// What the user asked for. The caller has checked that the items exist, and that the prefix is at
 /// most `k` long, holds nothing excluded, and repeats an item only if that is allowed.
@@ -111,6 +111,16 @@ impl FeasibleSet {
         &self.constraint
     }
 
+    /// The same problem without one of its travels, in any order that the other constraints allow.
+    pub(crate) fn without(&self, travel: &Arc<Travel>) -> Result<Self, Error> {
+        let mut statement = self.statement.clone();
+        statement
+            .constraints
+            .retain(|part| !part.travels.iter().any(|own| Arc::ptr_eq(own, travel)));
+        (statement.shape.order, statement.k) = (Order::Free, self.k);
+        Self::new(statement)
+    }
+
     /// Whether only the order is left to choose.
     pub(crate) fn takes_all_items(&self) -> bool {
         !self.shape.repeats && self.min_length() == self.fixed() + self.allowed.len()
@@ -137,8 +147,13 @@ impl FeasibleSet {
     /// The constraints, by index, that the start of a feasible sequence may break. A solver that
     /// grows its answer from nothing cannot obey them.
     pub fn demanding_constraints(&self) -> Vec<usize> {
+        // A closed route may have no way back from the end of the prefix, until more items follow.
+        let is_demanding = |part: &Constraint| {
+            part.demands_items(self.fixed())
+                || part.travels.iter().any(|it| it.is_passed_by(&self.prefix))
+        };
         let constraints = &self.statement.constraints;
-        (0..constraints.len()).filter(|&at| constraints[at].demands_items(self.fixed())).collect()
+        (0..constraints.len()).filter(|&at| is_demanding(&constraints[at])).collect()
     }
 
     pub(crate) fn budgets(&self) -> usize {

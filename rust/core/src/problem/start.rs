@@ -65,7 +65,7 @@ impl FeasibleSet {
     }
 
     /// No new turn begins after this much `work`.
-    fn start_within(&self, work: u64, meter: &mut Meter) -> Result<Start> {
+    pub(crate) fn start_within(&self, work: u64, meter: &mut Meter) -> Result<Start> {
         let (end, mut turn) = (meter.work().saturating_add(work), FIRST_TURN);
         let mut random = Random::seed_from_u64(0);
         loop {

@@ -7,5 +7,6 @@ mod local;
 pub mod maximize;
 pub mod proposer;
 mod routes;
+pub mod start;
 mod strategies;
 mod tree;

@@ -3,6 +3,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::{Item, Random};
 
+#[derive(Default)]
 pub struct Settings {
     pub seed: u64,
     /// A feasible sequence.

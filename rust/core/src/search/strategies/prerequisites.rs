@@ -221,7 +221,7 @@ mod tests {
         let scores = relevance(&[1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 9.0]);
         let trial = (5..8)
             .fold(Trial::new(&scores, 4), |trial, item| trial.under(requires(item, &[item - 1])));
-        assert_eq!(trial.descend(&[]).value, 4.0);
+        assert_eq!(trial.descend(&[0, 1, 2, 3]).value, 4.0);
         assert_eq!(trial.run::<Prerequisites>(&[0, 1, 2, 3]), 9.0);
     }
 }
