@@ -92,7 +92,9 @@ class Objective(Realigned, abc.ABC):
     def __call__(self, sequence: Iterable[Any]) -> float:
         """The value of these labels, in the order given."""
         indices = self._indices("sequence", sequence)
-        return -math.inf if self._is_banned([indices]).any() else self._native().value(indices)
+        if self._bans and self._is_banned([indices]).any():
+            return -math.inf
+        return self._native().value(indices)
 
     def gains(self, sequence: Iterable[Any]) -> Floats:
         """What each position adds to the value of those before it."""
