@@ -5,6 +5,7 @@ import enum
 import html
 import math
 import textwrap
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -163,6 +164,17 @@ def _distinct_texts(labels: tuple[Any, ...]) -> list[str]:
         if not isinstance(label, tuple)
     )
     return texts if is_clear else [repr(str(x) if isinstance(x, str) else x) for x in labels]
+
+
+def front_of(
+    scored: Iterable[tuple[tuple[int, ...], float]],
+) -> list[tuple[tuple[int, ...], float]]:
+    """Those that beat every shorter sequence, by rising length. Of equals, the first stays."""
+    front: list[tuple[tuple[int, ...], float]] = []
+    for sequence, value in sorted(scored, key=lambda each: (len(each[0]), -each[1])):
+        if not front or value > front[-1][1]:
+            front.append((sequence, value))
+    return front
 
 
 def describe_budget(used: float, limit: float) -> str:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from seqmax import _native
 from seqmax._problem import Problem
 from seqmax._progress import Progress
-from seqmax._result import Improvement, Result, StopReason
+from seqmax._result import Improvement, Result, StopReason, front_of
 from seqmax._solvers.call_log import conclude
 from seqmax._solvers.limits import Clock, reason_for
 from seqmax._validation import Floats
@@ -145,10 +145,7 @@ class Baseline:
 
     def _result(self, reason: StopReason) -> Result:
         labels = self.problem.internals.labels.labels
-        front: list[tuple[tuple[int, ...], float]] = []
-        for sequence, value in sorted(self._held, key=lambda held: (len(held[0]), -held[1])):
-            if not front or value > front[-1][1]:
-                front.append((sequence, value))
+        front = front_of(self._held)
         front = [front[at] for at in _native.thinned([len(sequence) for sequence, _ in front])]
         return Result(
             sequence=labels(self.sequence),

@@ -103,8 +103,8 @@ def conclude(
     log = CallLog.close(native)
     # A traceback holds this frame, and a cycle through a native object is never freed.
     del native
-    if result is not None and values and not math.isclose(values[0], result.value):
-        log.change = (result.value, values[0])
     if is_noisy:
         log.change = None
+    elif result is not None and values and not math.isclose(values[0], result.value):
+        log.change = (result.value, values[0])
     return log.settle(result, error)

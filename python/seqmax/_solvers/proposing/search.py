@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from seqmax import _native
 from seqmax._problem import Problem
-from seqmax._result import Improvement, Result, StopReason
+from seqmax._result import Improvement, Result, StopReason, front_of
 from seqmax._solvers.call_log import with_fresh_values
 from seqmax._solvers.options import PathLike, Seed, choose_seed
 from seqmax._solvers.proposing.call_file import Call, CallFile
@@ -95,10 +95,7 @@ class Search:
 
     def result(self, reason: StopReason, best: tuple[Indices, float] | None = None) -> Result:
         (indices, value), labels = best or self.best, self.problem.internals.labels.labels
-        front: list[tuple[Indices, float]] = []
-        for _, member in sorted(self._best_by_length.items()):
-            if not front or member[1] > front[-1][1]:
-                front.append(member)
+        front = front_of(self._best_by_length.values())
         count, traced = len(self.calls), self.calls[: _native.TRACED_CALLS]
         latest = Improvement(value, count, count, self.seconds())
         result = dataclasses.replace(

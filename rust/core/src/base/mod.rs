@@ -25,3 +25,9 @@ pub type Item = u32;
 pub const MAX_LENGTH: usize = 20_000;
 
 pub type Random = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// A generator that depends on these numbers alone, such as a seed and the number of a step.
+pub fn random_for(numbers: [u64; 3]) -> Random {
+    let hash = xxhash_rust::xxh3::xxh3_64(numbers.map(u64::to_le_bytes).as_flattened());
+    rand::SeedableRng::seed_from_u64(hash)
+}

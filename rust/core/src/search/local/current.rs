@@ -1,6 +1,6 @@
 //! The current solution of a local search, followed by the objective and by the constraints.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use rand::RngExt;
 
@@ -115,6 +115,12 @@ impl<'r, 'a> LocalSearch<'r, 'a> {
 
     pub fn now_and_then(&mut self) -> bool {
         self.random.random_ratio(1, OCCASIONAL_ODDS)
+    }
+
+    /// Evenly on a logarithmic scale.
+    pub fn random_temperature(&mut self, range: RangeInclusive<f64>) -> f64 {
+        let (coldest, hottest) = range.into_inner();
+        coldest * libm::pow(hottest / coldest, self.random.random())
     }
 
     /// Whether the episode has used its work.

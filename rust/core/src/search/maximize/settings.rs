@@ -1,6 +1,4 @@
-use rand::SeedableRng;
-use xxhash_rust::xxh3::xxh3_64;
-
+use crate::base::random_for;
 use crate::{Item, Random};
 
 #[derive(Default)]
@@ -25,7 +23,6 @@ impl Settings {
     /// The random numbers of one worker in one step. They depend on nothing else, so a step that is
     /// taken again after a checkpoint has the same ones.
     pub(super) fn random(&self, step: u64, worker: usize) -> Random {
-        let words = [self.seed, step, worker as u64];
-        Random::seed_from_u64(xxh3_64(words.map(u64::to_le_bytes).as_flattened()))
+        random_for([self.seed, step, worker as u64])
     }
 }

@@ -17,13 +17,14 @@ use std::cmp::Reverse;
 use features::Encoding;
 use model::{Model, Sample};
 use ordered_float::OrderedFloat;
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::local::{LocalSearch, SharedMemory};
-use crate::{Item, Meter, Order, Problem, Random, Result, Run, Scored};
+use crate::base::random_for;
+use crate::{Item, Meter, Order, Problem, Result, Run, Scored};
 
 /// The sequences that the model remembers. Its time for a call grows with the square of this.
 const WINDOW: usize = 160;
@@ -83,8 +84,7 @@ impl Proposer {
     /// A feasible sequence that is neither pending nor, unless the function is noisy, told already.
     /// It is pending from now on. `None` if a quick search finds none.
     pub fn ask(&mut self, problem: Problem) -> Result<Option<Vec<Item>>> {
-        let words = [self.seed, self.calls, self.pending.len() as u64].map(u64::to_le_bytes);
-        let random = &mut Random::seed_from_u64(xxh3_64(words.as_flattened()));
+        let random = &mut random_for([self.seed, self.calls, self.pending.len() as u64]);
         // The local search only makes moves, so it gets a run of its own that evaluates nothing.
         let run = &mut Run::new(problem, Meter::unlimited()).with_max_evaluations(Some(0));
         let (start, shared) = (&self.incumbent.sequence, &mut SharedMemory::default());

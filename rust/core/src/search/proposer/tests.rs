@@ -1,12 +1,14 @@
 use std::collections::BTreeSet;
 
+use rand::SeedableRng;
+
 use super::*;
 use crate::objectives::examples::objectives;
 use crate::problem::Start;
 use crate::search::strategies::testing::{
     CHOSEN, ORDERED, as_black_box, random_dispersion, random_ordering,
 };
-use crate::{FeasibleSet, Statement, constraints};
+use crate::{FeasibleSet, Random, Statement, constraints};
 
 fn statement(objective: &dyn crate::Objective, k: usize) -> Statement {
     let (shape, (prefix, exclude, constraints)) = (objective.shape(), Default::default());

@@ -14,7 +14,7 @@ use crate::base::marks::Marks;
 use crate::search::local::{LocalSearch, Metropolis, Ratio, Scope};
 use crate::{Item, Move, Moves, Result};
 
-/// Each episode draws its temperature from these, evenly on a logarithmic scale.
+/// Each episode draws its temperature from these.
 const TEMPERATURES: RangeInclusive<f64> = 0.2..=1.5;
 /// Each rate is multiplied by a random factor of up to one plus this, so that rounds differ.
 const NOISE: f64 = 0.5;
@@ -43,8 +43,7 @@ impl Strategy for Prerequisites {
 
     fn run(&mut self, search: &mut LocalSearch) -> Result {
         let mut needs = Needs::new(search)?;
-        let (coldest, hottest) = TEMPERATURES.into_inner();
-        let temperature = coldest * libm::pow(hottest / coldest, search.random.random());
+        let temperature = search.random_temperature(TEMPERATURES);
         let mut value = search.value()?;
         while !search.is_over() {
             search.commit();

@@ -12,7 +12,7 @@ use super::strategy::{Profile, Strategy, Suitability};
 use crate::search::local::{LocalSearch, Metropolis, Scope};
 use crate::{Item, Move, Result};
 
-/// Each episode draws its temperature from these, evenly on a logarithmic scale.
+/// Each episode draws its temperature from these.
 const TEMPERATURES: RangeInclusive<f64> = 0.1..=1.5;
 
 #[derive(Default, Serialize, Deserialize)]
@@ -38,8 +38,7 @@ impl Strategy for RuinAndRecreate {
 
     fn run(&mut self, search: &mut LocalSearch) -> Result {
         search.restart()?;
-        let (coldest, hottest) = TEMPERATURES.into_inner();
-        let temperature = coldest * libm::pow(hottest / coldest, search.random.random());
+        let temperature = search.random_temperature(TEMPERATURES);
         let reorders = search.evaluator.order_matters() && search.evaluator.is_incremental();
         let mut value = search.value()?;
         search.offer(value)?;

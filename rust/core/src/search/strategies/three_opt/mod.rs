@@ -10,7 +10,6 @@ mod descent;
 use std::ops::RangeInclusive;
 
 use descent::Descent;
-use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::strategy::{Profile, Strategy, Suitability};
@@ -18,7 +17,7 @@ use crate::search::local::{LocalSearch, Metropolis};
 use crate::search::routes::{Layout, Network};
 use crate::{Item, Result, tolerance};
 
-/// Each episode draws its temperature from these, evenly on a logarithmic scale.
+/// Each episode draws its temperature from these.
 const TEMPERATURES: RangeInclusive<f64> = 0.1..=1.0;
 /// The work between two offers of a new best route, each of which the constraints must check whole.
 const OFFER_WORK: u64 = 4_000_000;
@@ -64,8 +63,7 @@ impl Strategy for ThreeOpt {
             }
             _ => descent.wake_all(),
         }
-        let (coldest, hottest) = TEMPERATURES.into_inner();
-        let temperature = coldest * libm::pow(hottest / coldest, search.random.random());
+        let temperature = search.random_temperature(TEMPERATURES);
         let (mut kept, mut kept_cost) = (descent.tour.clone(), descent.cost);
         let (mut highest, mut next_offer) = (incumbent, 0);
         loop {
