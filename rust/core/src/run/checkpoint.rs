@@ -14,7 +14,7 @@ use crate::base::archive::Archive;
 use crate::{Error, Item, Scored, memory, tolerance};
 
 /// Raise this when the search's steps or its saved state change. That needs no new format.
-const BOOKMARK_REVISION: u64 = 7;
+const BOOKMARK_REVISION: u64 = 8;
 
 #[derive(Clone, Copy)]
 pub struct Checkpoint<'a> {

@@ -60,10 +60,15 @@ impl Cooling {
         is_accepted
     }
 
+    /// Counts work of the cycle, for an annealing that sets its temperature by itself.
+    pub fn advance(&mut self, work: u64) {
+        self.work += work;
+    }
+
     /// Ends a batch of a thousand moves or more. A cycle starts at the `scale` of a usual loss, and aims
     /// at the highest of the `rates` of acceptance first.
     pub fn steer(&mut self, work: u64, scale: f64, rates: RangeInclusive<f64>) {
-        self.work += work;
+        self.advance(work);
         let rate = rates.end() * libm::pow(rates.start() / rates.end(), self.progress());
         if self.temperature == 0.0 {
             self.temperature = scale;

@@ -227,6 +227,11 @@ impl<'r, 'a> LocalSearch<'r, 'a> {
     /// The best of the moves that leaves the sequence feasible at a value above `floor`, and that value.
     pub fn best_of(&mut self, moves: &Moves, floor: f64) -> Result<Option<(Move, f64)>> {
         self.evaluate(moves)?;
+        self.best_evaluated(moves, floor)
+    }
+
+    /// As [`best_of`](Self::best_of), by the `values` that are there already.
+    pub fn best_evaluated(&mut self, moves: &Moves, floor: f64) -> Result<Option<(Move, f64)>> {
         self.run.spend(30 + self.values.len() as u64 / 4)?;
         let highest = simd::highest(&self.values);
         if highest <= floor {

@@ -2,7 +2,7 @@
 //! cuts and other quadratic functions of sets.
 //!
 //! A flip costs only the item's own pairs, so it suits a sparse graph, where each step of a tabu search
-//! would scan all items. It needs the size of the set to be free.
+//! would scan all items. Where k binds, an augmented Lagrangian keeps the size of the set near it.
 
 use std::ops::RangeInclusive;
 
@@ -15,9 +15,14 @@ use crate::search::local::{Cooling, LocalSearch};
 use crate::{Item, Problem, Result};
 
 /// The share of worse flips that is accepted at the end of a cycle, and at its start.
-const ACCEPTANCE: RangeInclusive<f64> = 0.0001..=0.1;
-/// A cycle takes this share of the work so far. One long cycle beats several short ones.
-const CYCLE_SHARE: f64 = 0.7;
+const ACCEPTANCE: RangeInclusive<f64> = 0.00003..=0.1;
+/// A cycle takes this share of the work so far. Each is crossed with the incumbent, so several pay.
+const CYCLE_SHARE: f64 = 0.4;
+/// The penalty on an item rises by this share of a usual weight for each item beyond k.
+const STIFFNESS: f64 = 0.2;
+/// After each sweep the multiplier follows the penalty by this share, for at most this many items.
+const MULTIPLIER_STEP: f64 = 0.05;
+const MOST_EXCESS: f64 = 4.0;
 /// The least flips that are tried between two adjustments of the temperature, and the work of one.
 const BATCH: usize = 2000;
 const TRY_WORK: u64 = 3;
@@ -29,6 +34,8 @@ pub struct Flips {
     cooling: Cooling,
     /// The set that the cycle has reached.
     items: Vec<Item>,
+    /// The penalty on an item when the set has k of them.
+    multiplier: f64,
 }
 
 fn weights(problem: Problem<'_>) -> Option<(&[f64], &Sparse)> {
@@ -41,13 +48,17 @@ impl Strategy for Flips {
 
     fn suitability(_: Profile, search: &mut LocalSearch) -> Suitability {
         let problem = search.problem;
-        match weights(problem).filter(|_| !problem.is_constrained() && search.length() < problem.k)
-        {
-            Some((_, pairs)) if SPARSE_SHARE * pairs.mean_row() <= problem.shape.items as u64 => {
-                Suitability::Specialist
-            }
-            Some(_) => Suitability::Suited,
-            None => Suitability::Unsuited,
+        let is_sparse =
+            |pairs: &Sparse| SPARSE_SHARE * pairs.mean_row() <= problem.shape.items as u64;
+        let Some((_, pairs)) = weights(problem).filter(|_| !problem.is_constrained()) else {
+            return Suitability::Unsuited;
+        };
+        // In a dense cluster gains rise faster than the penalty, so where k binds others keep a share.
+        match (is_sparse(pairs), search.length() < problem.k) {
+            (true, true) => Suitability::Specialist,
+            (true, false) => Suitability::Favourite,
+            (false, true) => Suitability::Suited,
+            (false, false) => Suitability::Unsuited,
         }
     }
 
@@ -69,19 +80,23 @@ impl Strategy for Flips {
         let work: u64 = self.items.iter().map(|&item| set.flip(item)).sum();
         search.run.spend(work + 4 * pairs.values().len() as u64)?;
         let (mut highest, mut best) = (f64::NEG_INFINITY, Vec::new());
+        let (k, stiffness) = (problem.k as f64, STIFFNESS * scale);
         let sweeps = BATCH.div_ceil(problem.allowed.len().max(1));
         while !search.is_over() && !self.cooling.is_cycle_over() {
             let mut work = 100 + TRY_WORK * (sweeps * problem.allowed.len()) as u64;
             for _ in 0..sweeps {
                 for &item in problem.allowed.iter() {
                     let (sign, score) = (set.signs[item as usize], set.scores[item as usize]);
-                    if self.cooling.accepts(sign * score, search.random.next_u64())
-                        && (sign > 0.0 || set.size < problem.k)
-                    {
+                    // The excess halfway through the flip, so that both ways have one penalty.
+                    let excess = set.size as f64 - k - sign / 2.0;
+                    let penalty = (self.multiplier + stiffness * excess).max(0.0);
+                    if self.cooling.accepts(sign * (score - penalty), search.random.next_u64()) {
                         work += set.flip(item);
                     }
                 }
-                if set.value > highest {
+                let excess = (set.size as f64 - k).clamp(-MOST_EXCESS, MOST_EXCESS);
+                self.multiplier = (self.multiplier + MULTIPLIER_STEP * stiffness * excess).max(0.0);
+                if set.value > highest && set.size <= problem.k {
                     highest = set.value;
                     best.clone_from(&set.signs);
                 }
@@ -95,6 +110,13 @@ impl Strategy for Flips {
             problem.prefix.iter().chain(free).copied().collect()
         };
         self.items = sequence(&set.signs);
+        if self.cooling.is_cycle_over() {
+            let work = set.cross_with(search.sequence(), problem.k);
+            search.run.spend(work)?;
+            if set.value > highest && set.size <= problem.k {
+                (highest, best) = (set.value, set.signs);
+            }
+        }
         if search.beats_incumbent(highest) {
             search.offer_sequence(&sequence(&best))?;
         }
@@ -112,6 +134,28 @@ struct Set<'a> {
 }
 
 impl Set<'_> {
+    /// Where it differs from another set, the items fall into connected components that do not affect
+    /// each other. This takes the better side of each (Tinós, Whitley and Chicano 2015). Returns the work.
+    fn cross_with(&mut self, other: &[Item], k: usize) -> u64 {
+        let mut differs: Vec<bool> = self.signs.iter().map(|&sign| sign > 0.0).collect();
+        other.iter().for_each(|&item| differs[item as usize] ^= true);
+        let (pairs, mut work) = (self.pairs, differs.len() as u64);
+        for first in 0..differs.len() {
+            let (before, mut component, mut flipped) = (self.value, Vec::new(), 0);
+            component.extend(std::mem::take(&mut differs[first]).then_some(first as Item));
+            while let Some(&item) = component.get(flipped) {
+                (work, flipped) = (work + 2 * self.flip(item), flipped + 1);
+                let neighbours = pairs.columns(item).iter();
+                component
+                    .extend(neighbours.filter(|&&it| std::mem::take(&mut differs[it as usize])));
+            }
+            if self.value <= before || self.size > k {
+                work += component.iter().map(|&item| self.flip(item)).sum::<u64>();
+            }
+        }
+        work
+    }
+
     /// Returns the work.
     #[inline(always)]
     fn flip(&mut self, item: Item) -> u64 {
@@ -137,5 +181,13 @@ mod tests {
         let trial = Trial::new(&cut, cut.shape().items);
         assert!(trial.descend(&[]).value < optimum);
         assert_eq!(trial.run::<Flips>(&[]), optimum);
+    }
+
+    #[test]
+    fn it_keeps_to_a_k_that_binds() {
+        // Fifty inner cells of one colour have four edges each, and share none.
+        let (cut, _) = hidden_cut();
+        let trial = Trial::new(&cut, 50);
+        assert_eq!(trial.run::<Flips>(&trial.trap(200.0)), 200.0);
     }
 }

@@ -3,6 +3,7 @@
 mod annealing;
 mod element_weighting;
 mod flips;
+mod heat_bath;
 mod iterated_local_search;
 mod knapsack;
 mod memetic;
@@ -25,6 +26,7 @@ pub const STRATEGIES: &[Registered] = &[
     Registered::of::<knapsack::Knapsack>(),
     Registered::of::<prerequisites::Prerequisites>(),
     Registered::of::<annealing::Annealing>(),
+    Registered::of::<heat_bath::HeatBath>(),
     Registered::of::<memetic::Memetic>(),
     Registered::of::<element_weighting::ElementWeighting>(),
     Registered::of::<tabu::Tabu>(),

@@ -21,7 +21,7 @@ use crate::search::routes::{Layout, Network};
 use crate::{Item, Result};
 
 /// The share of worse moves that is accepted at the end of a cycle, and at its start.
-const ACCEPTANCE: RangeInclusive<f64> = 0.001..=0.1;
+const ACCEPTANCE: RangeInclusive<f64> = 0.0005..=0.2;
 /// Precedences turn down most accepted moves, and an early mistake in the order is hard to undo.
 const ACCEPTANCE_WITH_PRECEDENCES: RangeInclusive<f64> = 0.001..=0.3;
 /// A cycle takes this share of the work so far. Routes have many valleys, so it pays to have several.
