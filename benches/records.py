@@ -75,11 +75,12 @@ def linear_relaxation(covers, weights, costs, budget):
 
 
 @functools.cache
-def _library():
+def compiled(name):
+    """A C file of this folder, as a library."""
     with tempfile.TemporaryDirectory() as folder:
-        source, target = Path(__file__).with_name("textbook.c"), f"{folder}/textbook.so"
+        source, target = Path(__file__).with_name(name), f"{folder}/{name}.so"
         flags = ["-O3", "-march=native", "-shared", "-fPIC"]
-        subprocess.run(["cc", *flags, source, "-o", target], check=True)
+        subprocess.run(["cc", *flags, source, "-o", target, "-lm"], check=True)
         return ctypes.CDLL(target)
 
 
@@ -97,7 +98,7 @@ def textbook(case, seconds):
         lists = [part.astype(np.int32) for side in sides for part in (side.indptr, side.indices)]
         costs, budget = case.costs.astype(float), ctypes.c_double(case.budget)
         arguments = [*case.covers.shape, *lists, weights, costs, budget]
-    search = getattr(_library(), case.family)
+    search = getattr(compiled("textbook.c"), case.family)
     search.restype = ctypes.c_double
     passed = [part.ctypes if isinstance(part, np.ndarray) else part for part in arguments]
     return search(*passed, ctypes.c_double(seconds))

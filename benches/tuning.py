@@ -8,6 +8,7 @@ import functools
 import numpy as np
 
 import costly
+import hypergraphs
 import made_up_routes
 import orders
 import playlist
@@ -108,6 +109,13 @@ def routes(seed):
         yield make.__name__, make(np.random.default_rng(seed))[0]
 
 
+def sparse_edges(seed):
+    rng = np.random.default_rng(seed)
+    for n, count, size, k in hypergraphs.SIZES:
+        objective = hypergraphs.make(rng, n, count, size)[2]
+        yield "sparse graph" if size == 2 else "hypergraph", {"objective": objective, "k": k}
+
+
 def few_calls(seed):
     for make in costly.ALL:
         kind = make(np.random.default_rng(seed + 1000))
@@ -120,6 +128,6 @@ def few_calls(seed):
 @functools.cache
 def problems():
     """Pairs of a family's name and the arguments of `maximize`. None has a limit of time."""
-    kinds = (built_in, black_boxes, few_calls, routes, larger_and_smaller)
+    kinds = (built_in, black_boxes, few_calls, routes, sparse_edges, larger_and_smaller)
     made_up = [pair for kind in kinds for seed in SEEDS for pair in kind(seed)]
     return [(family, {"progress": False, **options}) for family, options in [*public(), *made_up]]

@@ -200,6 +200,33 @@ def _penalties(rng, flavour, n, stages, repeats):
     )
 
 
+def random_edges(rng, n, count):
+    sizes = rng.integers(1, min(n, 4) + 1, count)
+    return list(dict.fromkeys(tuple(rng.choice(n, size, replace=False).tolist()) for size in sizes))
+
+
+def _hypergraph(rng, flavour, n, stages, repeats, *, combine):
+    edges = random_edges(rng, n, rng.choice([n, 4 * n, 400]))
+    draw = chances if combine == "coverage" else rng.choice([amounts, _signed])
+    edges = dict(zip(edges, draw(rng, flavour, len(edges)), strict=True))
+    return Instance(
+        objectives.Hypergraph(edges, combine=combine, items=n),
+        partial(naive.hypergraph, edges, combine),
+    )
+
+
+def _features(rng, flavour, n, stages, repeats, *, discounted):
+    columns, concave = rng.choice([1, 7, 21]), rng.choice(["sqrt", "log1p"])
+    rows = amounts(rng, flavour, n, columns) * (rng.random((n, columns)) < rng.choice([0.3, 1]))
+    weights = chances(rng, rng.choice(["plain", "ties"]), columns)
+    discount = _discount(rng, stages) if discounted else None
+    options = {"concave": concave, "weights": weights, "discount": discount}
+    return Instance(
+        objectives.Features(_dense_or_sparse(rng, rows), **options),
+        partial(naive.features, rows, concave, weights, discount),
+    )
+
+
 def _sum(rng, flavour, n, stages, repeats, *, of_sets):
     """With terms that are `of_sets` but for the first, the best order may be known."""
     others = [kind for kind in _MAKERS if not kind.startswith("sum")]
@@ -241,6 +268,10 @@ _MAKERS = {
     "timed": _timed,
     "tour": _tour,
     "difference": _difference,
+    "hypergraph_sum": partial(_hypergraph, combine="sum"),
+    "hypergraph_coverage": partial(_hypergraph, combine="coverage"),
+    "features": partial(_features, discounted=False),
+    "features_discounted": partial(_features, discounted=True),
 }
 KINDS = tuple(_MAKERS)
 

@@ -42,6 +42,28 @@ def edge_coverage(weights, edges):
     return float(sum(1 - math.prod(1 - weights[e] for e in edges if e[1] == v) for v in heads))
 
 
+def holds(sequence, edge):
+    rest = iter(sequence)
+    return all(item in rest for item in edge)
+
+
+def hyperedges(edges, combine, held):
+    """The worth of some of the `edges`, which is a dict of weights."""
+    if combine == "sum":
+        return float(sum(edges[edge] for edge in held))
+    heads = sorted({edge[-1] for edge in held})
+    return float(sum(1 - math.prod(1 - edges[e] for e in held if e[-1] == v) for v in heads))
+
+
+def hypergraph(edges, combine, sequence):
+    return hyperedges(edges, combine, [edge for edge in edges if holds(sequence, edge)])
+
+
+def features(rows, concave, weights, discount, sequence):
+    totals = np.cumsum([np.zeros(len(weights)), *rows[list(sequence)]], axis=0)
+    return discounted(np.diff(getattr(np, concave)(totals), axis=0) @ weights, discount)
+
+
 def coverage(covers, weights, discount, sequence):
     total = 0.0
     for element, weight in enumerate(weights):
@@ -158,3 +180,26 @@ def sequence_greedy(worth, weights, k):
         return tuple(sequence)
 
     return max(one_pass(True), one_pass(False), key=lambda s: worth(induced(weights, s)))
+
+
+def hyper_sequence_greedy(edges, combine, k):
+    def one_pass(step):
+        """Backward, it reads the sequence and each edge from their ends."""
+        sequence = []
+
+        def rest(edge):
+            known = sum(item in sequence for item in edge)
+            is_open = holds(sequence, edge[::step][:known]) and len(sequence + [*edge][known:]) <= k
+            return [*edge[::step][known:]] if is_open else []
+
+        def gain(edge):
+            held = [e for e in edges if holds(sequence[::step], e) and e[-1] == edge[-1]]
+            return edges[edge] * (1 if combine == "sum" else math.prod(1 - edges[e] for e in held))
+
+        while fit := sorted(
+            filter(rest, edges), key=lambda edge: edge * (2 if len(edge) == 1 else 1)
+        ):
+            sequence += rest(max(fit, key=gain))
+        return tuple(sequence[::step])
+
+    return max(one_pass(1), one_pass(-1), key=lambda s: hypergraph(edges, combine, s))

@@ -160,6 +160,34 @@ def transitions(rng):
     return objective, lambda s: MP.fsum(weights[pair] for pair in itertools.pairwise(s))
 
 
+def hypergraph(rng):
+    edges = [
+        e
+        for size in (1, 2, 3)
+        for e in itertools.permutations(range(N), size)
+        if rng.random() < 0.4
+    ]
+    weights = dict(zip(edges, amounts(rng, len(edges), signed=True), strict=True))
+
+    def value(sequence):
+        held = (edge for size in (1, 2, 3) for edge in itertools.combinations(sequence, size))
+        return MP.fsum(weights.get(edge, 0) for edge in held)
+
+    return objectives.Hypergraph(weights, items=N), value
+
+
+def features(rng):
+    rows, weights, discount = amounts(rng, N, 4), amounts(rng, 4), discounts(rng)
+    concave = rng.choice(["sqrt", "log1p"])
+
+    def value(sequence):
+        totals = np.cumsum(exactly([np.zeros(4), *rows[list(sequence)]]), axis=0)
+        levels = [MP.fdot(map(getattr(MP, concave), row), weights) for row in totals]
+        return discounted(list(np.diff(levels)), discount)
+
+    return objectives.Features(rows, concave=concave, weights=weights, discount=discount), value
+
+
 def weighted_sum(rng):
     """Of terms that never lose, since each term's value is rounded before they are added."""
     (first, one), (second, other), factors = coverage(rng), tasks(rng), amounts(rng, 2)
@@ -187,4 +215,6 @@ MAKERS = {
     "transitions": transitions,
     "path_forbidding": partial(forbidding, kind=objectives.Transitions, pairs=itertools.pairwise),
     "sum": weighted_sum,
+    "hypergraph": hypergraph,
+    "features": features,
 }

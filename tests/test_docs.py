@@ -67,6 +67,7 @@ def test_the_reference_names_everything_public():
     reference = (ROOT / "docs" / "api.md").read_text()
     modules = [
         seqmax,
+        seqmax.adaptive,
         seqmax.constraints,
         seqmax.objectives,
         seqmax.generators,

@@ -23,7 +23,7 @@ def test_importing_and_solving_load_no_heavy_library():
     assert not modules & {"pandas", "scipy", "matplotlib", "tqdm", "dask", "numba", "networkx"}
 
 
-@pytest.mark.parametrize("module", [seqmax, seqmax.objectives, seqmax.suites])
+@pytest.mark.parametrize("module", [seqmax, seqmax.adaptive, seqmax.objectives, seqmax.suites])
 def test_every_public_name_is_listed_and_documented(module):
     assert {name for name in dir(module) if not name.startswith("_")} <= set(module.__all__)
     assert all(getattr(module, name).__doc__ for name in module.__all__)

@@ -24,6 +24,7 @@ __all__ = [
     "Optimizer",
     "Result",
     "StopReason",
+    "adaptive",
     "check",
     "constraints",
     "exact",
@@ -45,12 +46,12 @@ __all__ = [
 ]
 
 if _typing.TYPE_CHECKING:
-    from seqmax import experiments, generators, plot, stats, suites
+    from seqmax import adaptive, experiments, generators, plot, stats, suites
 else:
 
     def __getattr__(name: str) -> object:
         # These load on first use, since some need pandas, scipy or matplotlib.
-        if name in ("experiments", "generators", "plot", "stats", "suites"):
+        if name in ("adaptive", "experiments", "generators", "plot", "stats", "suites"):
             return _importlib.import_module(f"seqmax.{name}")
         raise AttributeError(f"module 'seqmax' has no attribute {name!r}")
 

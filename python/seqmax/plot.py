@@ -1,4 +1,4 @@
-"""Pictures of a result. They need matplotlib, which the `plot` extra installs.
+"""Pictures of a result or a policy. They need matplotlib, which the `plot` extra installs.
 
 Each function draws on `ax`, or on a new figure, and returns the axes.
 """
@@ -9,18 +9,21 @@ import math
 from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
+from seqmax import _validation
 from seqmax._extras import require
 from seqmax._result import Improvement, Result
+from seqmax.adaptive._policy import Branch, Policy, tree
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from seqmax.objectives import Objective
 
-__all__ = ["calls", "convergence", "gains", "value_by_length"]
+__all__ = ["calls", "convergence", "gains", "policy", "value_by_length"]
 
 _MOST_NAMED_BARS = 30
 _LONGEST_NAME = 32
+_SMALL_TEXT: dict[str, Any] = {"fontsize": "small", "parse_math": False}
 
 
 def convergence(
@@ -120,6 +123,39 @@ def gains(
     else:
         ax.set_ylabel("position")
     ax.set(xlabel="gain", ylim=(len(items) + 0.6, 0.4))
+    return ax
+
+
+def policy(policy: Policy, *, depth: int | None = None, ax: Axes | None = None) -> Axes:
+    """Draw the top of an adaptive policy's tree, from left to right, as far as `depth` outcomes.
+
+    A line is as thick as its outcome is likely. By default the tree is as deep as when printed.
+    """
+    if not isinstance(policy, Policy):
+        raise TypeError(f"policy must be a Policy, not {type(policy).__name__}")
+    branches = tree(policy, None if depth is None else _validation.integer("depth", depth))
+    ax = _axes(ax)
+    # From the last line up: a leaf takes the next height, and a node stands amid its children.
+    waiting: list[tuple[Branch, float]] = []
+    leaves = 0
+    for branch in reversed(branches):
+        children = [each for each in waiting if each[0].depth > branch.depth]
+        del waiting[len(waiting) - len(children) :]
+        height = (children[0][1] + children[-1][1]) / 2 if children else (leaves := leaves + 1)
+        for child, y in children:
+            xs, ys = [branch.depth, branch.depth + 0.4, child.depth], [height, y, y]
+            ax.plot(xs, ys, color="0.7", lw=0.5 + 6 * child.chance, solid_capstyle="round")
+            ax.annotate(
+                _short(child.outcome), (xs[1], y), (0, 4), textcoords="offset points", **_SMALL_TEXT
+            )
+        box = {"boxstyle": "round", "fc": "lightblue" if children else "white", "ec": "0.5"}
+        side = "center" if children else "left"
+        ax.text(
+            branch.depth, height, _short(branch.text), ha=side, va="center", bbox=box, **_SMALL_TEXT
+        )
+        waiting.append((branch, height))
+    ax.set(xlim=(-0.4, max(each.depth for each in branches) + 0.9), ylim=(0.5, leaves + 0.7))
+    ax.set_axis_off()
     return ax
 
 

@@ -92,6 +92,12 @@ def test_event_options_mean_what_they_do_in_python(answer):
     assert found["value"] == pytest.approx(max(map(graph, permutations(graph.items, 2))))
 
 
+def test_an_order_of_three_learns_a_hypergraph(answer):
+    triples = seqmax.objectives.Hypergraph.from_events("views.csv", min_item_count=15, min_count=2)
+    found = answer("events views.csv -k 3 --min-item-count 15 --order 3 --min-count 2")
+    assert found["value"] == pytest.approx(max(map(triples, permutations(triples.items, 3))))
+
+
 def test_every_row_set_aside_is_counted(solve):
     rows = ["u,a,1", "u,b,2", "u,a,3", "v,a,1", "v,b,2", "v,rare,3", "v,odd,4", "w,a,1"]
     Path("log.csv").write_text("\n".join(["user,item,time", *rows]))

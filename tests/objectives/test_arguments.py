@@ -29,6 +29,7 @@ ARGUMENTS = {
     o.FacilityLocation.from_embeddings: {"embeddings": np.eye(3)[[0, 1, 0]], "weights": ROW},
     o.MMR: {"scores": ROW, "embeddings": TABLE, "discount": ROW},
     o.Transitions: {"weights": TABLE},
+    o.Features: {"features": TABLE, "weights": ROW, "discount": ROW},
 }
 ROWS = [[0, 1, 2], [2, 1, 0], [1, 2, -1], [0, -1, -1], [-1, -1, -1]]
 each_class = pytest.mark.parametrize("build", ARGUMENTS, ids=lambda build: build.__name__)

@@ -7,14 +7,16 @@ from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 
 from seqmax._tables.edges import read_edges
-from seqmax._tables.events import read_events
+from seqmax._tables.events import Selection, read_events
 from seqmax._tables.pairs import read_pairs
+from seqmax._tables.precedence import pair_weights, tuple_weights
 from seqmax._tables.sheet import Reading
 from seqmax._tables.table import File, tidy
 from seqmax._tables.titles import read_titles
 from seqmax._wording import counted, suggestion
-from seqmax.objectives import Coverage, Graph, Objective
+from seqmax.objectives import Coverage, Graph, Hypergraph, Objective
 from seqmax.objectives._graph import weight_range
+from seqmax.objectives._hypergraph import IndexedEdges
 
 
 @dataclass(frozen=True)
@@ -76,20 +78,18 @@ def read_problem(file: File, args: argparse.Namespace) -> Problem:
 
 
 def _events(file: File, args: argparse.Namespace) -> Problem:
-    log = read_events(
-        file,
-        reading_of(args),
-        user=False if args.no_user else args.user,
-        item=args.item,
-        time=False if args.no_time else args.time,
-        min_item_count=args.min_item_count,
-        user_count=args.user_count,
-        ties=args.ties,
-        acyclic=args.acyclic,
-        window=args.window,
-        smoothing=args.smoothing,
-        date_order=args.date_order,
+    is_graph = args.order == 2 and args.min_count <= 1
+    if args.acyclic and not is_graph:
+        raise ValueError("--acyclic cannot be given with --order or --min-count")
+    columns = (
+        False if args.no_user else args.user,
+        args.item,
+        False if args.no_time else args.time,
     )
+    selection = Selection(
+        args.min_item_count, args.user_count, args.window, args.ties, args.smoothing, args.acyclic
+    )
+    log = read_events(file, reading_of(args), columns, selection, args.date_order)
     summary = f"Read {counted(log.events, 'event')}; using {counted(len(log.items), 'item')}"
     summary += f" and {counted(log.users, 'user')}."
     unused = {
@@ -99,8 +99,15 @@ def _events(file: File, args: argparse.Namespace) -> Problem:
         "by --user-count": log.of_other_users,
     }
     summary += _set_aside("Events", unused)
-    graph = Graph(log.weights, combine=args.combine, items=log.items)
-    return Problem(graph, summary, log.filtered_items)
+    if is_graph:
+        graph = Graph(pair_weights(log), combine=args.combine, items=log.items)
+        return Problem(graph, summary, log.filtered_items)
+    edges = IndexedEdges(*tuple_weights(log, args.order, args.min_count, progress=None))
+    summary += (
+        f"\nCounted {counted(len(edges.weights), 'edge')} of up to {counted(args.order, 'item')}."
+    )
+    hypergraph = Hypergraph(edges, combine=args.combine, items=log.items)
+    return Problem(hypergraph, summary, log.filtered_items)
 
 
 def _set_aside(noun: str, counts: Mapping[str, int]) -> str:

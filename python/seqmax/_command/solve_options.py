@@ -105,6 +105,8 @@ def _add_events(table: argparse._ArgumentGroup, objective: argparse._ArgumentGro
         help="then keep users with this many of those items",
     )
     add("--window", type=_count, metavar="N", help="pair an event with only the next N")
+    add("--order", type=_count, default=2, metavar="N", help="the most items in an edge (2)")
+    add("--min-count", type=_count, default=1, metavar="N", help="keep edges with N+ users")
     add(
         "--ties",
         choices=("ignore", "file"),

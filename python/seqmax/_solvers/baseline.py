@@ -22,7 +22,7 @@ Rows = NDArray[np.int32]
 BATCH_CELLS = 1 << 17
 
 
-class _OutOfTimeError(Exception):
+class OutOfTimeError(Exception):
     pass
 
 
@@ -52,7 +52,7 @@ class Baseline:
                 build(self)
                 if proves:
                     reason = StopReason.OPTIMAL if self.value > -math.inf else StopReason.EXHAUSTED
-            except _OutOfTimeError:
+            except OutOfTimeError:
                 reason = StopReason.TIME_LIMIT
             except BaseException as raised:
                 reason, error = reason_for(raised), raised
@@ -63,10 +63,13 @@ class Baseline:
             # A traceback holds this run, and a cycle through a native object is never freed.
             del self.native, self._scorer
 
+    def remaining(self) -> float | None:
+        return self._clock.remaining()
+
     def check_time(self) -> None:
         self._bar.update(max(self.fraction, self._clock.fraction()), self.value)
         if (remaining := self._clock.remaining()) is not None and remaining <= 0:
-            raise _OutOfTimeError
+            raise OutOfTimeError
 
     def score_one(self, sequence: Sequence[int]) -> float:
         """Score one sequence, however little time is left."""

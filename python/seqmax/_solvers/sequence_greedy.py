@@ -1,15 +1,15 @@
-"""Sequence-Greedy (Mitrovic, Feldman, Krause and Karbasi 2018), for any directed graph."""
+"""Sequence-Greedy (Mitrovic, Feldman, Krause and Karbasi 2018), for graphs and hypergraphs."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seqmax._problem import Constraints, Labels, Problem
 from seqmax._result import Result
-from seqmax._solvers.baseline import Baseline
+from seqmax._solvers.baseline import Baseline, OutOfTimeError
 from seqmax._solvers.edges import require_graph, usable_edges
 from seqmax._solvers.limits import Clock, interruptible
 from seqmax._validation import Floats
-from seqmax.objectives import Callback, Graph
+from seqmax.objectives import Callback, Graph, Hypergraph
 from seqmax.objectives._base import Internals
 from seqmax.objectives._graph import GraphInternals
 from seqmax.objectives._sparse import Entries
@@ -77,9 +77,22 @@ def _build(run: Baseline) -> None:
     _extend(run, GraphInternals(graph), edges, forward=False)
 
 
+def _build_from_hyperedges(run: Baseline) -> None:
+    """The core has this one, since `maximize` starts from it too."""
+    run.check_time()
+    items = run.problem.feasible.suggestion(run.native, run.remaining())
+    if items is None:
+        raise OutOfTimeError
+    for length in range(1, len(items) + 1):
+        sequence = [*run.problem.prefix, *items[:length]]
+        run.iterations += 1
+        run.hold(sequence, run.score_one(sequence))
+        run.check_time()
+
+
 @interruptible
 def sequence_greedy(
-    objective: Graph,
+    objective: Graph | Hypergraph,
     k: int | None = None,
     *,
     constraints: Constraints = (),
@@ -90,11 +103,16 @@ def sequence_greedy(
 ) -> Result:
     """Add the edge with the largest gain of its own, at the end or, in a second pass, the front.
 
-    The better of the two passes is returned. It refuses all constraints. The arguments are those of
-    `maximize`.
+    The better of the two passes is returned. On a `Hypergraph` this is Hyper Sequence-Greedy, which
+    adds the rest of an edge. It refuses all constraints. The arguments are those of `maximize`.
     """
     clock = Clock(time_limit)
-    graph = require_graph("sequence_greedy", objective)
-    problem = Problem.of(graph, k, None, prefix, exclude, constraints)
+    if not isinstance(objective, Graph | Hypergraph):
+        kind = type(objective).__name__
+        raise TypeError(
+            f"objective must be a Graph or a Hypergraph for sequence_greedy, not {kind}"
+        )
+    problem = Problem.of(objective, k, None, prefix, exclude, constraints)
     problem.refuse("sequence_greedy", range(len(problem.constraints)))
-    return Baseline("sequence_greedy", problem, clock, progress).solve(_build)
+    build = _build if isinstance(objective, Graph) else _build_from_hyperedges
+    return Baseline("sequence_greedy", problem, clock, progress).solve(build)

@@ -1,4 +1,4 @@
-"""From a log of who had what when, to the weights of a graph."""
+"""From a log of who had what when, to each user's first events in order."""
 
 import math
 from collections.abc import Hashable
@@ -7,14 +7,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from seqmax import _validation
 
 from .ambiguities import warn_of_namesakes, warn_of_slips
 from .assignment import assign
 from .load import read_roles
-from .precedence import count_precedence
 from .roles import ITEM_NAMES, OTHER_ITEM_NAMES, Role
 from .sheet import Reading
 from .sources import open_sheet
@@ -32,10 +30,37 @@ _ARTIST = "artist artistname artistid"
 
 
 @dataclass(frozen=True)
-class EventGraph:
-    """The weights, and an account of every row of the log."""
+class Selection:
+    """Which events count, and how. `Graph.from_events` describes each."""
 
-    weights: "csr_array[np.float64]"
+    min_item_count: int
+    user_count: tuple[int, int | None] | None
+    window: int | None
+    ties: str
+    smoothing: float
+    acyclic: bool = False
+
+    def __post_init__(self) -> None:
+        _validation.integer("`min_item_count=`", self.min_item_count)
+        if self.window is not None:
+            _validation.integer("`window=`", self.window, low=1)
+        if self.ties not in ("ignore", "file"):
+            raise ValueError(f"`ties=` must be 'ignore' or 'file', not {self.ties!r}")
+        if math.isinf(_validation.number("`smoothing=`", self.smoothing, low=0)):
+            raise ValueError("`smoothing=` must be finite")
+        _validation.flag("acyclic", self.acyclic)
+
+
+@dataclass(frozen=True)
+class EventLog:
+    """The events that count, by user and then time, and an account of every row of the log."""
+
+    codes: Indices
+    """By event, the index of its item."""
+    starts: Indices
+    ends: Indices
+    """By event, the range of those that follow it: the user's later ones, within the window."""
+    selection: Selection
     items: list[Hashable]
     filtered_items: set[Hashable]
     users: int
@@ -49,23 +74,14 @@ class EventGraph:
 def read_events(
     source: Source,
     reading: Reading,
-    *,
-    user: Hashable | None,
-    item: Hashable | None,
-    time: Hashable | None,
-    min_item_count: int,
-    user_count: tuple[int, int | None] | None,
-    ties: str,
-    acyclic: bool,
-    window: int | None,
-    smoothing: float,
+    columns: tuple[Any, Any, Any],
+    selection: Selection,
     date_order: str | None,
-) -> EventGraph:
-    """See `Graph.from_events`."""
-    _check_options(min_item_count, ties, window, smoothing)
-    acyclic = _validation.flag("acyclic", acyclic)
-    fewest, most = _user_range(user_count)
-    table = _read_log(source, reading, user, item, time)
+) -> EventLog:
+    """`columns` are those of the user, the item and the time. See `Graph.from_events`."""
+    fewest, most = _user_range(selection.user_count)
+    min_item_count, acyclic = selection.min_item_count, selection.acyclic
+    table = _read_log(source, reading, *columns)
     user_column, item_column = table.columns["user"], table.columns["item"]
     labels = item_column.values
     if not labels:
@@ -101,12 +117,17 @@ def read_events(
     kept = kept[np.argsort(keys)]
     position = np.zeros(len(labels), np.int64)
     position[kept] = np.arange(len(kept))
-    moments = times[rows] if ties == "ignore" else np.arange(len(rows))
-    counts = count_precedence(users[rows], position[items[rows]], moments, window, acyclic=acyclic)
+    moments = times[rows] if selection.ties == "ignore" else np.arange(len(rows))
+    is_new_user = np.diff(users[rows]) != 0
+    starts = _end_of_run(is_new_user | (np.diff(moments) != 0))
+    window = min(selection.window or len(rows), len(rows))
     user_total = int(np.count_nonzero(np.bincount(users[rows])))
     kept_labels = [labels[code] for code in kept]
-    return EventGraph(
-        weights=_weights_in_place(counts, user_total, float(smoothing)),
+    return EventLog(
+        codes=position[items[rows]],
+        starts=starts,
+        ends=np.minimum(_end_of_run(is_new_user), starts + window),
+        selection=selection,
         items=kept_labels,
         filtered_items=set(labels).difference(kept_labels),
         users=user_total,
@@ -144,13 +165,10 @@ def _read_log(source: Source, reading: Reading, user: Any, item: Any, time: Any)
     return table
 
 
-def _weights_in_place(
-    counts: "csr_array[np.float64]", users: int, smoothing: float
-) -> "csr_array[np.float64]":
-    popularity = counts.diagonal()
-    counts.data /= np.repeat(popularity + smoothing, np.diff(counts.indptr))
-    counts.setdiag(popularity / (users + smoothing))
-    return counts
+def _end_of_run(breaks: np.ndarray) -> Indices:
+    """For each event, the index just past its run. `breaks[i]` ends a run after event i."""
+    ends = np.append(np.flatnonzero(breaks), len(breaks)) + 1
+    return np.repeat(ends, np.diff(ends, prepend=0))
 
 
 def _sorted_ranks(labels: list[Any]) -> Indices:
@@ -165,16 +183,6 @@ def _sorted_ranks(labels: list[Any]) -> Indices:
     with suppress(TypeError):  # Labels that cannot be compared keep their order.
         order = sorted(order, key=keys.__getitem__)
     return np.argsort(order)
-
-
-def _check_options(min_item_count: int, ties: str, window: int | None, smoothing: float) -> None:
-    _validation.integer("`min_item_count=`", min_item_count)
-    if window is not None:
-        _validation.integer("`window=`", window, low=1)
-    if ties not in ("ignore", "file"):
-        raise ValueError(f"`ties=` must be 'ignore' or 'file', not {ties!r}")
-    if math.isinf(_validation.number("`smoothing=`", smoothing, low=0)):
-        raise ValueError("`smoothing=` must be finite")
 
 
 def _user_range(user_count: tuple[int, int | None] | None) -> tuple[int, float]:

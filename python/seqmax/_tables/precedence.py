@@ -1,79 +1,100 @@
-"""Count how many users had one item before another."""
+"""Weigh pairs and longer tuples of items by how many users had them in that order."""
 
+import contextlib
 from bisect import bisect_left
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from numpy.typing import NDArray
+from scipy.sparse import csr_array, diags_array
 
-from .table import Indices
+from seqmax import _memory, _native, _validation
+from seqmax._progress import Progress
+from seqmax._validation import Floats
+
+from .events import EventLog
 
 # Pairs cost time; distinct pairs, which become edges, cost memory.
 MAX_PAIRS = 3_000_000_000
 MAX_EDGES = 40_000_000
+# The items of all tuples together, and what each takes until the objective is built.
+MAX_MEMBERS = 60_000_000
+_MEMBER_BYTES = 50
+# Counting recurses once for each item of a tuple.
+MAX_ORDER = 1000
 
 
-def count_precedence(
-    users: Indices, items: Indices, times: Indices, window: int | None, *, acyclic: bool
-) -> "csr_array[np.float64]":
-    """N_ij off the diagonal and N_i on it. Events are sorted by user, then time.
+class _Level(NamedTuple):
+    """The tuples of one length."""
 
-    The events that follow one event are a slice of the log. So a row of the matrix is a tally
-    of a few slices, and the pairs themselves are never held in memory.
-    """
-    n = int(items.max()) + 1
-    new_user = np.diff(users) != 0
-    starts = _end_of_run(new_user | (np.diff(times) != 0))
-    lengths = _end_of_run(new_user) - starts
-    if window is not None:
-        lengths = np.minimum(lengths, min(window, len(items)))
-    capacity = _refuse_if_too_large(items, lengths, n) + n
-
-    # Short slices of a small byte string are several times cheaper than those of an array.
-    packed = items.astype(np.min_scalar_type(n))
-    log, size = packed.tobytes(), packed.itemsize
-    by_item = np.argsort(packed, kind="stable")
-    firsts, lasts = size * starts[by_item], size * (starts + lengths)[by_item]
-    bounds = np.concatenate([[0], np.cumsum(np.bincount(items))]).tolist()
-    offsets = np.zeros(n + 1, np.int32)
-    columns, counts = np.empty(capacity, np.int32), np.empty(capacity, np.float64)
-    for item in range(n):
-        own = slice(bounds[item], bounds[item + 1])
-        spans = map(slice, firsts[own].tolist(), lasts[own].tolist())
-        itself = packed[by_item[own]].tobytes()
-        later = np.frombuffer(b"".join([itself, *map(log.__getitem__, spans)]), packed.dtype)
-        successors, tally = _tally(later[later >= item] if acyclic else later, n)
-        row = slice(offsets[item], offsets[item] + len(tally))
-        columns[row], counts[row], offsets[item + 1] = successors, tally, row.stop
-    return csr_array((counts[: offsets[n]], columns[: offsets[n]], offsets), shape=(n, n))
+    parents: NDArray[np.uint32]
+    """For each, the index of its start among those that are one shorter."""
+    lasts: NDArray[np.uint32]
+    weights: Floats
 
 
-def _end_of_run(breaks: np.ndarray) -> Indices:
-    """For each event, the index just past its run. `breaks[i]` ends a run after event i."""
-    ends = np.append(np.flatnonzero(breaks), len(breaks)) + 1
-    return np.repeat(ends, np.diff(ends, prepend=0))
+def pair_weights(log: EventLog) -> "csr_array[np.float64]":
+    """See `Graph.from_events`."""
+    _refuse_too_many_pairs(log)
+    singles, pairs = _levels(log, (2, 1), _validation.MAX_COUNT, progress=False)
+    kept = pairs.parents < pairs.lasts if log.selection.acyclic else slice(None)
+    starts = np.searchsorted(pairs.parents[kept], np.arange(len(log.items) + 1, dtype=np.uint32))
+    edges = (pairs.weights[kept], pairs.lasts[kept].view(np.int32), starts.astype(np.int32))
+    return csr_array(csr_array(edges, shape=(len(log.items),) * 2) + diags_array(singles.weights))
 
 
-def _tally(values: np.ndarray, n: int) -> tuple[Indices, Indices]:
-    if len(values) * 16 < n:  # Sorting a few values beats scanning n counters.
-        return np.unique(values, return_counts=True)
-    counts = np.bincount(values)
-    present = np.flatnonzero(counts)
-    return present, counts[present]
+def tuple_weights(
+    log: EventLog, order: int, min_count: int, *, progress: bool | None
+) -> tuple[NDArray[np.uint32], NDArray[np.uint32], Floats]:
+    """See `Hypergraph.from_events`. The items of all edges, where each ends, and their weights."""
+    order = _validation.integer("`order=`", order, low=1, high=MAX_ORDER)
+    min_count = min(_validation.integer("`min_count=`", min_count), log.users + 1)
+    most = MAX_MEMBERS
+    while not _memory.holds(2 * most * _MEMBER_BYTES):
+        most //= 2
+    levels = _levels(log, (order, min_count), most, progress=progress)
+    tuples = [np.empty((1, 0), np.uint32)]
+    for level in levels:
+        tuples.append(np.column_stack([tuples[-1][level.parents], level.lasts]))
+    lengths = np.repeat(np.arange(order, dtype=np.uint32) + 1, [len(each) for each in tuples[1:]])
+    members = np.concatenate([each.reshape(-1) for each in tuples])
+    weights = np.concatenate([level.weights for level in levels])
+    return members, np.cumsum(lengths, dtype=np.uint32), weights
 
 
-def _refuse_if_too_large(items: Indices, lengths: Indices, n: int) -> int:
-    """Return a bound on the number of edges, or raise with a window that would fit."""
+def _levels(
+    log: EventLog, limits: tuple[int, int], most: int, *, progress: bool | None
+) -> list[_Level]:
+    """`limits` are the order and the least count, and `most` is for the items of all tuples."""
+    events = [np.asarray(each, np.uint32) for each in (log.codes, log.starts, log.ends)]
+    with contextlib.closing(Progress("counting", progress)) as bar:
+        counted = _native.count_subsequences(events, *limits, most, bar.update)
+    if counted is None:
+        raise ValueError(
+            f"the log has too many tuples for the memory, over {most // limits[0]:,} among "
+            f"{len(log.items):,} items: pass a higher `min_count=` to keep only frequent ones, "
+            "a `window=` to join only nearby events, or a higher `min_item_count=`"
+        )
+    levels, shorter = [], np.array([float(log.users)])
+    for parents, lasts, counts in counted:
+        levels.append(
+            _Level(parents, lasts, counts / (shorter + float(log.selection.smoothing))[parents])
+        )
+        shorter = counts.astype(float)
+    return levels
 
-    def most_edges(lengths: Indices) -> int:
-        return int(np.minimum(np.bincount(items, lengths), n - 1).sum())
+
+def _refuse_too_many_pairs(log: EventLog) -> None:
+    """The error names a window that would fit."""
+    lengths, n = log.ends - log.starts, len(log.items)
 
     def too_large(window: int) -> bool:
         within = np.minimum(lengths, window)
-        return int(within.sum()) > MAX_PAIRS or most_edges(within) > MAX_EDGES
+        most_edges = np.minimum(np.bincount(log.codes, within), n - 1).sum()
+        return bool(within.sum() > MAX_PAIRS or most_edges > MAX_EDGES)
 
-    longest = int(lengths.max())
-    if not too_large(longest):
-        return most_edges(lengths)
+    if not too_large(int(lengths.max())):
+        return
     windows = [step * 10**power for power in range(9) for step in (1, 2, 5)]
     fitting = windows[: bisect_left(windows, True, key=too_large)]
     narrow = f"`window={fitting[-1]}` to pair only nearby events, or " if fitting else ""

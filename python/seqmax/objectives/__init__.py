@@ -5,7 +5,9 @@ from seqmax.objectives._callback import Callback
 from seqmax.objectives._cascade import Cascade, Recommender, SearchTracking
 from seqmax.objectives._coverage import Coverage
 from seqmax.objectives._facility_location import FacilityLocation
+from seqmax.objectives._features import Features
 from seqmax.objectives._graph import Graph
+from seqmax.objectives._hypergraph import Hypergraph
 from seqmax.objectives._information_gain import InformationGain
 from seqmax.objectives._mmr import MMR
 from seqmax.objectives._relevance import Relevance
@@ -18,7 +20,9 @@ __all__ = [
     "Cascade",
     "Coverage",
     "FacilityLocation",
+    "Features",
     "Graph",
+    "Hypergraph",
     "InformationGain",
     "Objective",
     "Recommender",

@@ -176,24 +176,14 @@ class Graph(Objective):
             empty: What a row with an empty cell gives: an error, or with `"skip"` nothing.
             date_order, decimal, encoding: For a table that does not settle them itself.
         """
-        from seqmax._tables.events import read_events
+        from seqmax._tables.events import Selection, read_events
+        from seqmax._tables.precedence import pair_weights
         from seqmax._tables.sheet import Reading
 
-        log = read_events(
-            table,
-            Reading(header, missing, empty, decimal, encoding),
-            user=user,
-            item=item,
-            time=time,
-            min_item_count=min_item_count,
-            user_count=user_count,
-            window=window,
-            ties=ties,
-            acyclic=acyclic,
-            smoothing=smoothing,
-            date_order=date_order,
-        )
-        return cls(log.weights, combine=combine, items=log.items)
+        reading = Reading(header, missing, empty, decimal, encoding)
+        selection = Selection(min_item_count, user_count, window, ties, smoothing, acyclic)
+        log = read_events(table, reading, (user, item, time), selection, date_order)
+        return cls(pair_weights(log), combine=combine, items=log.items)
 
     @property
     def acyclic(self) -> bool:

@@ -19,12 +19,12 @@ def precision_for(array: NDArray[Any]) -> type[np.floating[Any]]:
 
 
 class Matrix(Realigned):
-    """A checked copy, with finite entries of any sign."""
+    """A checked copy, with finite entries of at least `low`."""
 
-    def __init__(self, name: str, matrix: Any, *axes: str) -> None:
+    def __init__(self, name: str, matrix: Any, *axes: str, low: float = -math.inf) -> None:
         self._entries: Entries | None = None
         if _validation.is_sparse(matrix):
-            self._entries = Entries.of(name, matrix, *axes, low=-math.inf)
+            self._entries = Entries.of(name, matrix, *axes, low=low)
             self.shape, self._cells = self._entries.shape, self._entries.values
         else:
             given = _validation.as_table(name, matrix)
@@ -32,9 +32,10 @@ class Matrix(Realigned):
             self._cells = np.array(given, dtype=precision_for(given), order="C")
             self.shape = (given.shape[0], given.shape[1])
         # The largest absolute entry. NaN passes through both of these.
-        self.largest = max(float(self._cells.max(initial=0)), -float(self._cells.min(initial=0)))
-        if not math.isfinite(self.largest):
-            _validation.floats(name, self._cells, *axes)
+        least = float(self._cells.min(initial=0))
+        self.largest = max(float(self._cells.max(initial=0)), -least)
+        if not math.isfinite(self.largest) or least < low:
+            _validation.floats(name, self._cells, *axes, low=low)
 
     def negated(self) -> Self:
         cells, negated = 0 - self._cells, copy.copy(self)

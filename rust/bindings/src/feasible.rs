@@ -4,7 +4,7 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use seqmax_core::problem::Start;
 use seqmax_core::search;
-use seqmax_core::{ConstraintState, Item, Statement};
+use seqmax_core::{ConstraintState, Item, Problem, Statement};
 
 use crate::constraint::Constraint;
 use crate::errors::guarded;
@@ -109,6 +109,17 @@ impl FeasibleSet {
                 Some(Start::NotFound(_)) | None => (None, false),
             },
         )
+    }
+
+    /// What the objective's own heuristic adds to the prefix, unless the seconds run out.
+    fn suggestion(
+        &self,
+        py: Python,
+        objective: &Objective,
+        seconds: Option<f64>,
+    ) -> PyResult<Option<Vec<Item>>> {
+        let problem = Problem { objective: &*objective.inner, feasible: &self.inner };
+        watched(py, seconds, |meter| problem.suggestion(meter))
     }
 
     fn reachable_length(&self, py: Python) -> PyResult<usize> {

@@ -1,11 +1,13 @@
 //! `seqmax._native`: converts arrays, calls back into Python and listens for signals.
 
 mod ablation;
+mod adaptive;
 mod arguments;
 mod call_log;
 mod callback;
 mod compiled;
 mod constraint;
+mod counting;
 mod errors;
 mod feasible;
 mod objective;
@@ -25,7 +27,8 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        ablation::switch_off, ablation::switches, constraint::Constraint, feasible::FeasibleSet,
+        ablation::switch_off, ablation::switches, adaptive::Model, adaptive::Plan,
+        constraint::Constraint, counting::count_subsequences, feasible::FeasibleSet,
         objective::Objective, proposer::Proposer, scorer::Scorer, solve::Outcome, solve::Solver,
         vectors::Vectors,
     };

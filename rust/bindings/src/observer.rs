@@ -78,3 +78,14 @@ pub fn interruptible<T: Send>(
 ) -> PyResult<T> {
     Ok(watched(py, None, work)?.expect("there is no limit"))
 }
+
+/// As [`interruptible`], and it tells a Python function how far it has got.
+pub fn with_progress<T: Send>(
+    py: Python,
+    progress: &Py<PyAny>,
+    work: impl FnOnce(&mut Meter) -> Result<T, Halt> + Send,
+) -> PyResult<T> {
+    let listener = &mut Listener { progress: Some(progress), ..Listener::default() };
+    let done = py.detach(|| until_stopped(&mut Meter::new(None, Some(listener)), work))?;
+    Ok(done.expect("there is no limit"))
+}

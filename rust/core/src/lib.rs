@@ -8,7 +8,10 @@
 //!    has the built-in ones.
 //! 3. A [`Run`] drives a solver. It owns the limits, the observer, the history and the checkpoints.
 //! 4. [`search`] has the solvers.
+//!
+//! [`adaptive`] stands beside the last two. It chooses one item at a time, by the outcomes seen so far.
 
+pub mod adaptive;
 mod base;
 pub mod constraints;
 pub mod objective;

@@ -33,7 +33,15 @@ pub fn decay_between(before: f64, now: f64) -> f64 {
 
 /// A construction heuristic of the objective's own, for good answers that greedy would miss.
 pub trait Heuristic {
-    /// A way to go on from `prefix` with `allowed` items. The search leaves out those that the
-    /// constraints refuse.
-    fn suggest(&self, prefix: &[Item], allowed: &[Item], meter: &mut Meter) -> Result<Vec<Item>>;
+    /// The items to follow the prefix. The search leaves out those that the constraints refuse.
+    fn suggest(&self, start: Outset, meter: &mut Meter) -> Result<Vec<Item>>;
+}
+
+/// What a [`Heuristic`] starts from.
+#[derive(Clone, Copy)]
+pub struct Outset<'a> {
+    pub prefix: &'a [Item],
+    /// The items that may follow it, and the most in all.
+    pub allowed: &'a [Item],
+    pub k: usize,
 }

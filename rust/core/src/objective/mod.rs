@@ -16,11 +16,11 @@ pub use bounds::{Bounds, Evaluator, Relaxation, Root};
 pub use callback::{Callback, Calls};
 pub use discount::Discount;
 pub use gain_limits::GainLimits;
-pub use gains::{DiminishingReturns, Heuristic, decay_between};
+pub use gains::{DiminishingReturns, Heuristic, Outset, decay_between};
 pub use node::{Knapsack, Node, Selection};
 pub use order::{BestOrder, Order, Presentation};
 pub use state::{Elements, Incremental, State, StateOptions};
-pub use structure::{Quadratic, Steps, Terms};
+pub use structure::{Edges, Quadratic, Steps, Terms};
 
 use crate::{Error, Item, Rows};
 
@@ -96,6 +96,7 @@ pub struct Abilities<'a> {
     pub terms: Option<&'a dyn Terms>,
     pub steps: Option<Steps<'a>>,
     pub quadratic: Option<Quadratic<'a>>,
+    pub edges: Option<&'a dyn Edges>,
 }
 
 impl<'a> Abilities<'a> {

@@ -1,6 +1,7 @@
 //! What an objective is made of, for the strategies that work on its data directly.
 
 use super::Objective;
+use crate::Item;
 use crate::matrix::{Matrix, Sparse};
 
 /// It is a sum of positive multiples of other objectives.
@@ -21,6 +22,15 @@ pub struct Quadratic<'a> {
     pub linear: &'a [f64],
     /// Symmetric, and without a diagonal.
     pub pairs: Option<&'a Sparse>,
+}
+
+/// It rewards *edges*: tuples of items that count once the sequence holds them all, in their order.
+pub trait Edges {
+    /// The number of edges that hold an item.
+    fn degree(&self, item: Item) -> usize;
+
+    /// Appends the items of one of those, and returns its weight.
+    fn edge_at(&self, item: Item, index: usize, items: &mut Vec<Item>) -> f64;
 }
 
 impl dyn Objective {

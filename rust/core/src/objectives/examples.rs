@@ -1,11 +1,15 @@
 //! Small random objectives of every kind, for the tests of moves, strategies and GSEMO.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rand::RngExt;
+use rand::seq::SliceRandom;
 
 use super::coverage::{Coverage, TimedCoverage};
 use super::facility::FacilityLocation;
+use super::features::{Concavity, Features};
+use super::hypergraph::Hypergraph;
 use super::information_gain::RowSpaceGain;
 use super::mmr::Mmr;
 use super::relevance::Relevance;
@@ -73,6 +77,10 @@ fn for_reranking(random: &mut Random) -> Vec<Arc<dyn Objective>> {
             let weights = draw(random, 19);
             all.push(Arc::new(FacilityLocation::new(similarity, &weights, discount()).unwrap()));
         }
+        for concavity in [Concavity::Sqrt, Concavity::Log1p] {
+            let rows = Matrix::Sparse(sparse(random, 7, |_, _| true));
+            all.push(Arc::new(Features::new(rows, concavity, &draw(random, 7), discount())));
+        }
     }
     for is_closed in [false, true] {
         let steps = |weights| Arc::new(Transitions::new(weights, is_closed).unwrap()) as _;
@@ -82,6 +90,31 @@ fn for_reranking(random: &mut Random) -> Vec<Arc<dyn Objective>> {
     let symmetric = Matrix::Sparse(one_way.maximum(&one_way.transposed()).unwrap());
     all.push(Arc::new(Transitions::new(symmetric, false).unwrap()));
     all
+}
+
+/// Few edges are found in their items' lists, and many in the trie.
+fn random_hypergraph(random: &mut Random, tries: usize, combine: Combine) -> Arc<dyn Objective> {
+    let mut items: Vec<Item> = (0..ITEMS as Item).collect();
+    let mut edge = |_| {
+        let size = random.random_range(1..=4);
+        items.partial_shuffle(random, size).0.to_vec()
+    };
+    let edges = Vec::from_iter((0..tries).map(&mut edge).collect::<BTreeSet<_>>());
+    let weights = match combine {
+        Combine::Sum => signed(random, edges.len()),
+        Combine::Coverage => draw(random, edges.len()).iter().map(|w| (1.1 * w).min(1.0)).collect(),
+    };
+    hypergraph(ITEMS, &edges, &weights, combine)
+}
+
+pub fn hypergraph(
+    items: usize,
+    edges: &[Vec<Item>],
+    weights: &[f64],
+    combine: Combine,
+) -> Arc<dyn Objective> {
+    let meter = &mut Meter::unlimited();
+    Arc::new(Hypergraph::new(items, |edge| &edges[edge], weights, combine, meter).unwrap())
 }
 
 /// Each has [`ITEMS`] items, and values for sequences of up to six.
@@ -125,6 +158,9 @@ pub fn objectives(random: &mut Random) -> Vec<Arc<dyn Objective>> {
     };
     all.push(Arc::new(BlackBox { function, shape, calls, declared }));
     all.extend(for_reranking(random));
+    for combine in [Combine::Sum, Combine::Coverage] {
+        all.extend([30, 1500].map(|tries| random_hypergraph(random, tries, combine)));
+    }
     let negated =
         all.iter().step_by(3).map(|it| Arc::new(Negated::new(it.clone(), None, false)) as _);
     all.extend(negated.collect::<Vec<_>>());

@@ -8,7 +8,9 @@ mod coverage;
 #[cfg(test)]
 pub(crate) mod examples;
 mod facility;
+mod features;
 mod graph;
+mod hypergraph;
 mod information_gain;
 mod mmr;
 mod negated;
@@ -23,6 +25,7 @@ use std::sync::Arc;
 pub use black_box::{BlackBox, Declared, Function};
 pub use cascade::Cascade;
 pub use graph::{Combine, Direction, Graph};
+pub use hypergraph::{Level, Log, count_subsequences};
 pub use information_gain::{InformationGain, information_gain};
 pub use negated::Negated;
 pub use sum::Sum;
@@ -39,7 +42,9 @@ const OBJECTIVES: &[(&str, Builder)] = &[
     ("coverage", coverage::build),
     ("direction_gain", information_gain::build_from_directions),
     ("facility_location", facility::build),
+    ("features", features::build),
     ("graph", graph::build),
+    ("hypergraph", hypergraph::build),
     ("information_gain", information_gain::build),
     ("mmr", mmr::build),
     ("relevance", relevance::build),

@@ -59,6 +59,7 @@ impl Objective for Negated {
             terms: None,
             steps: None,
             quadratic: None,
+            edges: None,
         }
     }
 }

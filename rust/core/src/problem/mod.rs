@@ -21,8 +21,8 @@ pub(crate) use knapsack::{Averaging, FractionalKnapsack};
 pub use start::Start;
 pub use state::ConstraintState;
 
-use crate::objective::Abilities;
-use crate::{Error, Item, Objective, Order};
+use crate::objective::{Abilities, Outset};
+use crate::{Error, Item, Meter, Objective, Order, Result};
 
 /// An objective and the sequences that may be answers. It reads as its [`FeasibleSet`].
 #[derive(Clone, Copy)]
@@ -42,6 +42,12 @@ impl Deref for Problem<'_> {
 impl<'a> Problem<'a> {
     pub(crate) fn abilities(&self) -> Abilities<'a> {
         self.objective.abilities()
+    }
+
+    /// The items that the objective's own heuristic would add to the prefix. None if it has no such.
+    pub fn suggestion(&self, meter: &mut Meter) -> Result<Vec<Item>> {
+        let start = Outset { prefix: &self.prefix, allowed: &self.allowed, k: self.k };
+        self.abilities().heuristic.map_or(Ok(Vec::new()), |own| own.suggest(start, meter))
     }
 
     /// Puts what follows the prefix in its best order, where that is known and allowed.

@@ -93,6 +93,11 @@ impl Matrix {
         self.update(row, levels, higher);
     }
 
+    /// Adds `factor` times a row to `totals`.
+    pub(crate) fn add_row(&self, row: Item, factor: f64, totals: &mut [f64]) {
+        self.update(row, totals, move |total, entry| total + factor * entry);
+    }
+
     /// Adds `factor` times the [`band`] of each entry of a row to `totals`. `low` is not negative.
     pub(crate) fn add_band(
         &self,

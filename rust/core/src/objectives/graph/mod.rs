@@ -230,6 +230,7 @@ impl Objective for Graph {
             relaxation: is_ordering.then_some(self),
             quadratic: (is_ordering && self.is_symmetric)
                 .then_some(Quadratic { linear: &self.loops, pairs: Some(&self.out_of) }),
+            edges: Some(self),
             ..Abilities::usual(self)
         }
     }
@@ -255,6 +256,22 @@ impl BestOrder for Graph {
 impl DiminishingReturns for Graph {
     fn helped_by(&self, item: Item) -> &[Item] {
         self.out_of.columns(item)
+    }
+}
+
+impl Edges for Graph {
+    fn degree(&self, item: Item) -> usize {
+        self.out_of.columns(item).len() + self.into.columns(item).len()
+    }
+
+    fn edge_at(&self, item: Item, index: usize, items: &mut Vec<Item>) -> f64 {
+        let heads = self.out_of.columns(item);
+        let [tail, head] = match heads.get(index) {
+            Some(&head) => [item, head],
+            None => [self.into.columns(item)[index - heads.len()], item],
+        };
+        items.extend([tail, head]);
+        self.weight(tail, head)
     }
 }
 

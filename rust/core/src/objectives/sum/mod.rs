@@ -131,6 +131,7 @@ impl Objective for Sum {
             terms: Some(self),
             steps: None,
             quadratic: None,
+            edges: None,
         }
     }
 }
@@ -174,9 +175,9 @@ impl DiminishingReturns for Sum {
 }
 
 impl Heuristic for Sum {
-    fn suggest(&self, prefix: &[Item], allowed: &[Item], meter: &mut Meter) -> Result<Vec<Item>> {
+    fn suggest(&self, start: Outset, meter: &mut Meter) -> Result<Vec<Item>> {
         let mut heuristics = self.abilities_of_terms().filter_map(|abilities| abilities.heuristic);
-        heuristics.next().map_or(Ok(Vec::new()), |first| first.suggest(prefix, allowed, meter))
+        heuristics.next().map_or(Ok(Vec::new()), |first| first.suggest(start, meter))
     }
 }
 

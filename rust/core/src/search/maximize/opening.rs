@@ -127,8 +127,7 @@ impl Opening {
         match self.stages.pop().expect("the opening is not over") {
             Stage::Given(sequence) => drop(run.evaluate_one(&sequence, Purpose::InBestOrder)?),
             Stage::Heuristic => {
-                let heuristic = problem.abilities().heuristic.expect("it was planned for one");
-                let items = heuristic.suggest(&problem.prefix, &problem.allowed, run)?;
+                let items = problem.suggestion(run)?;
                 if !items.is_empty() {
                     run.evaluate_one(&problem.extended(&items), Purpose::InBestOrder)?;
                 }

@@ -15,6 +15,7 @@ mod tabu;
 #[cfg(test)]
 pub(super) mod testing;
 mod three_opt;
+mod whole_edges;
 
 pub use strategy::{Profile, Registered, Suitability};
 
@@ -25,6 +26,7 @@ pub const STRATEGIES: &[Registered] = &[
     Registered::of::<flips::Flips>(),
     Registered::of::<knapsack::Knapsack>(),
     Registered::of::<prerequisites::Prerequisites>(),
+    Registered::of::<whole_edges::WholeEdges>(),
     Registered::of::<annealing::Annealing>(),
     Registered::of::<heat_bath::HeatBath>(),
     Registered::of::<memetic::Memetic>(),

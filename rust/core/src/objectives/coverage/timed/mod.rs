@@ -107,7 +107,11 @@ impl DiminishingReturns for TimedCoverage {
 impl Heuristic for TimedCoverage {
     /// Greedy by new weight for time, which is within a factor of four for the sum of the cover
     /// times (Munagala, Babu, Motwani and Widom 2005).
-    fn suggest(&self, prefix: &[Item], allowed: &[Item], meter: &mut Meter) -> Result<Vec<Item>> {
+    fn suggest(
+        &self,
+        Outset { prefix, allowed, .. }: Outset,
+        meter: &mut Meter,
+    ) -> Result<Vec<Item>> {
         let (coverage, mut end) = (&self.coverage, self.end(prefix));
         let (mut first, mut chosen) = (Marks::new(coverage.weights.len()), Vec::new());
         coverage.cover_all(prefix, &mut first);

@@ -1,0 +1,78 @@
+"""A table in which each column is an item, and each cell its outcome in that row."""
+
+import os
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from seqmax._warning import warn
+
+from .roles import Role, names_among
+from .sheet import Reading
+from .sources import open_sheet
+from .table import Column
+
+_ROW_NAMES = ("", "name", "id", "unnamed0")
+# In a longer table, a first column with an outcome of its own for most rows is hardly a question.
+_FEW_ROWS = 20
+
+
+class Outcomes(NamedTuple):
+    items: list[Hashable]
+    rows: list[Hashable]
+    columns: list[Column]
+
+
+def read_outcomes(source: Any) -> Outcomes:
+    """A file has a header. Its first column labels the rows, if it is headed or filled as such."""
+    is_file = isinstance(source, str | os.PathLike) or hasattr(source, "readline")
+    rows = None
+    if not is_file:
+        frame = _as_frame(source)
+        rows = frame.index.to_flat_index().rename(None)
+        source = frame.set_axis(rows)
+    sheet, _ = open_sheet("table", source, [], Reading(header=True))
+    roles = [Role(f"column {at}", at) for at in range(len(sheet.header))]
+    if not roles or not sheet.sample:
+        raise ValueError(f"{sheet.name} has no {'rows' if roles else 'columns'}")
+    table = sheet.read({role.name: role.chosen for role in roles}, [role.name for role in roles])
+    items, columns = list(sheet.header), [table.columns[role.name] for role in roles]
+    first = columns[0]
+    labels = list(range(len(first.codes))) if rows is None else rows.tolist()
+    is_named, is_distinct = (
+        names_among(items[:1], _ROW_NAMES),
+        len(first.values) > max(_FEW_ROWS, len(labels) // 2),
+    )
+    if is_file and len(items) > 1 and (is_named or is_distinct):
+        items, columns, labels = items[1:], columns[1:], [first.values[at] for at in first.codes]
+        if not is_named:
+            warn(
+                f"{sheet.name}: column {first.name!r} is taken to label the rows; "
+                "if it is an item, pass a DataFrame"
+            )
+    for column in columns:
+        if None in column.values:
+            problem = (
+                f"the cell in column {column.name!r} is empty; give it an outcome, such as '?'"
+            )
+            raise table.row_error(int(column.empty_cells().argmax()), problem)
+    return Outcomes(items, labels, columns)
+
+
+def _as_frame(source: Any) -> pd.DataFrame:
+    if isinstance(source, pd.DataFrame):
+        return source
+    if hasattr(source, "to_pandas"):
+        return pd.DataFrame(source.to_pandas())
+    if isinstance(source, list | tuple) and all(isinstance(row, list | tuple) for row in source):
+        for number, row in enumerate(source):
+            if len(row) != len(source[0]):
+                raise ValueError(
+                    f"table, row {number}: {len(row)} cells, but row 0 has {len(source[0])}"
+                )
+    try:
+        frame = pd.DataFrame(source.toarray() if hasattr(source, "toarray") else source)
+    except (TypeError, ValueError) as error:
+        raise TypeError(f"table must be a path, a DataFrame or a list of rows: {error}") from None
+    return frame
