@@ -14,8 +14,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE_CHECK = """
-import importlib.resources, sys, seqmax
+import importlib.resources, importlib.util, sys, seqmax
 assert not {"pandas", "scipy", "matplotlib"} & set(sys.modules), "import seqmax is not light"
+assert importlib.util.find_spec("_seqmax_pytest"), "the plugin for pytest is missing"
 assert seqmax.__file__.startswith(sys.prefix), seqmax.__file__
 for name in ("py.typed", "_native.pyi"):
     assert importlib.resources.files("seqmax").joinpath(name).is_file(), name

@@ -93,7 +93,7 @@ def against_pyversity(quick):
                 [partial(each, method) for each in methods], lists, 10
             )
             times = f"{1e3 * seconds:.2f}", f"{1e3 * their_seconds:.2f}"
-            ratio = at_most(seconds / their_seconds, 2, "{:.2f}x")
+            ratio = at_most(seconds / their_seconds, 1, "{:.2f}x")
             yield [f"{method}, {count:,}", *times, ratio, *leads(value, lists, ours, theirs)]
 
 

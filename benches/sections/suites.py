@@ -7,17 +7,22 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 
 import coverage
 import numpy as np
+from scipy import sparse
 
 import real_data
 import seqmax
 from measure import in_child, peak_megabytes, timed
 from seqmax._command import main
 from seqmax.objectives import Coverage
+from seqmax.suites._allowance import Allowance
+from seqmax.suites._changes import Collected, choose_for_changes
+from seqmax.suites._record import Record
 from tables import Table, at_least, at_most
 
 MARKDOWN = real_data.FOLDER / "markdown-tests"
@@ -106,7 +111,39 @@ def made_up_suites(tests):
             yield [name, *in_child(run_command, folder, options)]
 
 
+def faults_caught():
+    table = real_data.yardstick("seeded_faults").measure(real_data.FOLDER / "click-faults.npz")
+    ours, greedy, random = table.round(1).tolist()
+    yield ["seqmax", *(at_least(*pair, "{}") for pair in zip(ours, greedy, strict=True))]
+    yield from (["Greedy that starts again", *greedy], ["Random order", *random])
+
+
+def choosing_by_a_record(tests, groups):
+    """The plugin's whole work after collection, for tests that each run so many groups of lines."""
+    rng, ids = np.random.default_rng(0), [f"t.py::test_{test}" for test in range(tests)]
+    width, hashes = 10 * tests, {f"{file}.py": "" for file in range(tests // 40)}
+    firsts = (width - groups) * rng.random(tests) ** 2
+    columns = (firsts.astype(np.int32)[:, None] + np.arange(groups, dtype=np.int32)).reshape(-1)
+    cells = (np.ones(len(columns), bool), columns, np.arange(tests + 1, dtype=np.int32) * groups)
+    lines = (sparse.csr_array(cells, (tests, width)), np.ones(width), np.arange(width) // 400)
+    record = Record(
+        time.time(), hashes, ids, ["passed"] * tests, rng.lognormal(-3, 1, tests), *lines
+    )
+    collected = Collected(ids, ["t.py"] * tests, [], [], (hashes | {"3.py": "edited"}).get)
+    with tempfile.TemporaryDirectory() as folder:
+        record.write(path := Path(folder, "record"))
+        _, seconds = timed(
+            lambda: choose_for_changes(Record.read(path), collected, Allowance(10, "%"))
+        )
+    return [f"{tests * groups:,}", at_most(seconds, 3, "{:.2f} s")]
+
+
 def run(quick):
+    if MARKDOWN.is_dir() and not quick:
+        header = ["Choice", "10%", "25%", "50%", "10%, --only"]
+        yield Table("Percentage of Click's seeded faults caught", header, [*faults_caught()])
+    rows = [choosing_by_a_record(400 if quick else 20_000, groups) for groups in (10, 1000)]
+    yield Table("The plugin's choice of 10% of 20,000 tests", ["Pairs", "Time"], rows)
     header = ["Budget", "Lines", "Greedy's", "Gap", "Search", "Whole command", "With a horizon"]
     if MARKDOWN.is_dir():
         with tempfile.TemporaryDirectory() as cache:

@@ -5,7 +5,6 @@ that follows, a line of JSON that identifies the problem, and a body that the co
 """
 
 import abc
-import contextlib
 import json
 import os
 from pathlib import Path
@@ -14,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from seqmax import _native
-from seqmax._replacing import replace_file
+from seqmax._replacing import write_atomically
 from seqmax._warning import warn
 
 CHECKPOINT_MAGIC = b"seqmax checkpoint "
@@ -91,17 +90,7 @@ class CheckpointFile(abc.ABC):
         return ValueError(f"{self.name} is truncated or damaged")
 
     def _replace(self, *parts: bytes) -> None:
-        """Write the file atomically, so that a failure leaves the old one."""
-        scratch = self._path.with_name(f"{self._path.name}.partial")
-        try:
-            with scratch.open("wb") as file:
-                file.writelines(parts)
-                file.flush()
-                os.fsync(file.fileno())
-            replace_file(scratch, self._path)
-        finally:
-            with contextlib.suppress(OSError):
-                scratch.unlink()
+        write_atomically(self._path, parts)
 
     def warn_unsaved(self, error: OSError) -> None:
         """A run goes on without its file, and says so once."""

@@ -1,6 +1,8 @@
 """Re-ranking in one line."""
 
+import dataclasses
 import math
+import time
 from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
@@ -10,13 +12,14 @@ from numpy.typing import ArrayLike
 from seqmax import _validation
 from seqmax._labels import Items, LabelIndex, listed
 from seqmax._problem import Constraints, InfeasibleError, Problem, as_constraints
-from seqmax._result import Result, StopReason
+from seqmax._result import Improvement, Result, StopReason
 from seqmax._solvers.maximize import maximize
 from seqmax._validation import Floats
-from seqmax.constraints import Constraint, MinLength
+from seqmax.constraints import Constraint, Include, MinLength
 from seqmax.constraints._base import needs_an_item
 from seqmax.objectives import MMR, FacilityLocation, Objective, Relevance
 from seqmax.objectives._alignment import axis, check_aligned
+from seqmax.objectives._base import Internals
 from seqmax.objectives._embeddings import Embeddings
 from seqmax.objectives._information_gain import DirectionGain
 
@@ -28,6 +31,8 @@ _PLAIN_LOG_LENGTH = 12.0
 # A score is an outlier, such as a mask of -1e9, if it is further from the median than this many
 # times the upper quartile is.
 _OUTLIER_DISTANCE = 30
+# A few items are soon put in order.
+_ORDERING_EFFORT = 0.1
 
 
 def _cover(vectors: Embeddings, scores: Floats, k: int, share: float, items: Items) -> Objective:
@@ -78,19 +83,8 @@ def _nothing(constraints: Iterable[Constraint]) -> Result:
     """The answer where there are no candidates."""
     if unmet := next(filter(needs_an_item, constraints), None):
         raise InfeasibleError(f"{unmet!r} cannot be met, as there are no candidates")
-    return Result(
-        sequence=(),
-        indices=(),
-        value=0.0,
-        front=(((), 0.0),),
-        history=(),
-        upper_bound=0.0,
-        evaluations=0,
-        iterations=0,
-        seconds=0.0,
-        seed=0,
-        stop_reason=StopReason.OPTIMAL,
-    )
+    effort: dict[str, Any] = {"evaluations": 0, "iterations": 0, "seconds": 0.0, "seed": 0}
+    return Result(**_answer((), 0.0, 0.0), indices=(), history=(), **effort)
 
 
 def rerank(
@@ -103,6 +97,7 @@ def rerank(
     constraints: Constraints = (),
     items: Items = None,
     effort: float = 0,
+    order: Literal["gain", "score"] = "gain",
 ) -> Result:
     """Choose and order k candidates that are relevant and not redundant.
 
@@ -120,10 +115,15 @@ def rerank(
         diversity: From 0, by the scores alone, to 1, without them.
         constraints: A list of `seqmax.constraints`.
         items: Labels; 0..n-1 by default.
-        effort: As for `maximize`. At 0 the search stops at its first local optimum.
+        effort: As for `maximize`. At 0 the search stops at its first local optimum. Without
+            constraints, `"mmr"` and `"dpp"` then give their classic, greedy lists.
+        order: `"gain"` puts first what adds most to the list. `"score"` gives the same items by
+            falling score, as far as the constraints allow.
     """
     if not isinstance(method, str) or method not in _METHODS:
         raise ValueError(f'method must be "cover", "mmr" or "dpp", not {method!r}')
+    if not isinstance(order, str) or order not in ("gain", "score"):
+        raise ValueError(f'order must be "gain" or "score", not {order!r}')
     k = _validation.integer("k", k)
     share = _validation.number("diversity", diversity, low=0, high=1)
     constraints = as_constraints(constraints)
@@ -141,11 +141,74 @@ def rerank(
         objective = _METHODS[method](vectors, relevance, k, share, items)
     check_aligned({"scores": axis(scores), "embeddings": vectors.index}, objective.items)
     # As in the usual MMR the best score leads. Left to itself, the sum may even drop that item.
-    is_led = isinstance(objective, MMR) and not constraints
-    prefix, length = [objective.items[relevance.argmax()]] if is_led else None, k
-    if constraints:
-        length = Problem.of(objective, k, None, None, None, constraints).feasible.reachable_length()
-    constraints += (MinLength(length),) if length else ()
-    return maximize(
-        objective, k, constraints=constraints, prefix=prefix, effort=effort, seed=0, progress=False
+    first = [int(relevance.argmax())] if isinstance(objective, MMR) and not constraints else []
+    is_classic = isinstance(objective, MMR | DirectionGain) and not constraints
+    if is_classic and _validation.number("effort", effort, low=0) == 0:
+        result = _greedy_list(objective, k, first)
+    else:
+        if constraints:
+            problem = Problem.of(objective, k, None, None, None, constraints)
+            length = problem.feasible.reachable_length()
+        else:
+            length = k
+        rules = (*constraints, MinLength(length)) if length else constraints
+        prefix = [objective.items[index] for index in first]
+        result = maximize(
+            objective, k, constraints=rules, prefix=prefix, effort=effort, seed=0, progress=False
+        )
+    return result if order == "gain" else _by_score(result, objective, relevance, constraints)
+
+
+def _answer(sequence: tuple[Any, ...], value: float, bound: float | None) -> dict[str, Any]:
+    """The fields of a result whose front holds only its answer."""
+    is_optimal = bound is not None and bound <= value
+    return {
+        "sequence": sequence,
+        "value": value,
+        "front": ((sequence, value),),
+        "upper_bound": value if is_optimal else bound,
+        "stop_reason": StopReason.OPTIMAL if is_optimal else StopReason.COMPLETED,
+    }
+
+
+def _greedy_list(objective: Objective, k: int, first: list[int]) -> Result:
+    """In one call to the core, since `greedy`'s own set-up would take as long again."""
+    started = time.perf_counter()
+    indices, value, bound, evaluations = Internals(objective).native().rank(k, first)
+    seconds = time.perf_counter() - started
+    return Result(
+        **_answer(tuple(map(objective.items.__getitem__, indices)), value, bound),
+        indices=tuple(indices),
+        history=(Improvement(value, evaluations, k, seconds),),
+        evaluations=evaluations,
+        iterations=k,
+        seconds=seconds,
+        seed=0,
     )
+
+
+def _by_score(
+    result: Result, objective: Objective, scores: Floats, constraints: tuple[Constraint, ...]
+) -> Result:
+    indices = sorted(result.indices, key=lambda index: (-scores[index], index))
+    problem = (
+        Problem.of(objective, len(indices), None, None, None, constraints) if constraints else None
+    )
+    if problem is not None and problem.feasible.first_broken(indices) is not None:
+        # The nearest order that the constraints allow, by Spearman's rank correlation.
+        ranks, falling = np.zeros(len(scores)), np.arange(len(indices), 0, -1)
+        ranks[indices] = falling
+        indices = list(
+            maximize(
+                Relevance(ranks, discount=falling, items=objective.items),
+                constraints=(*constraints, Include(result.sequence)),
+                initial=result,
+                effort=_ORDERING_EFFORT,
+                seed=0,
+                progress=False,
+            ).indices
+        )
+    sequence = tuple(objective.items[index] for index in indices)
+    answer = _answer(sequence, objective(sequence), result.upper_bound)
+    budgets = () if problem is None else problem.budgets(indices)
+    return dataclasses.replace(result, **answer, indices=tuple(indices), budgets=budgets)

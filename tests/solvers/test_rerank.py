@@ -53,6 +53,35 @@ def test_the_quick_answer_is_no_worse_than_greedy_and_always_the_same(method):
     assert result == seqmax.rerank(embeddings, scores, 6, method=method)
 
 
+@pytest.mark.parametrize("method", ["mmr", "dpp"])
+@pytest.mark.parametrize("seed", range(5))
+def test_the_quick_answer_is_the_classic_list_with_a_true_bound(method, seed):
+    embeddings, scores = candidates(9, seed)
+    value, lead = formula(method, embeddings, scores, 4, 0.5), [scores.argmax()] * (method == "mmr")
+    result = seqmax.rerank(embeddings, scores, 4, method=method)
+    assert result.indices == naive.greedy(value, 9, 4, False, prefix=lead)
+    assert result.value == pytest.approx(value(result.indices))
+    assert result.upper_bound >= seqmax.rerank(embeddings, scores, 4, method=method, effort=1).value
+
+
+@each_method
+def test_the_same_items_can_come_by_score(method):
+    embeddings, scores = candidates(40)
+    usual, result = (
+        seqmax.rerank(embeddings, scores, 6, method=method, order=o) for o in ("gain", "score")
+    )
+    assert result.indices == tuple(sorted(usual.indices, key=lambda index: -scores[index]))
+    assert result.value == pytest.approx(
+        formula(method, embeddings, scores, 6, 0.5)(result.indices)
+    )
+    worst = int(scores.argmin())
+    pinned = seqmax.rerank(
+        embeddings, scores, 6, method=method, order="score", constraints=[At(worst, 1)]
+    )
+    assert pinned.indices[1] == worst
+    assert (np.diff(scores[np.delete(pinned.indices, 1)]) < 0).all()
+
+
 @pytest.mark.parametrize("method", ["cover", "dpp"])
 def test_a_set_comes_with_its_largest_gains_first(method):
     embeddings, scores = candidates(50)
@@ -150,6 +179,8 @@ def test_constraints_and_the_answer_use_the_labels(method):
     ("changes", "message"),
     [
         ({"method": "best"}, "method"),
+        ({"order": "best"}, "order"),
+        ({"effort": -1, "method": "mmr"}, "effort"),
         ({"k": -1}, "k must"),
         ({"diversity": 1.1}, "diversity"),
         ({"effort": -1}, "effort"),

@@ -51,8 +51,12 @@ def test_the_choice_and_its_order_are_the_best(solve, seed):
         options = ["--budget", budget] * (budget is not None) + ["--include", "t.py::a"] * len(
             forced
         )
-        answer, _ = solve(*INPUTS, *options)
-        chosen = names(answer)
+        answer, _ = solve(*INPUTS, *options, "--smallest")
+        chosen, whole = names(answer), names(solve(*INPUTS, *options)[0])
+        # Without the flag the same tests lead, and then no other fits.
+        assert whole[: len(chosen)] == chosen
+        assert time(whole) <= (budget or time(chosen))
+        assert not budget or all(time([*whole, test]) > budget for test in {*lines} - {*whole})
         most = max(covered(s) for s in subsets if budget is None or time(s) <= budget)
         assert answer["value"] == covered(chosen) == most == answer["upper_bound"]
         assert answer["optimal"]
@@ -62,6 +66,28 @@ def test_the_choice_and_its_order_are_the_best(solve, seed):
         assert {*forced} <= {*chosen}
         assert all(covered({*chosen} - {test}) < most for test in {*chosen} - {*forced})
         assert waiting(chosen) == pytest.approx(min(map(waiting, itertools.permutations(chosen))))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_rest_of_the_budget_covers_the_lines_again_and_again(seed):
+    rng = np.random.default_rng(seed)
+    lines = {
+        f"t{at}": {int(n) for n in rng.integers(1, 12, rng.integers(1, 7))} for at in range(40)
+    }
+    times = dict(zip(lines, rng.random(40).tolist(), strict=True))
+    write({test: {"x.py": own} for test, own in lines.items()}, times)
+    first, whole = (
+        [test[6:] for test in seqmax.suites.select(*INPUTS[::2], 9, smallest=flag).sequence]
+        for flag in (True, False)
+    )
+    expected, covered = list(first), set()
+    while fit := [
+        t for t in lines if t not in expected and sum(map(times.get, [*expected, t])) <= 9
+    ]:
+        covered = covered if any(lines[test] - covered for test in fit) else set()
+        expected.append(max(fit, key=lambda test: len(lines[test] - covered) / times[test]))
+        covered |= lines[expected[-1]]
+    assert whole == expected
 
 
 def test_a_budget_is_a_share_of_the_whole_suite_and_without_a_report_a_number_of_tests(solve):

@@ -68,6 +68,7 @@ def _add_tests(parser: argparse.ArgumentParser) -> None:
         ("--exclude", "TEST", [], "those that must not"),
     ):
         add(flag, nargs="+", action="extend", default=default, metavar=metavar, help=meaning)
+    add("--smallest", action="store_true", help="do not spend the rest on covering lines again")
     add("--seed", type=_count, default=0, help="for the search (0)")
     add("--time-limit", type=_seconds, metavar="SECONDS", help="for choosing the tests")
     add("--ids", metavar="FILE", help="also write the node ids, for pytest @FILE")

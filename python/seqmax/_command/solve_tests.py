@@ -21,6 +21,7 @@ def run(args: argparse.Namespace) -> int:
         exclude=args.exclude,
         seed=args.seed,
         time_limit=args.time_limit,
+        smallest=args.smallest,
     )
     summary, chosen = Summary(selection), selection.node_ids
     if args.ids and not chosen:

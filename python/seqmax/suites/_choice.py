@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from seqmax import _native
 from seqmax._native import BUDGET_TOLERANCE
 from seqmax._result import Result
 from seqmax._solvers.greedy import greedy as greedy_solver
@@ -104,7 +105,7 @@ class _Chooser:
         choice = self._most_lines(_Rest(suite, taken, fitting), max(left, 0))
         if covered_lines(suite, choice.tests) < covered_lines(suite, [*taken, *fitting]):
             return choice
-        # Where everything fits, there is no need to spend the whole budget.
+        # Where everything fits, the quickest cover leaves the most time for covering it again.
         full = self._least_time(fitting, choice.greedy, choice.tests)
         return replace(choice, tests=full.tests, searches=[*choice.searches, *full.searches])
 
@@ -188,10 +189,31 @@ class _Chooser:
         return list(dict.fromkeys([*best.sequence, *tests]))
 
 
+def cover_in_rounds(suite: Suite, taken: list[int], request: Request) -> list[int]:
+    """Further tests, by new lines a second. Whenever none that fits adds a line, all are new again.
+
+    A test that runs a line may miss a fault in it, so each further round catches more.
+    """
+    covers = (
+        suite.covers.indptr.astype(np.uintp),
+        suite.covers.indices.astype(np.uint32),
+        np.empty(0),
+    )
+    arguments = {"covers": covers, "weights": suite.sizes, "costs": suite.durations, "taken": taken}
+    left = (request.budget or 0) * (1 + BUDGET_TOLERANCE) - duration(suite, taken)
+    # Ties are broken at random, since neighbouring tests are often cases of one, and miss alike.
+    others = np.setdiff1d(np.arange(len(suite.tests)), [*taken, *request.exclude])
+    candidates = np.random.default_rng(request.seed).permutation(others).astype(np.uint32)
+    return _native.cover_in_rounds({**arguments, "candidates": candidates, "budget": left})
+
+
 def choose(suite: Suite, request: Request) -> Choice:
     chooser = _Chooser(suite, request)
     choice = chooser.everything() if request.budget is None else chooser.within(request.budget)
     # Greedy would have stopped at a test that adds nothing, had it not been free or included.
     gains, kept = new_lines(suite, choice.greedy), set(request.include)
     greedy = [test for test, gain in zip(choice.greedy, gains, strict=True) if gain or test in kept]
-    return replace(choice, tests=chooser.ordered(choice.tests), greedy=greedy)
+    tests = chooser.ordered(choice.tests)
+    if request.budget is not None and not request.smallest:
+        tests = [*tests, *cover_in_rounds(suite, tests, request)]
+    return replace(choice, tests=tests, greedy=greedy)

@@ -16,6 +16,8 @@ class Request:
     exclude: list[int]
     seed: int
     time_limit: float | None
+    smallest: bool = False
+    """Whether to leave unused what the budget has beyond one cover."""
 
     @classmethod
     def of(

@@ -20,8 +20,11 @@ def select(
     exclude: PathNames = (),
     seed: Seed = 0,
     time_limit: float | None = None,
+    smallest: bool = False,
 ) -> Result:
     """Choose the tests that cover the most lines in a budget, and order them to cover early.
+
+    Time that is left once all lines are covered goes to covering them again, with other tests.
 
     This is what `seqmax solve tests` does. It needs the extra `coverage`, and the files of
     `pytest --cov=mypackage --cov-context=test --junitxml=junit.xml`.
@@ -37,6 +40,7 @@ def select(
         exclude: Tests that must not run, named in the same way.
         seed: An integer or a numpy `Generator`. None draws a fresh one, given in the result.
         time_limit: Seconds for choosing the tests. Reading and ordering them come on top.
+        smallest: Choose no test that adds no line, and leave the rest of the budget unused.
 
     Returns:
         A `Result` whose `sequence` has the node ids in the order to run them, and whose `value` is
@@ -64,6 +68,7 @@ def select(
         exclude=_test_names("exclude", exclude),
         seed=choose_seed(seed),
         time_limit=time_limit,
+        smallest=_validation.flag("smallest", smallest),
     )
     return selection.result()
 

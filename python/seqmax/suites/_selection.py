@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from seqmax._result import Improvement, Result, StopReason
 from seqmax._suite.junit import key_of
@@ -91,10 +91,12 @@ def make_selection(
     exclude: Sequence[str],
     seed: int,
     time_limit: float | None,
+    smallest: bool,
 ) -> Selection:
     """What `select` and the command both do, once they have checked their arguments."""
     suite = read_suite(coverage, junit, only, [*include, *exclude])
     request = Request.of(suite, allowance, include, exclude, seed, time_limit)
+    request = replace(request, smallest=smallest)
     selection = Selection(suite, request, choose(suite, request))
     _warn_of_failures(suite, selection.node_ids)
     return selection

@@ -23,6 +23,7 @@ use pyo3::prelude::*;
 #[pymodule]
 mod _native {
     use pyo3::prelude::*;
+    use seqmax_core::search::greedy;
     use seqmax_core::simd;
 
     #[pymodule_export]
@@ -65,6 +66,13 @@ mod _native {
     #[pyfunction]
     fn thinned(lengths: Vec<usize>) -> Vec<usize> {
         seqmax_core::thinned(&lengths)
+    }
+
+    #[pyfunction]
+    fn cover_in_rounds(py: Python, arguments: &Bound<pyo3::types::PyDict>) -> PyResult<Vec<u32>> {
+        crate::arguments::with_arguments(arguments, |given| {
+            crate::observer::interruptible(py, |meter| greedy::cover_in_rounds(given, meter))
+        })
     }
 
     /// A quick 128-bit hash, against accidents and not attacks.

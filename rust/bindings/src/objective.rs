@@ -6,14 +6,15 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use seqmax_core::objective::Calls;
 use seqmax_core::objectives::{self, BlackBox, Declared, Negated, Sum};
-use seqmax_core::{Error, Item, Meter, Order, Shape, memory};
+use seqmax_core::search::greedy;
+use seqmax_core::{Error, FeasibleSet, Item, Meter, Order, Problem, Run, Shape, Statement, memory};
 
 use crate::arguments::with_arguments;
 use crate::call_log::{CallLog, Report};
 use crate::callback::Callback;
 use crate::compiled::Compiled;
 use crate::errors::{guarded, to_python};
-use crate::observer::{at_once, interruptible};
+use crate::observer::{Listener, at_once, interruptible};
 
 #[pyclass(frozen, module = "seqmax._native")]
 pub struct Objective {
@@ -138,6 +139,24 @@ impl Objective {
     fn value(&self, sequence: Vec<Item>) -> PyResult<f64> {
         self.ensure_room()?;
         guarded(|| self.inner.value(&sequence))
+    }
+
+    /// Greedy's k items, their value, a bound on any k that follow the prefix, and the evaluations.
+    fn rank(
+        &self,
+        py: Python,
+        k: usize,
+        prefix: Vec<Item>,
+    ) -> PyResult<(Vec<Item>, f64, f64, u64)> {
+        let (objective, (exclude, constraints)) = (&*self.inner, Default::default());
+        let statement = Statement { shape: objective.shape(), k, prefix, exclude, constraints };
+        interruptible(py, |_| {
+            let (feasible, listener) = (&FeasibleSet::new(statement)?, &mut Listener::default());
+            let meter = Meter::new(None, Some(listener));
+            let run = &mut Run::new(Problem { objective, feasible }, meter);
+            let (best, bound, evaluations) = greedy::rank(run)?;
+            Ok((best.sequence, best.value, bound, evaluations))
+        })
     }
 
     fn best_order(&self, mut items: Vec<Item>) -> PyResult<Vec<Item>> {

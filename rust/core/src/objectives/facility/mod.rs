@@ -52,8 +52,13 @@ impl FacilityLocation {
 
     fn of([by_item, by_column]: [Arc<Matrix>; 2], weights: &[f64], discount: Discount) -> Self {
         let (zeros, mut top_levels) = (vec![0.0; weights.len()], vec![0.0; weights.len()]);
+        // One matrix for both is that of all cosines, and nothing is nearer to a vector than itself.
+        let are_cosines = Arc::ptr_eq(&by_item, &by_column);
         let alone = |item| {
-            by_item.raise(item, &mut top_levels);
+            match are_cosines {
+                true => top_levels[item as usize] = by_item.get(item, item),
+                false => by_item.raise(item, &mut top_levels),
+            }
             by_item.excess(item, &zeros, weights)
         };
         let item_values = (0..by_item.height() as Item).map(alone).collect();

@@ -69,10 +69,10 @@ impl<'a> Assignment<'a> {
         let by_item = &self.facility.by_item;
         (self.is_chosen[item as usize], self.losses[item as usize]) = (true, 0.0);
         by_item.each_in_row(item, |column, similarity| {
-            if similarity > self.levels[column] {
-                self.assign(column, item, similarity, self.levels[column]);
-            } else if similarity > self.seconds[column] {
-                self.assign(column, self.owners[column], self.levels[column], similarity);
+            if similarity > self.seconds[column] {
+                let (owner, level) = (self.owners[column], self.levels[column]);
+                let owner = std::hint::select_unpredictable(similarity > level, item, owner);
+                self.assign(column, owner, higher(level, similarity), level.min(similarity));
             }
         });
         20 + 5 * by_item.row_length(item)

@@ -5,10 +5,14 @@
 
 mod baseline;
 mod lazy;
+mod ranking;
+mod rounds;
 
 pub use baseline::solve;
 use lazy::Queue;
 use rand::seq::IndexedRandom;
+pub use ranking::rank;
+pub use rounds::cover_in_rounds;
 use serde::{Deserialize, Serialize};
 
 use super::evaluator::MoveEvaluator;

@@ -1,0 +1,173 @@
+"""`--seqmax-record`: notes each test's lines, time and outcome."""
+
+import array
+import contextlib
+import os
+import sys
+import time
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import pytest
+
+from _seqmax_pytest.project import ProjectPlugin
+
+_INSTALLED = ("site-packages", "dist-packages")
+
+
+class Recorder(ProjectPlugin):
+    def __init__(self, config: pytest.Config) -> None:
+        super().__init__(config)
+        try:
+            import coverage
+        except ImportError:
+            raise pytest.UsageError(
+                '--seqmax-record needs: pip install "seqmax[coverage]"'
+            ) from None
+        if self.path.is_dir():
+            raise pytest.UsageError(f"--seqmax-file: {self.path} is a folder; give a file name")
+        self._library, self._started = coverage, time.time()
+        self._coverage: Any = None
+        # Each test's node id, outcome and seconds; and by coverage.py's context, its index.
+        self._tests: list[list[Any]] = []
+        self._contexts: dict[str, int] = {}
+        self._parts: list[dict[str, Any]] = []
+        self._is_running = False
+
+    @pytest.hookimpl(hookwrapper=True, trylast=True)
+    def pytest_runtestloop(self, session: pytest.Session) -> Iterator[None]:
+        """Inside pytest-cov's wrapper, so that the user's coverage still runs at the end."""
+        if not session.items or self.config.option.collectonly:  # xdist's controller has none.
+            yield
+            return
+        with self._tracing():
+            yield
+            lines = self._lines()
+        files = {*lines, *self._modules(), *self.settings()}
+        files.update(map(self.name_of, {item.path for item in session.items}))
+        hashes = {file: self._hash_as_run(file) for file in sorted(files)}
+        part = {"started": self._started, "tests": self._tests, "lines": lines, "hashes": hashes}
+        self._parts.append(part)
+        if self.worker_output is not None:
+            self.worker_output["seqmax"] = part
+
+    @contextlib.contextmanager
+    def _tracing(self) -> Iterator[None]:
+        """Python has room for one tracer, so where the user's coverage runs, that is shared."""
+        self._coverage = self._library.Coverage.current()
+        if self._coverage is not None:
+            if sys.gettrace() is None or self._coverage.get_option("run:dynamic_context"):
+                raise pytest.UsageError(
+                    "--seqmax-record can share your coverage run only with COVERAGE_CORE=ctrace, "
+                    "and without the setting dynamic_context"
+                )
+            yield
+            return
+        omit = [f"*/{folder}/*" for folder in _INSTALLED if folder not in self.root.parts]
+        self._coverage = self._library.Coverage(
+            data_file=None, config_file=False, source=[str(self.root)], omit=omit
+        )
+        self._coverage.set_option("run:disable_warnings", ["no-data-collected"])
+        self._coverage.start()
+        try:
+            yield
+        finally:
+            self._coverage.stop()
+
+    def _switch(self, item: pytest.Item, phase: str) -> None:
+        """The names are those of pytest-cov's --cov-context=test, so that both can be on."""
+        if self._is_running:
+            context, static = f"{item.nodeid}|{phase}", self._coverage.get_option("run:context")
+            self._contexts[f"{static}|{context}" if static else context] = len(self._tests) - 1
+            # The marker no_cover pauses the user's coverage.
+            with contextlib.suppress(self._library.CoverageException):
+                self._coverage.switch_context(context)
+
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_runtest_protocol(self, item: pytest.Item) -> Iterator[None]:
+        self._tests.append([self.id_of(item), "passed", 0.0])
+        self._is_running = self._coverage is not None
+        self._switch(item, "setup")
+        yield
+        self._is_running = False
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_call(self, item: pytest.Item) -> None:
+        self._switch(item, "run")
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_teardown(self, item: pytest.Item) -> None:
+        self._switch(item, "teardown")
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        # A subtest's time is part of its test's.
+        if self._is_running:
+            test = self._tests[-1]
+            test[2] += report.duration if type(report) is pytest.TestReport else 0
+            if report.failed:
+                test[1] = "failed"
+            elif report.skipped and not hasattr(report, "wasxfail") and test[1] == "passed":
+                test[1] = "skipped"
+
+    def _is_own(self, name: str) -> bool:
+        parts = name.split("/")
+        return parts[0] != ".." and not any(folder in parts for folder in _INSTALLED)
+
+    def _lines(self) -> dict[str, dict[int, bytes]]:
+        """By file and line, the indices of the tests that run it."""
+        self._coverage.switch_context("")
+        with warnings.catch_warnings(action="ignore"):
+            data, lines = self._coverage.get_data(), {}
+        for file in data.measured_files():
+            if self._is_own(name := self.name_of(self.config.invocation_params.dir / file)):
+                found = data.contexts_by_lineno(file).items()
+                tests = {
+                    line: {self._contexts.get(each, -1) for each in own} - {-1}
+                    for line, own in found
+                }
+                if run := {
+                    line: array.array("i", own).tobytes() for line, own in tests.items() if own
+                }:
+                    lines[name] = run
+        return lines
+
+    def _modules(self) -> Iterator[str]:
+        """The project's imported files, of which some run only on import."""
+        for module in list(sys.modules.values()):
+            # A lazy module may load itself, and fail, if it is asked in the usual way.
+            with contextlib.suppress(Exception):
+                file = object.__getattribute__(module, "__dict__")["__file__"]
+                if os.path.isfile(file) and self._is_own(name := self.name_of(file)):
+                    yield name
+
+    def _hash_as_run(self, name: str) -> str:
+        """A file that was saved during the run counts as changed from then on."""
+        with contextlib.suppress(OSError):
+            if self._started < (self.root / name).stat().st_mtime <= time.time():
+                return ""
+        return self.hash_of(name) or ""
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_testnodedown(self, node: Any) -> None:
+        if part := getattr(node, "workeroutput", {}).get("seqmax"):
+            self._parts.append(part)
+
+    def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
+        if self.worker_output is not None:
+            return
+        is_over = exitstatus in (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED)
+        if not is_over or not self._parts or session.shouldfail or session.shouldstop:
+            self.notes.append("the record was not written, since the tests did not all run")
+            return
+        from seqmax.suites._record import Record
+
+        record = Record.of(self._parts)
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            record.write(self.path)
+        except OSError as error:
+            self.notes.append(f"the record was not written: {error}")
+            return
+        count = f"{len(record.tests):,} tests and {record.sizes.sum():,.0f} lines"
+        self.notes.append(f"recorded {count} in {self.path}")

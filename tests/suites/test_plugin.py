@@ -1,0 +1,174 @@
+"""The pytest plugin, on a made-up project. Each run is a process of its own, as coverage needs."""
+
+import dataclasses
+import re
+import shutil
+from pathlib import Path
+
+import coverage
+import pytest
+
+from seqmax.suites._record import Record
+
+SAMPLE = Path(__file__).parents[1] / "samples" / "pytest-record-1.bin"
+PROJECT = {
+    "pytest.ini": "[pytest]\npythonpath = .\nmarkers = taxes\n",
+    "rates.py": "RATE = 2\n",
+    "price.py": "def price(n):\n    if n:\n        return 1\n    return 2\n",
+    "tax.py": "from rates import RATE\n\n\ndef tax():\n    return RATE\n",
+    "tests/conftest.py": "",
+    "tests/test_price.py": (
+        "import time, pytest, price\n"
+        "@pytest.mark.parametrize('n', range(8))\n"
+        "def test_price(n):\n    time.sleep(0.02)\n    assert price.price(n)\n"
+    ),
+    "tests/test_tax.py": (
+        "import time, pytest, tax\n"
+        "@pytest.mark.taxes\n@pytest.mark.parametrize('n', 'ab')\n"
+        "def test_tax(n):\n    time.sleep(0.03)\n    assert tax.tax()\n"
+    ),
+}
+# Each of the others that are installed would slow every run.
+PLUGINS = ("-p", "_seqmax_pytest", "-p", "xdist.plugin", "-p", "pytest_cov.plugin")
+TAXES = {"test_tax[a]", "test_tax[b]"}
+
+
+@pytest.fixture
+def run(pytester, monkeypatch):
+    """Gives the tests that ran, and what the plugin said. The sample is the project's record."""
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+    for name, text in PROJECT.items():
+        (pytester.path / name).parent.mkdir(exist_ok=True)
+        (pytester.path / name).write_text(text)
+    shutil.copy(SAMPLE, pytester.path / ".seqmax-record")
+
+    def run(*arguments, status=0):
+        result = pytester.runpytest_subprocess(*PLUGINS, "-rpf", *arguments)
+        assert result.ret == status
+        ran = re.findall(r"^(?:PASSED|FAILED) \S+::(\S+)", result.stdout.str(), re.MULTILINE)
+        return ran, "\n".join(
+            line for line in result.outlines + result.errlines if "seqmax" in line
+        )
+
+    return run
+
+
+def renew(**changes):
+    """The sample grows old, and would then be stale as soon as a file changes."""
+    path = Path(".seqmax-record")
+    dataclasses.replace(Record.read(path), **{"made": 1e12, **changes}).write(path)
+
+
+def edit(name, more="# edited\n"):
+    with Path(name).open("a") as file:
+        file.write(more)
+
+
+def lines_by_test(path):
+    record = Record.read(Path(path))
+    files, found = list(record.hashes), {test: {} for test in record.tests}
+    for test, group in zip(*record.covers.nonzero(), strict=True):
+        own, file = found[record.tests[test]], files[record.files[group]]
+        if not file.startswith("tests/"):
+            own[file] = own.get(file, 0) + record.sizes[group]
+    return found
+
+
+@pytest.mark.parametrize(
+    "options", ["", "-n2", "--cov=price --cov=tax", "-n2 --cov=. --cov-context=test --cov-branch"]
+)
+def test_a_record_has_each_tests_lines_however_it_is_made(run, options):
+    ran, said = run("--seqmax-record", "--seqmax-file=new/record", *options.split())
+    assert len(ran) == 10
+    assert "recorded 10 tests" in said
+    found = lines_by_test("new/record")
+    assert found == lines_by_test(SAMPLE)
+    assert found["tests/test_price.py::test_price[0]"] == {"price.py": 2}
+    assert found["tests/test_tax.py::test_tax[b]"] == {"tax.py": 1}
+    assert Record.read(Path("new/record")).hashes == Record.read(SAMPLE).hashes
+    if "--cov" in options:
+        (data := coverage.CoverageData()).read()
+        assert sorted(data.lines(str(Path("price.py").resolve()))) == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("options", ["", "-n2"])
+def test_a_budget_runs_the_tests_that_cover_most_from_any_folder(run, monkeypatch, options):
+    monkeypatch.chdir("tests")
+    ran, said = run("--seqmax-budget=38%", *options.split())
+    assert len(ran) == 3
+    assert "test_price[0]" in ran
+    assert len(TAXES.intersection(ran)) == 1
+    assert "chose 3 of 10 tests and left out 7" in said
+
+
+@pytest.mark.parametrize("narrowing", [("-k", "tax"), ("-m", "taxes"), ("tests/test_tax.py",)])
+def test_a_share_is_of_what_pytest_leaves(run, narrowing):
+    ran, said = run("--seqmax-budget=60%", *narrowing)
+    assert {*ran} < TAXES
+    assert "chose 1 of 2 tests" in said
+
+
+def test_one_test_runs_at_least_and_all_at_most(run):
+    assert len(run("--seqmax-budget=0s")[0]) == 1
+    assert len(run("--seqmax-budget=100%")[0]) == 10
+    run("--seqmax-budget=10%", "-k", "nothing", status=pytest.ExitCode.NO_TESTS_COLLECTED)
+
+
+def test_the_lines_of_a_changed_file_come_first_again_and_again(run):
+    renew()
+    edit("tax.py")
+    edit("rates.py")
+    ran, said = run("--seqmax-budget=33%")
+    assert {*ran} == TAXES
+    assert re.search(r"cannot be traced to tests.*rates\.py", said)
+
+
+def test_new_edited_and_failed_tests_always_run(run):
+    renew()
+    Path("tests/test_new.py").write_text("def test_new():\n    pass\n")
+    edit("tests/test_tax.py")
+    assert {*run("--seqmax-budget=0s")[0]} == {"test_new", *TAXES}
+    Path("tests/test_new.py").unlink()
+    Path("tests/test_tax.py").write_text(PROJECT["tests/test_tax.py"], newline="\r\n")
+    Path("price.py").write_text("def price(n):\n    return n != 5\n")
+    run(status=1)
+    assert run("--seqmax-budget=0s", status=1)[0] == ["test_price[5]"]
+    run("--seqmax-record", status=1)
+    ran, said = run("--seqmax-budget=0s", "--cache-clear", status=1)
+    assert (ran, "1 failed in the record" in said) == (["test_price[5]"], True)
+
+
+@pytest.mark.parametrize(
+    ("trouble", "reason"),
+    [
+        (lambda: Path(".seqmax-record").unlink(), "no record"),
+        (lambda: Path(".seqmax-record").write_bytes(SAMPLE.read_bytes()[:-99]), "damaged"),
+        (lambda: (renew(made=0), edit("tax.py")), "stale"),
+        (lambda: (renew(), edit("pytest.ini")), "configuration.*pytest.ini"),
+        (lambda: (renew(), edit("tests/conftest.py")), "tests/conftest.py"),
+        (lambda: (renew(), edit("conftest.py")), "conftest.py has changed"),
+    ],
+)
+def test_in_doubt_everything_runs(run, trouble, reason):
+    trouble()
+    ran, said = run("--seqmax-budget=1%")
+    assert len(ran) == 10
+    assert re.search(reason, said)
+
+
+def test_a_run_that_is_cut_short_leaves_the_old_record(run):
+    Path("price.py").write_text("def price(n):\n    return 0\n")
+    assert "not written" in run("--seqmax-record", "-x", status=1)[1]
+    assert Path(".seqmax-record").read_bytes() == SAMPLE.read_bytes()
+
+
+def test_a_bad_budget_is_a_usage_error(run):
+    assert "--seqmax-budget: expected" in run("--seqmax-budget=soon", status=4)[1]
+
+
+def test_it_is_installed_and_without_its_flags_imports_nothing(pytester):
+    pytester.makepyfile(
+        "import sys\ndef test_it():\n    assert '_seqmax_pytest' in sys.modules\n"
+        "    assert not {'seqmax', 'numpy'} & set(sys.modules)\n"
+    )
+    pytester.runpytest_subprocess().assert_outcomes(passed=1)
