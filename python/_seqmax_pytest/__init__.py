@@ -1,4 +1,4 @@
-"""seqmax's plugin for pytest. It is outside the package, so that plain pytest does not import that."""
+"""seqmax's plugin for pytest. It is outside the package, which plain pytest must not import."""
 
 from __future__ import annotations
 

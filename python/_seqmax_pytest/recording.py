@@ -29,9 +29,12 @@ class Recorder(ProjectPlugin):
             raise pytest.UsageError(f"--seqmax-file: {self.path} is a folder; give a file name")
         self._library, self._started = coverage, time.time()
         self._coverage: Any = None
-        # Each test's node id, outcome and seconds; and by coverage.py's context, its index.
+        # Each test's node id, outcome and seconds; and by coverage.py's context, its tests.
         self._tests: list[list[Any]] = []
-        self._contexts: dict[str, int] = {}
+        self._contexts: dict[str, set[int]] = {}
+        # The current context, and by fixture the one in which it was last set up.
+        self._context = ""
+        self._set_up_in: dict[str, str] = {}
         self._parts: list[dict[str, Any]] = []
         self._is_running = False
 
@@ -57,11 +60,11 @@ class Recorder(ProjectPlugin):
         """Python has room for one tracer, so where the user's coverage runs, that is shared."""
         self._coverage = self._library.Coverage.current()
         if self._coverage is not None:
-            if sys.gettrace() is None or self._coverage.get_option("run:dynamic_context"):
-                raise pytest.UsageError(
-                    "--seqmax-record can share your coverage run only with COVERAGE_CORE=ctrace, "
-                    "and without the setting dynamic_context"
-                )
+            refusal = "--seqmax-record can share your coverage run only"
+            if self._coverage.get_option("run:dynamic_context"):
+                raise pytest.UsageError(f"{refusal} without the setting dynamic_context")
+            if sys.gettrace() is None:
+                raise pytest.UsageError(f"{refusal} with COVERAGE_CORE=ctrace")
             yield
             return
         omit = [f"*/{folder}/*" for folder in _INSTALLED if folder not in self.root.parts]
@@ -79,7 +82,8 @@ class Recorder(ProjectPlugin):
         """The names are those of pytest-cov's --cov-context=test, so that both can be on."""
         if self._is_running:
             context, static = f"{item.nodeid}|{phase}", self._coverage.get_option("run:context")
-            self._contexts[f"{static}|{context}" if static else context] = len(self._tests) - 1
+            self._context = f"{static}|{context}" if static else context
+            self._contexts.setdefault(self._context, set()).add(len(self._tests) - 1)
             # The marker no_cover pauses the user's coverage.
             with contextlib.suppress(self._library.CoverageException):
                 self._coverage.switch_context(context)
@@ -93,7 +97,15 @@ class Recorder(ProjectPlugin):
         self._is_running = False
 
     @pytest.hookimpl(tryfirst=True)
+    def pytest_fixture_setup(self, fixturedef: pytest.FixtureDef[Any]) -> None:
+        self._set_up_in[fixturedef.argname] = self._context
+
+    @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_call(self, item: pytest.Item) -> None:
+        """A shared fixture is set up once, but its lines count for each test that uses it."""
+        for name in getattr(item, "fixturenames", ()):
+            if context := self._set_up_in.get(name):
+                self._contexts[context].add(len(self._tests) - 1)
         self._switch(item, "run")
 
     @pytest.hookimpl(tryfirst=True)
@@ -123,7 +135,7 @@ class Recorder(ProjectPlugin):
             if self._is_own(name := self.name_of(self.config.invocation_params.dir / file)):
                 found = data.contexts_by_lineno(file).items()
                 tests = {
-                    line: {self._contexts.get(each, -1) for each in own} - {-1}
+                    line: {test for each in own for test in self._contexts.get(each, ())}
                     for line, own in found
                 }
                 if run := {
@@ -162,12 +174,18 @@ class Recorder(ProjectPlugin):
             return
         from seqmax.suites._record import Record
 
-        record = Record.of(self._parts)
+        record, left_out = Record.of(self._parts), set[str]()
+        with contextlib.suppress(OSError, ValueError):
+            left_out = set(Record.read(self.path).tests).difference(record.tests)
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             record.write(self.path)
         except OSError as error:
             self.notes.append(f"the record was not written: {error}")
             return
-        count = f"{len(record.tests):,} tests and {record.sizes.sum():,.0f} lines"
-        self.notes.append(f"recorded {count} in {self.path}")
+        self.notes.append(f"recorded {len(record.tests):,} tests in {self.path}")
+        if left_out:
+            self.notes.append(
+                f"the old record had {len(left_out):,} tests that did not run now: "
+                "any that still exist count as new, and so always run"
+            )

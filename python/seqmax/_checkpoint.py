@@ -14,6 +14,7 @@ import numpy as np
 
 from seqmax import _native
 from seqmax._replacing import write_atomically
+from seqmax._sketch import are_alike
 from seqmax._warning import warn
 
 CHECKPOINT_MAGIC = b"seqmax checkpoint "
@@ -28,6 +29,9 @@ def _checksum(header: bytes, body: bytes) -> bytes:
 
 class CheckpointFile(abc.ABC):
     """A path that holds one problem's run. `seed` is the stored run's seed, or else `None`."""
+
+    is_rounded = False
+    """Whether the stored problem's numbers differ from this one's in their last bits."""
 
     def __init__(self, path: str | os.PathLike[str], identity: dict[str, Any]) -> None:
         if not isinstance(path, str | os.PathLike):
@@ -63,10 +67,17 @@ class CheckpointFile(abc.ABC):
         try:
             stored = json.loads(header)
             differences = [key for key, value in self._identity.items() if stored.get(key) != value]
+            differences = [key for key in differences if key != "sketch"]
+            if (
+                differences
+                and "sketch" in stored
+                and {*differences} <= {"objective", "constraints"}
+            ):
+                self.is_rounded = are_alike(stored["sketch"], self._identity["sketch"])
             self.seed = int(stored["seed"])
         except (ValueError, KeyError, TypeError, AttributeError, OverflowError):
             raise self._damaged() from None
-        if differences:
+        if differences and not self.is_rounded:
             raise ValueError(
                 f"{self.name} is from another problem: it differs in {', '.join(differences)}"
             )
@@ -113,6 +124,11 @@ class Checkpoint(CheckpointFile):
             raise self._damaged()
         self._check_header(header)
         self.body = body
+
+    def answers(self) -> list[list[int]]:
+        """The stored best sequence, if there is one."""
+        answer = None if self.body is None else _native.stored_answer(self.version, self.body)
+        return [] if answer is None else [answer]
 
     def save(self, body: bytes) -> None:
         header = self._header() + b"\n"

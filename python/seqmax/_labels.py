@@ -98,8 +98,19 @@ def _stable_text(label: Any) -> str:
     return str(label) if isinstance(label, _HAS_STABLE_TEXT) else ""
 
 
+def axis(table: object, number: int = 0) -> Any:
+    """The index of a Series or DataFrame, or with 1 its columns. None for anything else."""
+    pandas = sys.modules.get("pandas")
+    if pandas is None or not isinstance(table, pandas.Series | pandas.DataFrame):
+        return None
+    return table.axes[number] if number < table.ndim else None
+
+
 class LabelIndex:
     """Labels by index, and indices by label."""
+
+    rows: Any = None
+    """The pandas index that the items' data came with, if they had one."""
 
     def __init__(self, items: Items, count: int | None = None) -> None:
         """`count` is the number of items that the objective's arrays have, if it has arrays."""
@@ -115,9 +126,14 @@ class LabelIndex:
             _validation.integer(
                 "the number of items", len(self.items), low=1, high=_validation.MAX_ITEMS
             )
-            self._positions = self._index()
+            self._positions, self.rows = self._index(), axis(given)
         if count is not None and len(self.items) != count:
             raise ValueError(f"items has {len(self.items)} labels, but the data have {count} items")
+
+    @property
+    def are_positions(self) -> bool:
+        """Whether the labels are 0..n-1 for lack of any others."""
+        return self._positions is None
 
     def _index(self) -> dict[Any, int]:
         positions: dict[Any, int] = {}

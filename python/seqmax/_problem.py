@@ -1,5 +1,6 @@
 """The arguments that every solver shares, checked. What is feasible is for the core to say."""
 
+import itertools
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from seqmax import _native, _validation
 from seqmax._labels import Items
 from seqmax._result import Improvement, Result, StopReason
+from seqmax._sketch import sketch
 from seqmax.constraints import Constraint
 from seqmax.constraints._base import Resolved, fingerprint, resolve
 from seqmax.constraints._travel import ForbiddenSteps
@@ -23,8 +25,10 @@ Constraints: TypeAlias = Iterable[Constraint] | None
 
 # Stands in for a k that is left out or larger still.
 _ENDLESS = 2**31
-# The search for a feasible start gets this long even when the time limit has run out.
+# The search for a feasible start or a clash gets this long even when the time limit has run out.
 _LEAST_SECONDS = 0.05
+# With a checkpoint's start to fall back on, that search gets one part in this many of the time.
+_START_SHARE = 4
 _MOST_NAMED = 8
 
 
@@ -69,6 +73,10 @@ def as_constraints(constraints: Constraints) -> tuple[Constraint, ...]:
     return listed
 
 
+def _at_least_a_moment(seconds: float | None) -> float | None:
+    return None if seconds is None else max(seconds, _LEAST_SECONDS)
+
+
 def _total(costs: list[float]) -> float:
     try:
         return math.fsum(costs)
@@ -104,6 +112,7 @@ class Problem:
         prefix: Labels,
         exclude: Labels,
         constraints: Constraints = None,
+        seconds_left: Callable[[], float | None] = lambda: None,
     ) -> Self:
         objective = as_objective(objective, items)
         internals, stages = Internals(objective), objective.stages
@@ -136,7 +145,7 @@ class Problem:
             objective, internals, stated, first, left_out, constraints, resolved, feasible
         )
         if feasible.is_plainly_empty:
-            raise problem._clash()
+            raise problem._clash(seconds_left())
         return problem
 
     @property
@@ -154,12 +163,25 @@ class Problem:
             names = _joined([repr(self.constraints[index]) for index in unobeyed])
             raise ValueError(f"{solver} cannot obey the constraints {names}: use maximize or exact")
 
-    def find_start(self, seconds: float | None, *, persistent: bool) -> list[int]:
-        """A feasible sequence. A search that is not `persistent` gives up after a second or two."""
-        seconds = None if seconds is None else max(seconds, _LEAST_SECONDS)
-        start, is_impossible = self.feasible.find_start(persistent, seconds)
+    def find_start(
+        self,
+        seconds_left: Callable[[], float | None],
+        *,
+        persistent: bool,
+        stored: Iterable[Sequence[int]] = (),
+    ) -> list[int]:
+        """A feasible sequence. A search that is not `persistent` gives up after a second or two.
+
+        Where it finds none, one of those `stored` in a checkpoint will do.
+        """
+        known = next(filter(self.feasible.contains, stored), None)
+        seconds = _at_least_a_moment(seconds_left())
+        if known is not None and seconds is not None:
+            seconds /= _START_SHARE
+        start, is_impossible = self.feasible.find_start(persistent and known is None, seconds)
+        start = list(known) if start is None and known is not None else start
         if is_impossible:
-            raise self._clash()
+            raise self._clash(seconds_left())
         if start is None:
             raise InfeasibleError(
                 f"the search found no way to meet {_joined(list(map(repr, self.constraints)))}, "
@@ -168,8 +190,10 @@ class Problem:
             )
         return start
 
-    def _clash(self) -> InfeasibleError:
-        indices, (with_k, with_prefix, with_exclude), reason = self.feasible.clash()
+    def _clash(self, seconds: float | None) -> InfeasibleError:
+        indices, (with_k, with_prefix, with_exclude), reason = self.feasible.clash(
+            _at_least_a_moment(seconds)
+        )
         k = f"the objective's {self.objective.stages} stages"
         others = {
             k if self.stated_k is None else f"k = {self.stated_k}": with_k,
@@ -225,10 +249,19 @@ class Problem:
 
     def identity(self) -> dict[str, Any]:
         """What a checkpoint knows this problem by."""
+        k, native = self.k, self.internals.native()
+        if any(each.rounding for each in self.resolved):
+            # Stored checkpoints have the k that the limits allow without that rounding.
+            strict = [each.native(is_strict=True) for each in self.resolved]
+            k = _native.FeasibleSet(native, k, self.prefix, self.exclude, strict).k
+        shape = [native.order, self.internals.runs_user_code, [each.name for each in self.resolved]]
+        own = (np.zeros(0) if array is None else array for array in self.internals.data())
+        arrays = itertools.chain(own, *(each.arrays() for each in self.resolved))
         return {
             **self.internals.fingerprint(),
-            "k": self.k,
+            "k": k,
             "prefix": list(self.prefix),
             "exclude": list(self.exclude),
             "constraints": sorted(map(fingerprint, self.constraints, self.resolved)) or None,
+            "sketch": sketch(shape, arrays),
         }

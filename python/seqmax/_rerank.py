@@ -1,24 +1,27 @@
 """Re-ranking in one line."""
 
+import contextlib
 import dataclasses
+import functools
 import math
 import time
 from collections.abc import Callable, Iterable
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from seqmax import _validation
-from seqmax._labels import Items, LabelIndex, listed
+from seqmax._candidates import are_drowned, groups_of_copies, padding, with_own_labels
+from seqmax._labels import Items, LabelIndex, axis, listed
 from seqmax._problem import Constraints, InfeasibleError, Problem, as_constraints
 from seqmax._result import Improvement, Result, StopReason
 from seqmax._solvers.maximize import maximize
 from seqmax._validation import Floats
-from seqmax.constraints import Constraint, Include, MinLength
+from seqmax.constraints import Constraint, Include, MinLength, Quota
 from seqmax.constraints._base import needs_an_item
 from seqmax.objectives import MMR, FacilityLocation, Objective, Relevance
-from seqmax.objectives._alignment import axis, check_aligned
+from seqmax.objectives._alignment import align_rows
 from seqmax.objectives._base import Internals
 from seqmax.objectives._embeddings import Embeddings
 from seqmax.objectives._information_gain import DirectionGain
@@ -34,16 +37,30 @@ _OUTLIER_DISTANCE = 30
 # A few items are soon put in order.
 _ORDERING_EFFORT = 0.1
 
+_search = functools.partial(maximize, seed=0, progress=False)
 
-def _cover(vectors: Embeddings, scores: Floats, k: int, share: float, items: Items) -> Objective:
+
+class _Hits(NamedTuple):
+    vectors: Embeddings
+    scores: Floats
+    items: Items
+    padded: list[int]
+    """The rows that are no hits. They have the lowest real score."""
+
+    def real_scores(self) -> Floats:
+        return np.delete(self.scores, self.padded) if self.padded else self.scores
+
+
+def _cover(hits: _Hits, k: int, share: float) -> Objective:
     # With these weights, both terms are k times a mean: of the scores, and of the cosines.
-    weights = np.full(vectors.count, k / vectors.count)
-    cover = FacilityLocation.from_embeddings(vectors, weights=weights, items=items)
-    return (1 - share) * Relevance(scores, items=items) + share * cover
+    weights = np.full(hits.vectors.count, k / len(hits.real_scores()))
+    weights[hits.padded] = 0
+    cover = FacilityLocation.from_embeddings(hits.vectors, weights=weights, items=hits.items)
+    return (1 - share) * Relevance(hits.scores, items=hits.items) + share * cover
 
 
-def _mmr(vectors: Embeddings, scores: Floats, _: int, share: float, items: Items) -> Objective:
-    return MMR(scores, vectors, diversity=share, items=items)
+def _mmr(hits: _Hits, _: int, share: float) -> Objective:
+    return MMR(hits.scores, hits.vectors, diversity=share, items=hits.items)
 
 
 def _spread(ordered: Floats) -> float:
@@ -58,10 +75,11 @@ def _spread(ordered: Floats) -> float:
     return width * math.sqrt((centred * centred).sum() / len(ordered))
 
 
-def _dpp(vectors: Embeddings, scores: Floats, k: int, share: float, items: Items) -> Objective:
+def _dpp(hits: _Hits, k: int, share: float) -> Objective:
     """The lengths are the qualities of Chen, Zhang and Zhou (2018), from standard scores."""
+    vectors, scores, items, _ = hits
     _validation.check_total("scores", scores)
-    ordered, logs = np.sort(scores), np.zeros(len(scores))
+    ordered, logs = np.sort(hits.real_scores()), np.zeros(len(scores))
     if share < 1 and (spread := _spread(ordered)):
         with np.errstate(over="ignore"):
             logs = (scores - ordered[-k]) / spread * min((1 - share) / (2 * share), 1e300)
@@ -72,7 +90,7 @@ def _dpp(vectors: Embeddings, scores: Floats, k: int, share: float, items: Items
     return DirectionGain(vectors, lengths, [_DPP_NOISE] * k, LabelIndex(items, vectors.count))
 
 
-_METHODS: dict[str, Callable[[Embeddings, Floats, int, float, Items], Objective]] = {
+_METHODS: dict[str, Callable[[_Hits, int, float], Objective]] = {
     "cover": _cover,
     "mmr": _mmr,
     "dpp": _dpp,
@@ -102,7 +120,8 @@ def rerank(
     """Choose and order k candidates that are relevant and not redundant.
 
     The result has k items, unless the candidates or the constraints allow fewer. The same input
-    always gives the same answer.
+    always gives the same answer. Rows of padding, with the id -1 or a score of -inf or +-3.4e38,
+    are left out. Exact copies come together only if nothing else fills the list.
 
     Args:
         embeddings: A vector for each candidate, as (n, dimensions), of any length.
@@ -127,36 +146,101 @@ def rerank(
     k = _validation.integer("k", k)
     share = _validation.number("diversity", diversity, low=0, high=1)
     constraints = as_constraints(constraints)
+    hits = _read_hits(embeddings, scores, items)
+    if hits is None:
+        return _nothing(constraints)
+    k = min(k, hits.vectors.count - len(hits.padded))
+    is_varied = share > 0 and k > 0
+    objective = (
+        _METHODS[method](hits, k, share) if is_varied else Relevance(hits.scores, items=hits.items)
+    )
+    rows = {"scores": axis(scores), "embeddings": hits.vectors.index, "items": axis(items)}
+    align_rows(rows, Internals(objective).labels)
+    copies = groups_of_copies(hits.vectors, hits.scores, hits.padded) if is_varied else []
+    keeps_top = is_varied and method != "dpp" and are_drowned(hits.real_scores(), share)
+    effort = _validation.number("effort", effort, low=0)
+    if constraints:
+        result = _constrained(objective, hits, k, effort, constraints, copies, keeps_top=keeps_top)
+    else:
+        result = _unconstrained(objective, hits, k, effort, copies, keeps_top=keeps_top)
+    return result if order == "gain" else _by_score(result, objective, hits.scores, constraints)
+
+
+def _read_hits(embeddings: Any, scores: ArrayLike, items: Items) -> _Hits | None:
+    """None if there are none."""
     if items is not None and not isinstance(items, int | np.integer):
         items = listed("items", items, ordered=True)
     given = _validation.as_array("scores", scores)
     if given.shape == (0,) and _validation.as_table("embeddings", embeddings).shape[:1] == (0,):
-        return _nothing(constraints)
-    vectors = Embeddings(embeddings)
-    relevance = _validation.floats("scores", given, vectors.count)
-    k = min(k, vectors.count)
-    if share == 0 or k == 0:
-        objective: Objective = Relevance(relevance, items=items)
+        return None
+    if padded := padding(given, items):
+        if len(padded) == len(given):
+            return None
+        # A store leaves anything in those rows, NaN too.
+        table, index = np.array(_validation.as_table("embeddings", embeddings)), axis(embeddings)
+        _validation.check_shape("embeddings", table.shape, len(given), "dimensions")
+        given, items = given.astype(float), with_own_labels(items, padded)
+        table[padded], given[padded] = 0, np.delete(given, padded).min()
+        vectors = Embeddings(table)
+        vectors.index = index
     else:
-        objective = _METHODS[method](vectors, relevance, k, share, items)
-    check_aligned({"scores": axis(scores), "embeddings": vectors.index}, objective.items)
+        vectors = Embeddings(embeddings)
+    return _Hits(vectors, _validation.floats("scores", given, vectors.count), items, padded)
+
+
+def _top_hit(hits: _Hits) -> int:
+    if not hits.padded:
+        return int(hits.scores.argmax())
+    return int(np.delete(np.arange(len(hits.scores)), hits.padded)[hits.real_scores().argmax()])
+
+
+def _unconstrained(
+    objective: Objective,
+    hits: _Hits,
+    k: int,
+    effort: float,
+    copies: list[list[int]],
+    *,
+    keeps_top: bool,
+) -> Result:
+    # The best of the further copies stay, as far as the list cannot be filled without them.
+    spare = sorted((row for rows in copies for row in rows[1:]), key=hits.scores.item)
+    left_out = [*hits.padded, *spare[: hits.vectors.count - len(hits.padded) - k]]
     # As in the usual MMR the best score leads. Left to itself, the sum may even drop that item.
-    first = [int(relevance.argmax())] if isinstance(objective, MMR) and not constraints else []
-    is_classic = isinstance(objective, MMR | DirectionGain) and not constraints
-    if is_classic and _validation.number("effort", effort, low=0) == 0:
-        result = _greedy_list(objective, k, first)
-    else:
-        if constraints:
-            problem = Problem.of(objective, k, None, None, None, constraints)
-            length = problem.feasible.reachable_length()
-        else:
-            length = k
-        rules = (*constraints, MinLength(length)) if length else constraints
-        prefix = [objective.items[index] for index in first]
-        result = maximize(
-            objective, k, constraints=rules, prefix=prefix, effort=effort, seed=0, progress=False
-        )
-    return result if order == "gain" else _by_score(result, objective, relevance, constraints)
+    first = [_top_hit(hits)] if keeps_top or isinstance(objective, MMR) else []
+    if effort == 0 and isinstance(objective, MMR | DirectionGain):
+        return _greedy_list(objective, k, first, left_out)
+    prefix, exclude = map(Internals(objective).labels.labels, (first, left_out))
+    rules = [MinLength(k)] if k else []
+    return _search(objective, k, constraints=rules, prefix=prefix, exclude=exclude, effort=effort)
+
+
+def _constrained(
+    objective: Objective,
+    hits: _Hits,
+    k: int,
+    effort: float,
+    constraints: tuple[Constraint, ...],
+    copies: list[list[int]],
+    *,
+    keeps_top: bool,
+) -> Result:
+    exclude = Internals(objective).labels.labels(hits.padded)
+
+    def longest(rules: Iterable[Constraint]) -> int:
+        return Problem.of(objective, k, None, None, exclude, rules).feasible.reachable_length()
+
+    length, wishes = longest(constraints), list[Constraint]()
+    if copies:
+        groups = {row: rows[0] for rows in copies for row in rows}
+        wishes.append(Quota([groups.get(row) for row in range(len(hits.scores))], at_most=1))
+    wishes += [Include([objective.items[_top_hit(hits)]])] if keeps_top else []
+    # Each is granted only if the list stays as long.
+    for wish in wishes if length else ():
+        with contextlib.suppress(InfeasibleError):
+            constraints += (wish,) if longest((*constraints, wish)) == length else ()
+    constraints += (MinLength(length),) if length else ()
+    return _search(objective, k, constraints=constraints, exclude=exclude, effort=effort)
 
 
 def _answer(sequence: tuple[Any, ...], value: float, bound: float | None) -> dict[str, Any]:
@@ -171,10 +255,10 @@ def _answer(sequence: tuple[Any, ...], value: float, bound: float | None) -> dic
     }
 
 
-def _greedy_list(objective: Objective, k: int, first: list[int]) -> Result:
+def _greedy_list(objective: Objective, k: int, first: list[int], left_out: list[int]) -> Result:
     """In one call to the core, since `greedy`'s own set-up would take as long again."""
     started = time.perf_counter()
-    indices, value, bound, evaluations = Internals(objective).native().rank(k, first)
+    indices, value, bound, evaluations = Internals(objective).native().rank(k, first, left_out)
     seconds = time.perf_counter() - started
     return Result(
         **_answer(tuple(map(objective.items.__getitem__, indices)), value, bound),
@@ -199,13 +283,11 @@ def _by_score(
         ranks, falling = np.zeros(len(scores)), np.arange(len(indices), 0, -1)
         ranks[indices] = falling
         indices = list(
-            maximize(
+            _search(
                 Relevance(ranks, discount=falling, items=objective.items),
                 constraints=(*constraints, Include(result.sequence)),
                 initial=result,
                 effort=_ORDERING_EFFORT,
-                seed=0,
-                progress=False,
             ).indices
         )
     sequence = tuple(objective.items[index] for index in indices)

@@ -1,5 +1,7 @@
 """The rules for numbers and arrays. Each error names the argument."""
 
+import datetime
+import decimal
 import math
 import numbers
 import operator
@@ -18,11 +20,13 @@ MAX_COUNT = 2**63 - 1
 MAX_TOTAL = 1e307
 # The usual types come first, since a test against an abstract class takes several times as long.
 _INTEGERS = (int, numbers.Integral)
-_REALS = (float, int, numbers.Real)
+_REALS = (float, int, numbers.Real, decimal.Decimal)
+# numpy calls a duration an integer, whatever its unit.
+_NO_NUMBERS = (bool, np.timedelta64)
 
 
 def integer(name: str, value: Any, *, low: int = 0, high: float = MAX_COUNT) -> int:
-    if isinstance(value, bool) or not isinstance(value, _INTEGERS):
+    if isinstance(value, _NO_NUMBERS) or not isinstance(value, _INTEGERS):
         raise TypeError(f"{name} must be an integer, not {value!r}")
     whole = operator.index(value)
     if not low <= whole <= high:
@@ -38,7 +42,7 @@ def count(name: str, value: Any, *, low: int = 0) -> int:
 
 
 def number(name: str, value: Any, *, low: float = -math.inf, high: float = math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, _REALS):
+    if isinstance(value, _NO_NUMBERS) or not isinstance(value, _REALS):
         raise TypeError(f"{name} must be a number, not {value!r}")
     try:
         real = float(value)
@@ -72,15 +76,30 @@ def as_array(name: str, value: Any) -> NDArray[Any]:
     try:
         array = np.asarray(value.toarray() if is_sparse(value) else value)
         if array.dtype == object and all(
-            isinstance(x, numbers.Number | np.bool_) for x in array.flat
+            isinstance(x, numbers.Number | np.bool_) and not isinstance(x, np.timedelta64)
+            for x in array.flat
         ):
             array = array.astype(np.float64)
     except (ValueError, TypeError, OverflowError) as error:
         raise ValueError(f"{name} must be a rectangular array of real numbers: {error}") from None
     if array.dtype.kind not in "biuf":
         found = f"an array of {array.dtype}" if array.ndim else repr(value)
-        raise TypeError(f"{name} must be an array of real numbers, not {found}")
+        raise TypeError(
+            f"{name} must be an array of real numbers, not {found}{_culprit(name, array)}"
+        )
     return array
+
+
+def _culprit(name: str, array: NDArray[Any]) -> str:
+    """The first entry that is no number, for the end of a message."""
+    for index, entry in np.ndenumerate(array) if array.ndim and array.dtype.kind in "Om" else ():
+        place = f"{name}[{', '.join(map(str, index))}]"
+        if isinstance(entry, datetime.timedelta | np.timedelta64):
+            return f": {place} is a duration, so give it in seconds"
+        if not isinstance(entry, numbers.Number | np.bool_):
+            is_missing = entry is None or repr(entry) in ("<NA>", "NaT")
+            return f": {place} is {'missing' if is_missing else f'a {type(entry).__name__}'}"
+    return ""
 
 
 def as_table(name: str, value: Any) -> NDArray[Any]:
@@ -88,10 +107,11 @@ def as_table(name: str, value: Any) -> NDArray[Any]:
     try:
         return as_array(name, value)
     except (TypeError, ValueError):
+        value = np.asarray(value) if hasattr(value, "to_pylist") else value
         is_column = len(getattr(value, "shape", ())) == 1
         if not (is_column or isinstance(value, list | tuple)):
             raise
-    # A pandas column of vectors also comes here.
+    # A pandas or Arrow column of vectors also comes here.
     rows = [as_array(f"row {index} of {name}", row) for index, row in enumerate(value)]
     for index, row in enumerate(rows):
         if row.shape != rows[0].shape:
@@ -132,7 +152,7 @@ def floats(
     name: str, value: Any, *shape: str | int, low: float = -math.inf, high: float = math.inf
 ) -> Floats:
     """A checked, contiguous and read-only copy."""
-    given = as_array(name, value)
+    given = as_table(name, value) if len(shape) > 1 else as_array(name, value)
     check_shape(name, given.shape, *shape)
     array = np.array(given, dtype=np.float64, order="C")
     if found := first_outside(array, low, high):

@@ -158,3 +158,12 @@ def test_a_policy_prints_and_plots_as_a_tree():
 def test_bad_input_is_named(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+def test_a_first_column_of_distinct_names_is_no_question(tmp_path):
+    path = tmp_path / "faults.csv"
+    path.write_text("fault,light,ping\njam,amber,yes\ntoner,green,yes\nnet,green,no\n")
+    with pytest.warns(UserWarning, match="'fault' is taken to label the rows"):
+        model = adaptive.Scenarios(path)
+    assert (model.rows, model.items) == (("jam", "toner", "net"), ("light", "ping"))
+    assert adaptive.identify(model, classes="fault").belief({"light": "amber"})["jam"] == 1

@@ -99,3 +99,36 @@ def test_the_list_says_how_much_of_the_budget_is_used(capsys, monkeypatch):
 def test_bad_constraints_are_refused_with_the_cause(arguments, costs, message, capsys):
     Path("own.csv").write_text(f"item,cost\n{costs}\n")
     assert message in run(arguments, capsys, status=2).err
+
+
+def chosen(arguments, capsys):
+    printed = run(f"{arguments} --json", capsys)
+    return sorted(json.loads(printed.out)["sequence"]), printed.err
+
+
+def test_a_guessed_column_of_costs_is_named(capsys):
+    Path("costs.csv").write_text("item,size,runtime\na,1,9\nb,9,1\nc,9,1\nd,9,9\n")
+    arguments = "coverage covers.csv --costs costs.csv --budget 2"
+    assert "'size' is taken for the cost" in chosen(arguments, capsys)[1]
+    assert chosen(f"{arguments} --cost runtime", capsys) == (["b", "c"], "")
+
+
+def test_groups_get_the_notes_that_items_get(capsys):
+    Path("areas.csv").write_text("item,area\na,login\nb,LOGIN\nc,cart\nd,cart\n")
+    told = chosen("coverage covers.csv --costs areas.csv -k 3 --quota area=1", capsys)[1]
+    assert "'login' and 'LOGIN' count as different" in told
+
+
+@pytest.mark.parametrize("limit", ["300", "5:00", "0:05:00"])
+def test_costs_may_be_minutes_and_seconds(capsys, limit):
+    Path("costs.csv").write_text("item,duration\na,3:45\nb,1:20\nc,1:15\nd,1:00:00\n")
+    assert chosen(f"coverage covers.csv --costs costs.csv --budget {limit}", capsys)[0] == [
+        "a",
+        "c",
+    ]
+
+
+def test_functions_may_be_the_elements(capsys):
+    rows = "a,x.py,load\na,x.py,save\nb,y.py,send\nc,x.py,load\n"
+    Path("calls.csv").write_text(f"test,file,function\n{rows}")
+    assert chosen("coverage calls.csv -k 2", capsys)[0] == ["a", "b"]

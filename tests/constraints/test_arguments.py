@@ -89,7 +89,7 @@ def test_a_budget_gives_by_one_part_in_a_billion_at_any_scale(costs, limit, expe
         (lambda: Quota("xxyy", at_most=1), "groups must be a list"),
         (lambda: Quota(list("xxy"), at_most=1), "groups has 3 entries"),
         (lambda: Quota([["x"], "x", "y", "y"], at_most=1), r"groups\[0\] is \['x'\]"),
-        (lambda: Quota(list("xxyy"), at_most={"z": 1}), "unknown group 'z'"),
+        (lambda: Quota(list("xxyy"), at_least={"z": 1}), "unknown group 'z'"),
         (lambda: Quota(list("xxyy"), at_least=-1), "at_least must be at least 0"),
         (lambda: Quota(list("xxyy"), at_most=1.5), "at_most must be an integer"),
         (lambda: Spacing(list("xxyy"), -1), "distance must be at least 0"),

@@ -60,10 +60,10 @@ def test_a_clash_that_takes_a_search_is_named_too():
 
 
 def test_a_search_that_finds_no_way_says_that_there_may_be_one():
+    # Three groups fit only in turn, so these two places cannot have the same group.
+    limits = [Spacing(GROUPS, 3), At(0, 0), At(3, 10)]
     with pytest.raises(seqmax.InfeasibleError, match=r"found no way to meet Spacing.*may be one"):
-        seqmax.maximize(
-            never, 15, items=N, constraints=[Spacing(GROUPS, 4), MinLength(15)], time_limit=0
-        )
+        seqmax.maximize(never, 15, items=N, constraints=limits, time_limit=0)
 
 
 def tight_problems():

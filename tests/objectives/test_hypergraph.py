@@ -113,7 +113,7 @@ def test_counting_shows_its_progress(capsys):
     ("edges", "options", "message"),
     [
         ([("a", "b")], {}, "mapping"),
-        ({"a": 1}, {}, r"write \('a',\)"),
+        ({"a": 1}, {}, r"such as \(item,\)"),
         ({(): 1}, {}, "one has 0"),
         ({("a", "b", "a"): 1}, {}, "repeats an item"),
         ({("a", "b"): np.nan}, {}, r"edges\[\('a', 'b'\)\]"),

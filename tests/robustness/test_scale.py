@@ -110,9 +110,20 @@ tasks = Tasks([[1e-5] * 3])
 try_under_caps([lambda: seqmax.maximize(tasks, 2000, time_limit=1)], range(2, 100, 6))
 """
 
+MANY_BUDGETS = """
+scores = Relevance(np.linspace(1, 0, 100_000))
+pairs = [seqmax.constraints.Budget(np.arange(100_000) // 2 == pair, 1) for pair in range(500)]
+attempts = [lambda: seqmax.maximize(scores, 20, constraints=pairs, time_limit=0.5)]
+try_under_caps(attempts, [2, 6, 12, 24, 48, 100])
+"""
+
 
 @linux_only
-@pytest.mark.parametrize("script", [MANY_ITEMS, WIDE, LONG], ids=["many items", "wide", "long"])
+@pytest.mark.parametrize(
+    "script",
+    [MANY_ITEMS, WIDE, LONG, MANY_BUDGETS],
+    ids=["many items", "wide", "long", "many budgets"],
+)
 def test_under_a_memory_cap_each_step_works_or_raises_memory_error(script):
     # The allocator must give freed blocks back, or they would be room beyond the cap.
     printed = child_process.output(CAPPED + script, MALLOC_MMAP_THRESHOLD_="131072")

@@ -149,7 +149,7 @@ def test_only_does_not_take_another_file_here_for_the_measured_one(solve):
     for folder in map(Path, ("pkg", "tools/pkg")):
         folder.mkdir(parents=True)
         (folder / "x.py").touch()
-    assert "no measured file" in solve(*INPUTS, "--only", "tools/pkg/x.py", status=2)[1]
+    assert "not measured" in solve(*INPUTS, "--only", "tools/pkg/x.py")[1]
 
 
 def test_of_several_reports_the_slowest_run_counts_whatever_their_prefixes(solve):
@@ -202,7 +202,6 @@ def test_an_empty_choice_comes_with_a_warning(solve):
         ([*INPUTS, "--budget", 1, "--include", "t.py"], "--include cost 3, but --budget is 1"),
         ([*INPUTS, "--include", "t.py::aa"], "did you mean 't.py::a'"),
         ([*INPUTS, "--include", "t.py::a", "--exclude", "t.py"], "both --include and --exclude"),
-        ([*INPUTS, "--only", "z.py"], "--only: no measured file is z.py"),
         ([*INPUTS, "--only", "x.py"], "could be pkg/sub/x.py or pkg/x.py"),
         ([*INPUTS, "--ids", "junit.xml"], "would be overwritten"),
     ],
@@ -251,7 +250,9 @@ def test_the_choice_in_a_real_suite_is_within_a_few_lines_of_the_proved_optimum(
     assert (answer["suite"]["tests"], answer["suite"]["lines"]) == (1135, 3032)
     # The first local optimum is 13 to 28 lines short, and greedy 38 to 90.
     least = optimum - 5
-    assert least <= answer["value"] <= optimum <= answer["upper_bound"] < 1.01 * optimum
+    assert least <= answer["value"] <= optimum
+    # That optimum also counts a line that a skipped test runs.
+    assert optimum - 1 <= answer["upper_bound"] < 1.01 * optimum
     lines = Coverage.from_coveragepy(data, junit=junit)
     most = seqmax.maximize(lines, constraints=[Budget(lines.durations, budget)], seed=0)
     assert least <= most.value <= optimum

@@ -123,6 +123,23 @@ def test_the_lines_of_a_changed_file_come_first_again_and_again(run):
     assert re.search(r"cannot be traced to tests.*rates\.py", said)
 
 
+def test_edited_tests_do_not_crowd_out_those_of_a_changed_file(run):
+    renew()
+    edit("tests/test_price.py")
+    edit("tax.py")
+    assert len(TAXES.intersection(run("--seqmax-budget=40%")[0])) == 1
+    assert re.search(r"NOT TESTED.*tax\.py", run("--seqmax-budget=1%")[1])
+
+
+def test_a_shared_fixture_counts_for_each_test_that_uses_it(run):
+    Path("tests/test_shared.py").write_text(
+        "import pytest, tax\n@pytest.fixture(scope='module')\ndef due():\n    return tax.tax()\n"
+        "def test_1(due): pass\ndef test_2(due): pass\ndef test_3(): pass\n"
+    )
+    assert "had 10 tests that did not run now" in run("--seqmax-record", "-k", "shared")[1]
+    assert list(lines_by_test(".seqmax-record").values()) == [{"tax.py": 1}, {"tax.py": 1}, {}]
+
+
 def test_new_edited_and_failed_tests_always_run(run):
     renew()
     Path("tests/test_new.py").write_text("def test_new():\n    pass\n")

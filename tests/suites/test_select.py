@@ -134,7 +134,6 @@ def test_a_chosen_test_that_failed_gets_a_warning_at_the_call():
         ({"include": "t.py::a", "exclude": Path("t.py")}, ValueError, "`include=` and `exclude=`"),
         ({"include": [1]}, TypeError, "include takes node ids"),
         ({"exclude": 1}, TypeError, "exclude takes node ids"),
-        ({"only": "z.py"}, ValueError, "`only=`: no measured file"),
         ({"seed": -1}, ValueError, "seed must"),
         ({"time_limit": "1"}, TypeError, "time_limit must"),
         ({"time_limit": -1}, ValueError, "time_limit must"),

@@ -105,7 +105,9 @@ def test_element_weights_may_be_a_column_but_must_agree():
     text = "item,element,weight\na,x,4\nb,x,4.0\nb,y,1\n"
     assert Coverage.from_pairs(io.StringIO(text))(["b"]) == 5
     assert Coverage.from_pairs([("a", "x", 4), ("a", "y", 1)])(["a"]) == 5
-    with pytest.raises(ValueError, match=r"line 5: element 'y' weighs 2.0, but 1.0 on line 4"):
+    with pytest.raises(
+        ValueError, match=r"line 5: 'y' has 2.0 in column 'weight', but 1.0 on line 4"
+    ):
         Coverage.from_pairs(io.StringIO(text + "a,y,2\n"))
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from seqmax._solvers.by_name import SOLVERS
 from seqmax._suite import RUN
+from seqmax._units import clock_seconds
 
 if TYPE_CHECKING:
     from seqmax.suites._allowance import Allowance
@@ -67,7 +68,9 @@ def _add_tests(parser: argparse.ArgumentParser) -> None:
         ("--include", "TEST", [], "node ids, classes or files that must run"),
         ("--exclude", "TEST", [], "those that must not"),
     ):
-        add(flag, nargs="+", action="extend", default=default, metavar=metavar, help=meaning)
+        # An empty diff leaves --only without a name.
+        count = "*" if flag == "--only" else "+"
+        add(flag, nargs=count, action="extend", default=default, metavar=metavar, help=meaning)
     add("--smallest", action="store_true", help="do not spend the rest on covering lines again")
     add("--seed", type=_count, default=0, help="for the search (0)")
     add("--time-limit", type=_seconds, metavar="SECONDS", help="for choosing the tests")
@@ -228,7 +231,7 @@ def _seconds(text: str) -> float:
 
 
 def _limit(text: str) -> float:
-    return _amount(text, "a number, 0 or more")
+    return clock_seconds(text) or _amount(text, "a number, 0 or more, or a time such as 45:00")
 
 
 def _allowance(text: str) -> "Allowance":

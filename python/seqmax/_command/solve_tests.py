@@ -4,6 +4,7 @@ import argparse
 import warnings
 from pathlib import Path
 
+from seqmax._suite.paths import runnable
 from seqmax.suites._selection import make_selection
 
 from . import solve_files
@@ -30,7 +31,8 @@ def run(args: argparse.Namespace) -> int:
         summary.print_json() if args.json else summary.print_text()
     finally:  # The files are wanted even if nobody reads the pipe.
         if args.ids:
-            Path(args.ids).write_text("".join(f"{test}\n" for test in chosen), encoding="utf-8")
+            ids = runnable(chosen, Path(args.file).resolve().parent)
+            Path(args.ids).write_text("".join(f"{test}\n" for test in ids), encoding="utf-8")
         if args.plot:
             solve_files.save_figure(summary.figure(), args.plot)
     return 0

@@ -129,7 +129,7 @@ class Summary:
         )
         for label, tests in orders.items():
             times = np.append(0, suite.durations[tests].cumsum())
-            shares = np.append(0, 100 * new_lines(suite, tests).cumsum() / self._all_lines)
+            shares = np.append(0, 100 * new_lines(suite, tests).cumsum() / max(self._all_lines, 1))
             ax.step([*times, max(end, times[-1])], [*shares, shares[-1]], where="post", label=label)
         ax.set(xlabel="seconds" if suite.report else "tests", ylabel="lines covered, %")
         ax.set(xlim=(0, 1.02 * end or 1), ylim=(0, 101))
@@ -140,4 +140,4 @@ class Summary:
 
 def _share(lines: float, total: int) -> str:
     """Rounded down, so that 100% means all."""
-    return f"{1000 * int(lines) // total / 10:.1f}%"
+    return f"{1000 * int(lines) // max(total, 1) / 10:.1f}%"

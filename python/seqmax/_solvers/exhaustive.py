@@ -89,10 +89,10 @@ def exhaustive(
     """Score every feasible sequence, or every set where the best order is known.
 
     The shortest wins ties. It refuses to go through more than 10^10, or 10^9 for a callback.
-    The arguments are those of `maximize`.
+    Each argument is as for `maximize`.
     """
     clock = Clock(time_limit)
-    problem = Problem.of(objective, k, items, prefix, exclude, constraints)
+    problem = Problem.of(objective, k, items, prefix, exclude, constraints, clock.remaining)
     count, exponent = problem.feasible.count_sequences()
     if exponent or count > (_MOST_CALLS if problem.internals.runs_user_code else _MOST_NATIVE):
         is_exact = not exponent and count < 2**53
@@ -101,7 +101,7 @@ def exhaustive(
             f"k = {problem.k} leaves {shown} sequences, too many for exhaustive: "
             "use exact or maximize"
         )
-    start = problem.find_start(clock.remaining(), persistent=True)
+    start = problem.find_start(clock.remaining, persistent=True)
     run = Baseline("exhaustive", problem, clock, progress)
     run.sequence = tuple(run.settled(start) if problem.feasible.order != "free" else start)
     return run.solve(_enumerate, proves=True)

@@ -32,10 +32,10 @@ def greedy(
     """k times, append the best item, the lowest index on ties. It never reorders.
 
     Under a budget the best item is the one with the most gain for its cost, among those that fit.
-    It refuses constraints that ask for items. The arguments are those of `maximize`.
+    It refuses constraints that ask for items. Each argument is as for `maximize`.
     """
     clock = Clock(time_limit)
-    problem = Problem.of(objective, k, items, prefix, exclude, constraints)
+    problem = Problem.of(objective, k, items, prefix, exclude, constraints, clock.remaining)
     return _grow("greedy", problem, clock, progress)
 
 
@@ -53,8 +53,8 @@ def generalized_greedy(
 ) -> Result:
     """k times, make the best insertion: the lowest index on ties, then the earliest position.
 
-    It treats constraints as `greedy` does. The arguments are those of `maximize`.
+    It treats constraints as `greedy` does. Each argument is as for `maximize`.
     """
     clock = Clock(time_limit)
-    problem = Problem.of(objective, k, items, prefix, exclude, constraints)
+    problem = Problem.of(objective, k, items, prefix, exclude, constraints, clock.remaining)
     return _grow("generalized_greedy", problem, clock, progress)

@@ -8,7 +8,7 @@ from seqmax._labels import Items
 from seqmax._problem import Constraints, Labels, ObjectiveLike, Problem
 from seqmax._result import Result
 from seqmax._solvers.limits import Clock, interruptible
-from seqmax._solvers.native import solve_natively
+from seqmax._solvers.native import open_checkpoint, solve_natively
 from seqmax._solvers.options import OnImprove, Options, PathLike, Seed
 from seqmax.objectives import Graph
 
@@ -84,10 +84,10 @@ def gsemo(
         max_length: The longest sequence that the archive keeps, and so that the objective sees:
             2k - 1 by default, or k for GSEMO_k. It drops to the objective's stages.
 
-    The other arguments are those of `maximize`.
+    Each other argument is as for `maximize`.
     """
     clock = Clock(time_limit)
-    problem = Problem.of(objective, k, items, prefix, exclude, constraints)
+    problem = Problem.of(objective, k, items, prefix, exclude, constraints, clock.remaining)
     problem.refuse("gsemo", problem.feasible.demanding_constraints())
     cap = _length_cap(problem, max_length)
     budget = (
@@ -104,4 +104,4 @@ def gsemo(
         max_length=cap,
         shortcuts=_SHORTCUTS,
     )
-    return solve_natively(options, start, max_length=cap)
+    return solve_natively(options, start, open_checkpoint(options, max_length=cap))

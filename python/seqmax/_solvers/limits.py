@@ -8,6 +8,7 @@ from typing import ParamSpec
 
 from seqmax import _validation
 from seqmax._result import Result, StopReason
+from seqmax._units import plain_amounts
 
 _P = ParamSpec("_P")
 
@@ -17,9 +18,11 @@ class Clock:
 
     def __init__(self, time_limit: float | None) -> None:
         self._started = time.perf_counter()
-        self.limit = (
-            None if time_limit is None else _validation.number("time_limit", time_limit, low=0)
-        )
+        self.limit = None
+        if time_limit is not None:
+            self.limit = _validation.number(
+                "time_limit", plain_amounts("time_limit", time_limit)[0], low=0
+            )
 
     def elapsed(self) -> float:
         return time.perf_counter() - self._started

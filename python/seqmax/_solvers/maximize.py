@@ -2,16 +2,18 @@
 
 import functools
 import math
+from collections.abc import Iterable, Sequence
 
 from seqmax import _native, _validation
 from seqmax._labels import Items
 from seqmax._problem import Constraints, Labels, ObjectiveLike, Problem
 from seqmax._result import Result
 from seqmax._solvers.limits import Clock, interruptible
-from seqmax._solvers.native import solve_natively
+from seqmax._solvers.native import open_checkpoint, solve_natively
 from seqmax._solvers.options import OnImprove, Options, PathLike, Seed
 from seqmax._solvers.proposing.executors import ExecutorLike, checked_executor
 from seqmax._solvers.proposing.loop import Loop
+from seqmax._solvers.proposing.search import open_file
 
 _MAX_WORKERS = 256
 
@@ -66,7 +68,7 @@ def maximize(
         checkpoint: A file that the run saves itself to, and resumes from if it exists.
     """
     clock = Clock(time_limit)
-    problem = Problem.of(objective, k, items, prefix, exclude, constraints)
+    problem = Problem.of(objective, k, items, prefix, exclude, constraints, clock.remaining)
     workers = _validation.integer("workers", workers, low=1, high=_MAX_WORKERS)
     if max_evaluations is not None:
         max_evaluations = _validation.count("max_evaluations", max_evaluations, low=1)
@@ -75,15 +77,15 @@ def maximize(
         raise ValueError("effort must be finite: for a long search, give a time_limit")
     executor = checked_executor(executor, problem)
     warm = problem.warm_start(initial, problem.k)
-    if warm and problem.feasible.first_broken(problem.prefix) is not None:
-        first = warm[0]
-    else:
-        first = problem.find_start(clock.remaining(), persistent=time_limit is not None)
     options = Options(
         "maximize", problem, clock, progress, seed, max_evaluations, target, on_improve, checkpoint
     )
     if executor is not None or problem.internals.is_noisy:
-        return Loop(options, first, warm, effort).solve(executor, workers)
+        calls = open_file(checkpoint, options.solver, problem)
+        first = _first_sequence(options, warm, () if calls is None else calls.sequences())
+        return Loop(options, first, warm, effort, calls).solve(executor, workers)
+    file = open_checkpoint(options, workers=workers)
+    first = _first_sequence(options, warm, () if file is None else file.answers())
     start = functools.partial(
         _native.Solver.search,
         start=first,
@@ -92,7 +94,16 @@ def maximize(
         effort=effort,
         time_limit=clock.limit,
     )
-    return solve_natively(options, start, workers=workers)
+    return solve_natively(options, start, file)
+
+
+def _first_sequence(
+    options: Options, warm: list[list[int]], stored: Iterable[Sequence[int]]
+) -> list[int]:
+    problem, clock = options.problem, options.clock
+    if warm and not problem.feasible.contains(problem.prefix):
+        return warm[0]
+    return problem.find_start(clock.remaining, persistent=clock.limit is not None, stored=stored)
 
 
 @interruptible
@@ -110,17 +121,17 @@ def exact(
     """Find an optimal sequence by branch and bound.
 
     At its time limit it returns the best sequence found and a valid bound. A `Callback` must
-    declare a kind of submodularity in its `properties`. The arguments are those of `maximize`.
+    declare a kind of submodularity in its `properties`. Each argument is as for `maximize`.
     """
     clock = Clock(time_limit)
-    problem = Problem.of(objective, k, items, prefix, exclude, constraints)
+    problem = Problem.of(objective, k, items, prefix, exclude, constraints, clock.remaining)
     if not problem.internals.native().has_bounds:
         raise TypeError(
             "exact needs a bound on the objective: use a built-in one, or a Callback with a kind "
             "of submodularity in its properties that is neither noisy nor skips errors. For any "
             "other callback, use exhaustive or maximize"
         )
-    first = problem.find_start(clock.remaining(), persistent=True)
+    first = problem.find_start(clock.remaining, persistent=True)
     start = functools.partial(
         _native.Solver.search, start=first, initial=[], workers=1, effort=None, time_limit=None
     )

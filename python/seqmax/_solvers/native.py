@@ -16,19 +16,26 @@ from seqmax._solvers.options import Options, choose_seed
 _Step: TypeAlias = tuple[float, int, int, float]
 
 
-def solve_natively(
-    options: Options, start: Callable[[_native.Solver, int], _native.Outcome], **settings: Any
-) -> Result:
-    """`start` gets the solver and the seed. A checkpoint must agree on the `settings`.
+def open_checkpoint(options: Options, **settings: Any) -> Checkpoint | None:
+    """One that is stored must agree on the `settings`."""
+    if options.checkpoint is None:
+        return None
+    identity = {"solver": options.solver, **options.problem.identity(), **settings}
+    return Checkpoint(options.checkpoint, identity)
 
-    `start` must have no Python frame of its own, which a traceback would keep with the solver.
+
+def solve_natively(
+    options: Options,
+    start: Callable[[_native.Solver, int], _native.Outcome],
+    checkpoint: Checkpoint | None = None,
+) -> Result:
+    """`start` gets the solver and the seed.
+
+    It must have no Python frame of its own, which a traceback would keep with the solver.
     """
-    problem, checkpoint, resume = options.problem, None, None
-    if options.checkpoint is not None:
-        identity = {"solver": options.solver, **problem.identity(), **settings}
-        checkpoint = Checkpoint(options.checkpoint, identity)
-        if checkpoint.body is not None:
-            resume = (checkpoint.name, checkpoint.version, checkpoint.body)
+    problem, resume = options.problem, None
+    if checkpoint is not None and checkpoint.body is not None:
+        resume = (checkpoint.name, checkpoint.version, checkpoint.body, checkpoint.is_rounded)
     seed = choose_seed(options.seed, checkpoint)
     with contextlib.closing(Monitor(options)) as monitor:
         # In this order, so that set-up and the native run add up to no less than the limit.

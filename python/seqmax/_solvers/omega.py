@@ -51,7 +51,7 @@ def omega(
 ) -> Result:
     """While an edge fits, add the one whose items are worth most in topological order.
 
-    Self-loops are edges. It refuses all constraints. The arguments are those of `maximize`.
+    Self-loops are edges. It refuses all constraints. Each argument is as for `maximize`.
     """
     clock = Clock(time_limit)
     graph = require_graph("omega", objective)
@@ -62,6 +62,6 @@ def omega(
         raise ValueError(
             "omega needs a graph whose best order is topological, but objective has negative edges"
         )
-    problem = Problem.of(graph, k, None, prefix, exclude, constraints)
+    problem = Problem.of(graph, k, None, prefix, exclude, constraints, clock.remaining)
     problem.refuse("omega", range(len(problem.constraints)))
     return Baseline("omega", problem, clock, progress).solve(_build)

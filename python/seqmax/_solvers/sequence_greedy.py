@@ -104,7 +104,7 @@ def sequence_greedy(
     """Add the edge with the largest gain of its own, at the end or, in a second pass, the front.
 
     The better of the two passes is returned. On a `Hypergraph` this is Hyper Sequence-Greedy, which
-    adds the rest of an edge. It refuses all constraints. The arguments are those of `maximize`.
+    adds the rest of an edge. It refuses all constraints. Each argument is as for `maximize`.
     """
     clock = Clock(time_limit)
     if not isinstance(objective, Graph | Hypergraph):
@@ -112,7 +112,7 @@ def sequence_greedy(
         raise TypeError(
             f"objective must be a Graph or a Hypergraph for sequence_greedy, not {kind}"
         )
-    problem = Problem.of(objective, k, None, prefix, exclude, constraints)
+    problem = Problem.of(objective, k, None, prefix, exclude, constraints, clock.remaining)
     problem.refuse("sequence_greedy", range(len(problem.constraints)))
     build = _build if isinstance(objective, Graph) else _build_from_hyperedges
     return Baseline("sequence_greedy", problem, clock, progress).solve(build)

@@ -1,8 +1,9 @@
 """The test cases of pytest's junit reports."""
 
 import math
+import os
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -33,6 +34,25 @@ def key_of(node_id: str) -> Key:
     *classes, name = [path.replace("/", ".").removesuffix(".py"), *filter(None, names.split("::"))]
     name = _UNWRITABLE.sub(lambda match: f"#x{ord(match[0]):02X}", name + bracket + parameters)
     return ".".join(classes), name
+
+
+def node_ids_within(
+    word: str, keys: Iterable[Key], files: Collection[str], folder: Path
+) -> Iterator[str]:
+    """Of the cases that a node id, or a folder, file, class or function may stand for.
+
+    A report does not say where a file's name ends, so the known `files` or the disk tell that.
+    """
+    path = word.removeprefix("./").partition("::")[0].rstrip("/")
+    start = path.removesuffix(".py").replace("/", ".")
+    for group, name in keys:
+        if group == start or group.startswith(f"{start}."):
+            parts = [path.removesuffix(".py"), *group[len(start) :].split(".")[1:]]
+            for end in range(1, len(parts) + 1):
+                file = "/".join(parts[:end]) + ".py"
+                if file == path or file in files or os.path.isfile(folder / file):
+                    yield "::".join([file, *parts[end:], name])
+                    break
 
 
 def _seconds(path: Path, element: ElementTree.Element) -> float | None:

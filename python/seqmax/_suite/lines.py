@@ -1,9 +1,9 @@
 """Which lines each test runs, through coverage.py's own API."""
 
+import os
 import re
-import warnings
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,18 +13,17 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from seqmax._extras import require
+from seqmax._warning import warn
 
 from . import RUN
 from .paths import Parts, chosen_files, parts_of
 
 # pytest-cov's context: perhaps a static one, then the node id and the phase.
-_CONTEXT = re.compile(r"(?:(?:(?!::).)*\|)?(.+)\|(?:setup|run|teardown)", re.DOTALL)
-# What xdist's --dist=loadgroup adds to a node id. pytest does not know the test by that.
-_GROUP = re.compile(r"@[^\]:/]*$")
+_CONTEXT = re.compile(r"(.+)\|(?:setup|run|teardown)", re.DOTALL)
+_TEST_FILE = re.compile(r"test_.*\.py|.*_test\.py|tests?\.py")
+_NO_TEST_RUNS = "Lines that run on import or in a subprocess belong to no test"
 # The first pages of a data file, which name its tables.
 _HEAD_BYTES = 1 << 16
-# Among this many real tests, some run the same line.
-_LEAST_TESTS_THAT_SHARE = 10
 _NO_TEST = -1
 
 
@@ -39,7 +38,29 @@ class Lines:
 
 
 def without_group(name: str) -> str:
-    return _GROUP.sub("", name)
+    """Takes off what xdist's --dist=loadgroup adds to a test's name, which pytest does not know."""
+    own, bracket, group = name.rpartition("]")
+    return own + bracket + group.partition("@")[0]
+
+
+def _node_id(context: str, contexts: Collection[str], folder: Path) -> str | None:
+    """A bar may follow a static context, or be part of a folder's name."""
+    if not (match := _CONTEXT.fullmatch(context)):
+        return None
+    path, marks, rest = match[1].partition("::")
+    # What runs on import has the static context alone, or an empty one if there is none.
+    while "|" in path and not os.path.exists(folder / path):
+        static, _, shorter = path.partition("|")
+        if static not in contexts and "" in contexts:
+            break
+        path = shorter
+    return path + marks + without_group(rest)
+
+
+def _is_test_code(file: Parts, tests: Collection[Parts]) -> bool:
+    """A module with doctests has tests too, but is not named so."""
+    is_test = any(file[start:] in tests for start in range(len(file)))
+    return file[-1] == "conftest.py" or (is_test and bool(_TEST_FILE.fullmatch(file[-1])))
 
 
 def _check_kind(path: Path) -> None:
@@ -63,37 +84,43 @@ def _contexts_by_line(data: Any, names: list[str]) -> Iterator[list[str]]:
 
 
 def _read(data: Any, path: Path, only: Iterable[str] | None) -> Lines:
-    matches = {context: _CONTEXT.fullmatch(context) for context in data.measured_contexts()}
-    ids = {context: without_group(match[1]) for context, match in matches.items() if match}
+    contexts, folder = data.measured_contexts(), path.resolve().parent
+    ids = {each: test for each in contexts if (test := _node_id(each, contexts, folder))}
     if not ids:
-        raise ValueError(f"{path} does not say which test ran which line; make it with: {RUN}")
+        hint = _NO_TEST_RUNS
+        if any("test" in context for context in contexts):
+            hint = "The setting dynamic_context gives no node ids, so take it out"
+        raise ValueError(
+            f"{path} does not say which test ran which line; make it with: {RUN}. {hint}"
+        )
     tests = sorted(set(ids.values()))
     numbers = {test: number for number, test in enumerate(tests)}
-    test_of = {context: numbers.get(ids.get(context, ""), _NO_TEST) for context in [*matches, ""]}
+    test_of = {context: numbers.get(ids.get(context, ""), _NO_TEST) for context in [*contexts, ""]}
 
-    folder, files = path.resolve().parent, defaultdict[Parts, list[str]](list)
+    files = defaultdict[Parts, list[str]](list)
     for name in data.measured_files():
         files[parts_of(name, folder)].append(name)
-    groups = Counter[bytes]()
-    for file in sorted(files if only is None or not files else chosen_files(only, files, folder)):
-        for contexts in _contexts_by_line(data, files[file]):
-            running = np.fromiter(map(test_of.__getitem__, [*contexts, ""]), np.int32)
+    # Each test runs its own lines, so those would leave none to spare.
+    own = {tuple(test.partition("::")[0].split("/")) for test in tests}
+    sources = [file for file in files if not _is_test_code(file, own)] or list(files)
+    named = {} if only is None else chosen_files(only, files, folder)
+    groups, reached = Counter[bytes](), set[Parts]()
+    for file in sorted(sources if only is None else set().union(*named.values())):
+        for own_contexts in _contexts_by_line(data, files[file]):
+            running = np.fromiter(map(test_of.__getitem__, [*own_contexts, ""]), np.int32)
             running.sort()
             # Each test once. The empty context sorts first, and so drops out with its like.
-            groups[running[1:][running[1:] != running[:-1]].tobytes()] += 1
-    # These lines run only on import.
-    del groups[b""]
-    if not groups:
-        which = f"{path}; check the name after --cov=" if only is None else "the files of `only=`"
-        raise ValueError(f"no test runs a line of {which}")
+            if group := running[1:][running[1:] != running[:-1]].tobytes():
+                groups[group] += 1
+                reached.add(file)
+    if unreached := [name for name, found in named.items() if found and not found & reached]:
+        warn(f"`only=`: no test runs a line of {', '.join(unreached)}")
+    if not groups and only is None:
+        raise ValueError(
+            f"no test runs a line of {path}; check the name after --cov=. {_NO_TEST_RUNS}"
+        )
 
     members = np.frombuffer(b"".join(groups), dtype=np.int32)
-    if len(members) == len(groups) >= _LEAST_TESTS_THAT_SHARE and only is None:
-        warnings.warn(
-            f"in {path} no two tests run the same line. From Python 3.14 on, coverage.py notes "
-            "only a line's first test, unless pytest is run with COVERAGE_CORE=ctrace",
-            stacklevel=2,
-        )
     starts = np.cumsum([0, *(len(group) // members.itemsize for group in groups)], dtype=np.int32)
     columns = (np.ones(len(members), dtype=bool), members, starts)
     covers = sparse.csc_array(columns, shape=(len(tests), len(groups))).tocsr()

@@ -1,11 +1,17 @@
 """The names of measured files, which may be relative or absolute, and from another machine."""
 
+import itertools
 import os
-import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path, PurePosixPath
 
+from seqmax._warning import warn
+
 Parts = tuple[str, ...]
+
+# A search for the files of tests passes over these, and gives up after so many folders.
+_FOREIGN = ("site-packages", "node_modules", "__pycache__")
+_MOST_FOLDERS = 20_000
 
 
 def parts_of(name: str, folder: Path) -> Parts:
@@ -38,15 +44,57 @@ def _matches(name: str, files: Collection[Parts], folder: Path) -> set[Parts]:
     return found
 
 
-def chosen_files(only: Iterable[str], files: Collection[Parts], folder: Path) -> set[Parts]:
-    """The files that these names of files or folders stand for."""
+def chosen_files(
+    only: Iterable[str], files: Collection[Parts], folder: Path
+) -> dict[str, set[Parts]]:
+    """The files that each of these names of files or folders stands for."""
     matches = {name: _matches(name, files, folder) for name in only}
-    if not any(matches.values()):
-        example = PurePosixPath(*min(files))
-        raise ValueError(
-            f"`only=`: no measured file is {' or '.join(matches) or 'named'}; "
-            f"they have names such as {example}"
-        )
     if unknown := [name for name, found in matches.items() if not found]:
-        warnings.warn(f"`only=`: not measured, and so left out: {', '.join(unknown)}", stacklevel=1)
-    return set().union(*matches.values())
+        example = (
+            f"; measured files have names such as {PurePosixPath(*min(files))}" if files else ""
+        )
+        warn(f"`only=`: not measured, and so left out: {', '.join(unknown)}{example}")
+    return matches
+
+
+def runnable(tests: Sequence[str], folder: Path) -> list[str]:
+    """The node ids as pytest takes them here, or else in `folder`, where the run was made.
+
+    It wrote them from its root folder, which may be another.
+    """
+    paths = {test.partition("::")[0] for test in tests}
+    found = {path: path for path in paths if os.path.exists(path)}
+    if lost := paths - found.keys():
+        places = _places(lost, folder)
+        found |= {
+            path: os.path.relpath(own[0], folder) for path, own in places.items() if len(own) == 1
+        }
+        if unsure := sorted(path for path, own in places.items() if len(own) > 1):
+            warn(
+                f"{unsure[0]} is not here, and several files could be meant: "
+                "run pytest from its root folder"
+            )
+    moved = (
+        found.get(path, path) + marks + rest
+        for path, marks, rest in (test.partition("::") for test in tests)
+    )
+    # Else pytest would take one for a file of arguments, or for an option.
+    return [f"./{test}" if test.startswith(("@", "-")) else test for test in moved]
+
+
+def _places(paths: set[str], folder: Path) -> dict[str, list[Path]]:
+    """Where each may be: at or above the data file's folder, or else below it."""
+    for root in (folder, *folder.parents):
+        if all(os.path.exists(root / path) for path in paths):
+            # Away from the run's folder, the file may have been moved, and so the ids stay.
+            return {path: [root / path] for path in paths} if folder.samefile(".") else {}
+    places: dict[str, list[Path]] = {}
+    firsts = {path: PurePosixPath(path).parts[:1] for path in paths}
+    for top, folders, files in itertools.islice(os.walk(folder), _MOST_FOLDERS):
+        folders[:] = [name for name in folders if not name.startswith(".") and name not in _FOREIGN]
+        here = {(name,) for name in (*folders, *files)}
+        for path in (
+            path for path in paths if firsts[path] in here and os.path.exists(Path(top, path))
+        ):
+            places.setdefault(path, []).append(Path(top, path))
+    return places

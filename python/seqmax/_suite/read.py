@@ -13,15 +13,19 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from seqmax._warning import warn
+
 from . import RUN
-from .junit import Case, Report, key_of
-from .lines import read_lines
+from .junit import Case, Key, Report, key_of, node_ids_within
+from .lines import Lines, read_lines
 
 PathName: TypeAlias = str | os.PathLike[str]
 PathNames: TypeAlias = PathName | Iterable[PathName] | None
 
 # With a smaller share of the tests in it, a report is taken to be from another run.
 _LEAST_MATCHED = 0.5
+# Among this many real tests, some run the same line.
+_LEAST_TESTS_THAT_SHARE = 10
 
 
 @dataclass(frozen=True)
@@ -47,26 +51,68 @@ def listed_names(name: str, paths: PathName | Iterable[PathName], kind: str = "p
     return [os.fspath(path) for path in listed]
 
 
+def is_within(test: str, word: str) -> bool:
+    """As for pytest, a word is a node id, or a folder, file, class or function with tests in it."""
+    start = word.removeprefix("./").rstrip("/")
+    return test == start or test.startswith((f"{start}/", f"{start}::", f"{start}["))
+
+
+def _warn_of_sysmon(name: str, lines: Lines, lineless: int, only: PathNames) -> None:
+    is_many = len(lines.sizes) >= _LEAST_TESTS_THAT_SHARE or lineless >= _LEAST_TESTS_THAT_SHARE
+    if only is None and is_many and lines.covers.nnz == len(lines.sizes):
+        warn(
+            f"in {name} no two tests run the same line. From Python 3.14 on, coverage.py notes "
+            "only a line's first test, unless pytest is run with COVERAGE_CORE=ctrace"
+        )
+
+
+def _with_skipped_last(lines: Lines, report: Report) -> Lines:
+    """A test that skips, or is expected to fail, counts only for lines that no other test runs."""
+    cases = (report.cases.get(key_of(test), Case()) for test in lines.tests)
+    checks = np.array([not case.is_skipped for case in cases])
+    if checks.all():
+        return lines
+    covers = lines.covers.copy()
+    by_cell = np.repeat(checks, np.diff(covers.indptr))
+    is_checked = np.bincount(covers.indices[by_cell], minlength=len(lines.sizes)) > 0
+    covers.data = by_cell | ~is_checked[covers.indices]
+    covers.eliminate_zeros()
+    return Lines(lines.tests, covers, lines.sizes)
+
+
+def _with_lineless(lines: Lines, lineless: list[Key], words: list[str], folder: Path) -> Lines:
+    """With an empty row for each test of the report that ran no line and that the `words` name."""
+    files = {test.partition("::")[0] for test in lines.tests}
+    found = (test for word in words for test in node_ids_within(word, lineless, files, folder))
+    named = {key_of(test): test for test in found}
+    named |= {key_of(word): word for word in words if key_of(word) in lineless}
+    more = sorted(test for test in named.values() if any(is_within(test, word) for word in words))
+    old = lines.covers
+    cells = (old.data, old.indices, np.pad(old.indptr, (0, len(more)), mode="edge"))
+    covers = sparse.csr_array(cells, (len(lines.tests) + len(more), len(lines.sizes)))
+    return Lines([*lines.tests, *more], covers, lines.sizes)
+
+
 def read_suite(
     path: PathName, junit: PathNames, only: PathNames, extra: Iterable[str] = ()
 ) -> Suite:
-    """The `extra` node ids become tests without lines, if only the report has them."""
+    """A test that the `extra` words name, and only the report has, gets no lines."""
     (name,) = listed_names("path", [path])
     lines = read_lines(Path(name), None if only is None else listed_names("only", only))
     if junit is None:
+        _warn_of_sysmon(name, lines, 0, only)
         count = len(lines.tests)
         return Suite(lines.tests, lines.covers, lines.sizes, np.ones(count), count, [], None)
 
     if not (reports := listed_names("junit", junit)):
         raise ValueError("`junit=` names no report")
     report = Report(map(Path, reports), lines.tests)
-    unmeasured = {test for test in extra if key_of(test) in report.cases} - set(lines.tests)
-    tests, covers = [*lines.tests, *sorted(unmeasured)], lines.covers
-    if unmeasured:
-        starts = np.pad(covers.indptr, (0, len(unmeasured)), mode="edge")
-        covers = sparse.csr_array(
-            (covers.data, covers.indices, starts), (len(tests), covers.shape[1])
-        )
+    measured = set(map(key_of, lines.tests))
+    lineless = [key for key in report.cases if key not in measured]
+    _warn_of_sysmon(name, lines, sum(not report.cases[key].is_skipped for key in lineless), only)
+    lines = _with_skipped_last(lines, report)
+    lines = _with_lineless(lines, lineless, list(extra), Path(name).resolve().parent)
+    tests, covers = lines.tests, lines.covers
     keys = list(map(key_of, tests))
     times = [report.cases.get(key, Case()).seconds for key in keys]
     known = [seconds for seconds in times if seconds is not None]

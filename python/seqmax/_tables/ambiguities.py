@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+
+from seqmax._warning import warn
 
 from .roles import Role, names_among
 from .table import Column, Table, shown
@@ -35,7 +36,7 @@ def check_markers(table: Table, roles: Sequence[Role]) -> None:
             error = table.value_error(column, column.values.index(marker), problem)
             if among_numbers and role.name == "user":
                 raise error
-            warnings.warn(str(error), stacklevel=5)
+            warn(str(error))
             break
 
 
@@ -51,7 +52,7 @@ def warn_of_namesakes(table: Table, role: str, scope: Column) -> None:
             f"{table.place(firsts[code])}, though its {scope.name!r} differs; "
             f"to tell them apart, pass `{role}={(scope.name, column.name)!r}`"
         )
-        warnings.warn(str(table.row_error(row, problem)), stacklevel=4)
+        warn(str(table.row_error(row, problem)))
 
 
 def warn_of_slips(table: Table, *label_sets: Sequence[Any]) -> None:
@@ -65,13 +66,13 @@ def warn_of_slips(table: Table, *label_sets: Sequence[Any]) -> None:
             key = key.removeprefix("#")
             if seen.setdefault(key, label) != label:
                 pair = f"{shown(seen[key])} and {shown(label)}"
-                warnings.warn(f"{table.name}: {pair} count as different labels", stacklevel=4)
+                warn(f"{table.name}: {pair} count as different labels")
                 break
     for column in table.columns.values():
         last = len(column.codes) - 1
         if last >= 0 and str(label := column.values[column.codes[last]]).casefold() in _TOTALS:
             problem = f"{label!r} counts as a label; remove the row if it is a sum"
-            warnings.warn(str(table.row_error(last, problem)), stacklevel=4)
+            warn(str(table.row_error(last, problem)))
             break
 
 
@@ -83,16 +84,14 @@ def warn_of_footer(table: Table, labels: Sequence[Any], columns: Sequence[Column
     first = int(is_empty.any(axis=0).argmax())
     if first > 0 and is_empty[:, first:].all():
         problem = f"{shown(labels[first])} counts as a label; remove the row if it is a note"
-        warnings.warn(str(table.row_error(first, problem)), stacklevel=5)
+        warn(str(table.row_error(first, problem)))
 
 
 def warn_of_times(table: Table) -> None:
     """Without a header, the third column of a list of edges may say when, and not how much."""
     if all(re.fullmatch(r"\d{9,13}", str(value)) for value in table.columns["weight"].values):
         advice = "if it holds times, choose only the others, with `source=0` `target=1`"
-        warnings.warn(
-            f"{table.name}: the third column is taken for weights; {advice}", stacklevel=4
-        )
+        warn(f"{table.name}: the third column is taken for weights; {advice}")
 
 
 def warn_of_lists(table: Table) -> None:
@@ -102,9 +101,8 @@ def warn_of_lists(table: Table) -> None:
         return
     for element in elements.values:
         if isinstance(element, str) and any(mark in element for mark in ",;|"):
-            warnings.warn(
+            warn(
                 f"{table.name}: {shown(element)} counts as one element; "
-                "if it lists several, give each a row of its own",
-                stacklevel=4,
+                "if it lists several, give each a row of its own"
             )
             return

@@ -4,7 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from .roles import Role, count_named
+from seqmax._warning import warn
+
+from .roles import Role, count_named, names_among
 from .sheet import Sheet
 from .table import shown
 
@@ -48,6 +50,14 @@ def assign(sheet: Sheet, roles: Sequence[Role], *, in_order: bool = True) -> dic
             found[role.name] = others[0]
         else:
             raise ValueError(f"{where}: {_lack(sheet, role, roles)}")
+    for role in (role for role in roles if role.chosen is None and role.name in found):
+        # One that has none of the role's first names is a guess, if another column could be meant.
+        is_guess = found[role.name] not in names_among(header, role.usual[0].split())
+        if is_guess and (
+            sheet.spare(found, " ".join(role.usual)) or (role.is_vague and len(named) > len(found))
+        ):
+            taken = f"{shown(header[found[role.name]])} is taken for the {role.noun} column"
+            warn(f"{where}: {taken}; to say so or choose another, pass `{role.option}=`")
     return found
 
 

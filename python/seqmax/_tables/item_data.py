@@ -1,15 +1,16 @@
 """Costs and groups of items, from the columns of a table that may name an item many times."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from .ambiguities import check_markers, warn_of_slips
 from .load import load
 from .numbers import read_numbers
 from .roles import Role
 from .sheet import Reading
-from .table import File, Table, shown
+from .table import File
 
 _COST = ("cost costs", "price duration time seconds minutes size length tokens")
 
@@ -33,32 +34,21 @@ def read_item_data(
     """`item` finds the column of items. Other columns are found by name."""
     roles = [item]
     if with_costs:
-        roles.append(Role("cost", cost, _COST, is_label=False, takes_the_other=True))
+        roles.append(Role("cost", cost, _COST, is_label=False, takes_the_other=True, is_vague=True))
     roles += [Role(f"quota {name}", name, may_be_empty=True) for name in groups]
     table = load("costs", file, roles, reading).with_joined(item.name, as_text=True)
+    if reading.missing is None:
+        check_markers(table, roles[1 + with_costs :])
+    warn_of_slips(table, *(table.columns[role.name].values for role in roles if role.is_label))
     by_item = []
     for role in roles[1:]:
         column = table.columns[role.name]
         if role.name == "cost":
-            cells = read_numbers(table, column, reading.decimal)
+            cells = read_numbers(table, column, reading.decimal, takes_clocks=True)
             if (cells < 0).any():
                 raise table.value_error(column, column.codes[np.argmax(cells < 0)], "is negative")
         else:
             cells = np.array(column.values, dtype=object)[column.codes]
-        by_item.append(_one_for_each_item(table, item.name, column.name, cells))
+        own = table.one_for_each(item.name, column.name, cells).tolist()
+        by_item.append(dict(zip(table.columns[item.name].values, own, strict=True)))
     return ItemData(table.name, by_item.pop(0) if with_costs else {}, by_item)
-
-
-def _one_for_each_item(table: Table, role: str, name: str, cells: Any) -> dict[Hashable, Any]:
-    items = table.columns[role]
-    firsts = np.unique(items.codes, return_index=True)[1]
-    if (differs := cells != cells[firsts][items.codes]).any():
-        row = int(differs.argmax())
-        first = firsts[items.codes[row]]
-        now, earlier = cells[[row, first]].tolist()
-        raise table.row_error(
-            row,
-            f"{shown(items.values[items.codes[row]])} has {shown(now)} in column {name!r}, but "
-            f"{shown(earlier)} on {table.place(first)}; an item has one",
-        )
-    return dict(zip(items.values, cells[firsts].tolist(), strict=True))

@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from seqmax._units import clock_seconds
+
 from .table import Column, Table
 
 
@@ -44,7 +46,9 @@ def truth(value: object) -> bool | None:
     return None
 
 
-def read_numbers(table: Table, column: Column, decimal: str | None) -> NDArray[np.float64]:
+def read_numbers(
+    table: Table, column: Column, decimal: str | None, *, takes_clocks: bool = False
+) -> NDArray[np.float64]:
     """The finite number in each row. One decimal mark holds for the whole column."""
     if decimal not in (None, ".", ","):
         raise ValueError(f"`decimal=` must be '.' or ',', not {decimal!r}")
@@ -52,6 +56,8 @@ def read_numbers(table: Table, column: Column, decimal: str | None) -> NDArray[n
         return ready[column.codes]
     column = column.merged(column.values)
     values = [_plain(value) if isinstance(value, str) else value for value in column.values]
+    if takes_clocks and None not in (seconds := [clock_seconds(str(each)) for each in values]):
+        return np.array(seconds)[column.codes]
     mark = decimal or _decimal_mark(table, column, values)
     numbers = np.empty(len(values))
     for code, value in enumerate(values):

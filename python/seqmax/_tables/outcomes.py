@@ -22,6 +22,8 @@ class Outcomes(NamedTuple):
     items: list[Hashable]
     rows: list[Hashable]
     columns: list[Column]
+    heading: Hashable
+    """That of the column which labels the rows, or None."""
 
 
 def read_outcomes(source: Any) -> Outcomes:
@@ -40,12 +42,10 @@ def read_outcomes(source: Any) -> Outcomes:
     items, columns = list(sheet.header), [table.columns[role.name] for role in roles]
     first = columns[0]
     labels = list(range(len(first.codes))) if rows is None else rows.tolist()
-    is_named, is_distinct = (
-        names_among(items[:1], _ROW_NAMES),
-        len(first.values) > max(_FEW_ROWS, len(labels) // 2),
-    )
-    if is_file and len(items) > 1 and (is_named or is_distinct):
-        items, columns, labels = items[1:], columns[1:], [first.values[at] for at in first.codes]
+    is_named, heading = names_among(items[:1], _ROW_NAMES), None
+    if is_file and len(items) > 1 and (is_named or _looks_like_names(first)):
+        heading, labels = items[0], [first.values[at] for at in first.codes]
+        items, columns = items[1:], columns[1:]
         if not is_named:
             warn(
                 f"{sheet.name}: column {first.name!r} is taken to label the rows; "
@@ -57,7 +57,13 @@ def read_outcomes(source: Any) -> Outcomes:
                 f"the cell in column {column.name!r} is empty; give it an outcome, such as '?'"
             )
             raise table.row_error(int(column.empty_cells().argmax()), problem)
-    return Outcomes(items, labels, columns)
+    return Outcomes(items, labels, columns, heading)
+
+
+def _looks_like_names(column: Column) -> bool:
+    rows, distinct = len(column.codes), len(column.values)
+    is_text = not any(str(value).isdigit() for value in column.values)
+    return distinct > max(_FEW_ROWS, rows // 2) or (is_text and distinct == rows > 2)
 
 
 def _as_frame(source: Any) -> pd.DataFrame:

@@ -24,6 +24,7 @@ _ELEMENT = (
     "element elementid",
     "covers line branch requirement topic tag genre feature skill",
     "lineno linenumber",
+    "function functionname method methodname statement block",
 )
 # Columns that say where an element or an item is, and one that says whether the pair holds.
 _FILES = "file filename filepath fileid path source sourcefile sourcepath src srcfile script"
@@ -90,7 +91,11 @@ def read_pairs(
     warn_of_lists(table)
     cells = (table.positions("item", labels)[covers], elements.codes[covers])
     covered = csr_array((covers[covers], cells), shape=(len(labels), len(elements.values)))
-    by_element = _element_weights(table, reading.decimal) if "weight" in table.columns else None
+    by_element = None
+    if (column := table.columns.get("weight")) is not None:
+        by_element = table.one_for_each(
+            "element", column.name, read_weights(table, reading.decimal)
+        )
     rows = len(covers) + table.skipped
     return Covers(covered, labels, by_element, rows, table.skipped, int(np.sum(~covers)))
 
@@ -177,18 +182,3 @@ def _with_weight_column(table: Table, weights: Mapping[Any, float]) -> Table:
     codes, values = encode(weights[element] for element in elements.values)
     column = Column("weights", codes[elements.codes], values)
     return replace(table, columns={**table.columns, "weight": column})
-
-
-def _element_weights(table: Table, decimal: str | None) -> NDArray[np.float64]:
-    elements = table.columns["element"]
-    weights = read_weights(table, decimal)
-    firsts = np.unique(elements.codes, return_index=True)[1]
-    if (differs := weights != weights[firsts][elements.codes]).any():
-        row = int(differs.argmax())
-        code = elements.codes[row]
-        raise table.row_error(
-            row,
-            f"element {shown(elements.values[code])} weighs {weights[row]}, but "
-            f"{weights[firsts[code]]} on {table.place(firsts[code])}; an element has one weight",
-        )
-    return weights[firsts]

@@ -33,6 +33,8 @@ class Role:
     """False for times and weights, whose equal values need not be found: that is slow."""
     takes_the_other: bool = False
     """Whether, in a table of two columns, it is the one that no other role has."""
+    is_vague: bool = False
+    """Whether it goes by so many names that any spare column could be meant."""
     otherwise: str = ""
     """What else to try if there is no such column."""
 

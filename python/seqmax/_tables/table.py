@@ -88,6 +88,18 @@ class Table:
         row = int(np.argmax(column.codes == code))
         return self.row_error(row, f"{value} in column {column.name!r} {problem}")
 
+    def one_for_each(self, role: str, name: str, cells: NDArray[Any]) -> NDArray[Any]:
+        """By label of a role, its cell in the column `name`, which all its rows must agree on."""
+        labels = self.columns[role]
+        firsts = np.unique(labels.codes, return_index=True)[1]
+        if (differs := cells != cells[firsts][labels.codes]).any():
+            row = int(differs.argmax())
+            label, first = labels.values[labels.codes[row]], firsts[labels.codes[row]]
+            now, earlier = map(shown, cells[[row, first]].tolist())
+            problem = f"has {now} in column {name!r}, but {earlier} on {self.place(first)}"
+            raise self.row_error(row, f"{shown(label)} {problem}; it can have only one")
+        return cells[firsts]
+
     def positions(self, role: str, items: Sequence[Hashable]) -> Indices:
         """For each row, the position of its label among `items`."""
         column = self.columns[role]

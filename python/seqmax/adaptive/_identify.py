@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from seqmax import _native, _validation
 from seqmax._labels import LabelIndex, is_missing, plain
 from seqmax._validation import Floats
-from seqmax.adaptive._models import Outcomes, Scenarios, by_row, outcomes_of
+from seqmax.adaptive._models import Outcomes, Scenarios, by_row, heading_of, outcomes_of
 from seqmax.adaptive._policy import Codes, Method, PlannedPolicy, Policy
 from seqmax.constraints._by_item import amounts, in_item_order
 
@@ -61,7 +61,9 @@ def identify(
         raise ValueError("confidence must be above 0")
     outcomes = outcomes_of(model)
     never: Codes = ()
-    if isinstance(classes, str):
+    if isinstance(classes, str) and classes == heading_of(model):
+        labels = list(model.rows)
+    elif isinstance(classes, str):
         never = outcomes.labels.indices("classes", [classes])
         labels = outcomes.column(never[0])
     else:

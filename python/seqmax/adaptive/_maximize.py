@@ -75,7 +75,10 @@ def _plan(
         raise ValueError(f"k = {k} needs more than the {utility.stages} stages that utility has")
     if internals.bans or internals.is_noisy:
         raise ValueError("utility must have one finite value for each sequence")
-    scored = np.array(internals.labels.indices("model, as utility sees it,", items))
+    try:
+        scored = np.array(internals.labels.indices("model", items))
+    except ValueError as error:
+        raise ValueError(f"{error}: give utility the model's labels, with items=") from None
     by_code = np.where(outcomes.successes(), scored[outcomes.items], _NO_ITEM).tolist()
     return _native.Plan.of_objective(outcomes.native, problem.feasible, internals.native(), by_code)
 

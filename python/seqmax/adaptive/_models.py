@@ -75,6 +75,8 @@ class Outcomes(Realigned):
             raise ValueError("seen has an item twice")
         codes = tuple(self._code(item, pair[1]) for item, pair in zip(items, pairs, strict=True))
         if (at := self.native.first_impossible(codes)) is not None:
+            if "cells" not in self._arguments:
+                raise ValueError(f"the outcome {pairs[at][1]!r} of {pairs[at][0]!r} has no chance")
             raise ValueError(
                 f"no row has the outcome {pairs[at][1]!r} for {pairs[at][0]!r} beside those seen "
                 "before it: if an outcome can be wrong, pass noise= to Scenarios"
@@ -86,9 +88,10 @@ class Outcomes(Realigned):
             return self._codes[item, plain(value)]
         except (KeyError, TypeError):
             own = self.values[self._starts[item] : self._starts[item + 1]]
+            why = ", which no row has and noise= cannot give" * ("cells" in self._arguments)
             raise ValueError(
-                f"seen has the outcome {value!r} for {self.labels.items[item]!r}, which no "
-                f"row has and noise= cannot give; its outcomes are {', '.join(map(repr, own[:30]))}"
+                f"seen has the outcome {value!r} for {self.labels.items[item]!r}{why}; "
+                f"its outcomes are {', '.join(map(repr, own[:30]))}"
             ) from None
 
     def seen(self, codes: Sequence[int]) -> dict[Any, Any]:
@@ -107,6 +110,11 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self.items):,} items>"
+
+
+def heading_of(model: "Scenarios") -> Hashable:
+    """That of a file's column which labels the rows, or None."""
+    return model._heading  # noqa: SLF001
 
 
 def outcomes_of(model: Model) -> Outcomes:
@@ -135,7 +143,7 @@ class Scenarios(Model):
         if self._noise == 1:
             raise ValueError("noise must be below 1")
         read = read_outcomes(table)
-        self._rows = tuple(read.rows)
+        self._rows, self._heading = tuple(read.rows), read.heading
         given = [1] * len(self._rows) if weights is None else by_row("weights", weights, self._rows)
         shares = _validation.floats("weights", given, "rows", low=0)
         if not shares.any():
@@ -170,9 +178,9 @@ class Independent(Model):
     def __init__(self, chances: ArrayLike | Mapping[Any, float], *, items: Items = None) -> None:
         keys, given = amounts("chances", chances)
         labels = LabelIndex(keys if items is None else items, len(given))
-        success = _validation.probabilities(
-            "chances", in_item_order("chances", keys, given, labels), "n"
-        )
+        success = in_item_order("chances", keys, given, labels)
+        if found := _validation.first_outside(success, 0, 1):
+            raise ValueError(f"chances[{labels.items[found[0]]!r}] {found[1]}")
         both = np.column_stack([1 - success, success]).reshape(-1)
         self._outcomes = Outcomes(
             labels, [(False, True)] * len(given), {"chances": both, "noise": 0}
@@ -181,6 +189,8 @@ class Independent(Model):
 
 def by_row(name: str, data: Any, rows: Sequence[Hashable]) -> list[Any]:
     """One entry for each row, from a list or by label. Several rows may have one label."""
+    if isinstance(data, str):
+        raise TypeError(f"{name} must have an entry for each row, but is the text {data!r}")
     keys, given = split(name, data)
     entries = python_values(given)
     if keys is None or keys == tuple(rows):

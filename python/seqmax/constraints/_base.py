@@ -2,19 +2,38 @@
 
 import abc
 import reprlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seqmax import _native
 from seqmax._labels import LabelIndex
 from seqmax._realigned import Realigned
 from seqmax._validation import Floats
 
+# With fewer than one entry in this many, their places and values take less than the whole.
+_SPARSITY = 4
 _BRIEF = reprlib.Repr()
 _BRIEF.maxstring = _BRIEF.maxother = 60
+
+
+class MostlyZero(Realigned):
+    """An array in memory that goes with its other entries, if those are few."""
+
+    def __init__(self, array: Floats) -> None:
+        self._size, is_sparse = len(array), _SPARSITY * np.count_nonzero(array) < len(array)
+        self._places = np.flatnonzero(array.view(np.int64)) if is_sparse else None
+        self._values = array[self._places] if is_sparse else array
+
+    def whole(self) -> Floats:
+        if self._places is None:
+            return self._values
+        array = np.zeros(self._size)
+        array[self._places] = self._values
+        return array
 
 
 @dataclass(frozen=True)
@@ -28,8 +47,26 @@ class Resolved:
     budget: tuple[Callable[[Sequence[int]], Floats], float] | None = None
     """If a result reports its use: the amounts that a sequence uses, and the limit."""
 
-    def native(self) -> _native.Constraint:
-        return _native.Constraint(self.name, self.arguments)
+    rounding: float = 0.0
+    """The share by which its `limit` gives, for amounts of less than double precision."""
+
+    def values(self) -> dict[str, Any]:
+        return {
+            name: value.whole() if isinstance(value, MostlyZero) else value
+            for name, value in self.arguments.items()
+        }
+
+    def native(self, *, is_strict: bool = False) -> _native.Constraint:
+        values = self.values()
+        if self.rounding and not is_strict:
+            values["limit"] *= 1 + self.rounding
+        return _native.Constraint(self.name, values)
+
+    def arrays(self) -> Iterator[NDArray[Any]]:
+        """A sparse matrix is three."""
+        for value in self.values().values():
+            is_sparse = isinstance(value, tuple) and any(isinstance(x, np.ndarray) for x in value)
+            yield from map(np.asarray, value if is_sparse else [value])
 
 
 class Constraint(Realigned, abc.ABC):
@@ -51,16 +88,9 @@ def needs_an_item(constraint: Constraint) -> bool:
     return constraint._needs_an_item  # noqa: SLF001
 
 
-def _arrays(argument: Any) -> Sequence[Any]:
-    """A sparse matrix is three arrays."""
-    is_sparse = isinstance(argument, tuple) and any(isinstance(x, np.ndarray) for x in argument)
-    return argument if is_sparse else [argument]
-
-
 def fingerprint(constraint: Constraint, resolved: Resolved) -> str:
     """What a checkpoint knows a constraint by."""
-    arrays = (array for value in resolved.arguments.values() for array in _arrays(value))
-    parts = (np.asarray(array, dtype=np.float64).reshape(-1) for array in arrays)
+    parts = (np.asarray(array, dtype=np.float64).reshape(-1) for array in resolved.arrays())
     digests = (f"{_native.digest(part.view(np.uint8)):032x}" for part in parts)
     return " ".join([type(constraint).__name__, *digests])
 

@@ -1,29 +1,47 @@
 """Data with one entry for each item: in the order of the items, or matched by label."""
 
 import math
-import sys
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seqmax import _validation
-from seqmax._labels import LabelIndex
+from seqmax._labels import LabelIndex, axis
+from seqmax._units import Unit, plain_amounts
 from seqmax._validation import Floats
+from seqmax._warning import warn
+
+
+class IndexKeys(tuple[Any, ...]):
+    """The keys of a pandas index. Those of a mapping are always labels, but these may be rows."""
+
+    name: Any = None
+
+    @classmethod
+    def of(cls, index: Any) -> "IndexKeys":
+        keys = cls(index.tolist())
+        keys.name = index.name
+        return keys
+
+
+Keys: TypeAlias = tuple[Any, ...] | None
+Order: TypeAlias = NDArray[np.intp]
 
 
 def is_labelled(data: object) -> bool:
-    pandas = sys.modules.get("pandas")
-    return isinstance(data, Mapping) or (pandas is not None and isinstance(data, pandas.Series))
+    return isinstance(data, Mapping) or (axis(data) is not None and axis(data, 1) is None)
 
 
-def split(name: str, data: Any) -> tuple[tuple[Any, ...] | None, Any]:
+def split(name: str, data: Any) -> tuple[Keys, Any]:
     """The labels, if the data have any, and the entries."""
     if isinstance(data, Mapping):
         return tuple(data), list(data.values())
     if is_labelled(data):
-        return tuple(data.index.tolist()), data.tolist()
+        return IndexKeys.of(
+            data.index
+        ), data.to_numpy() if data.dtype.kind in "fm" else data.tolist()
     if isinstance(data, str | bytes | set | frozenset) or not isinstance(data, Iterable):
         raise TypeError(
             f"{name} must be a list in the order of the items, or a mapping or Series by label, "
@@ -32,9 +50,10 @@ def split(name: str, data: Any) -> tuple[tuple[Any, ...] | None, Any]:
     return None, data if hasattr(data, "__len__") else list(data)
 
 
-def amounts(name: str, data: Any) -> tuple[tuple[Any, ...] | None, Floats]:
-    """As `split`, for numbers that are not negative."""
+def amounts_with_unit(name: str, data: Any) -> tuple[Keys, Floats, Unit]:
+    """As `split`, for numbers or durations that are not negative."""
     keys, entries = split(name, data)
+    entries, unit = plain_amounts(name, entries)
     given = _validation.as_array(name, entries)
     # None at all go with a re-ranking of no candidates.
     _validation.check_shape(name, given.shape, 0 if given.shape == (0,) else "n")
@@ -42,12 +61,15 @@ def amounts(name: str, data: Any) -> tuple[tuple[Any, ...] | None, Floats]:
     if found := _validation.first_outside(numbers, 0, math.inf):
         at, complaint = found
         raise ValueError(f"{name}[{at if keys is None else keys[at]!r}] {complaint}")
-    return keys, numbers
+    return keys, numbers, unit
 
 
-def in_item_order(
-    name: str, keys: tuple[Any, ...] | None, entries: NDArray[Any], labels: LabelIndex
-) -> NDArray[Any]:
+def amounts(name: str, data: Any) -> tuple[Keys, Floats]:
+    return amounts_with_unit(name, data)[:2]
+
+
+def in_item_order(name: str, keys: Keys, entries: NDArray[Any], labels: LabelIndex) -> NDArray[Any]:
+    """A Series goes by the items' labels or by the index of the objective's data, as fits."""
     if keys is None:
         if len(entries) != len(labels.items):
             raise ValueError(
@@ -55,6 +77,53 @@ def in_item_order(
                 f"but the objective has {len(labels.items):,} items"
             )
         return entries
+    by_rows = _order_by_rows(keys, labels.rows) if isinstance(keys, IndexKeys) else None
+    try:
+        by_labels = _order_by_labels(name, keys, labels)
+    except ValueError:
+        if by_rows is None:
+            raise
+        return entries[by_rows]
+    return entries[_settled(name, keys, labels, by_labels, by_rows)]
+
+
+def _settled(
+    name: str, keys: tuple[Any, ...], labels: LabelIndex, by_labels: Order, by_rows: Order | None
+) -> Order:
+    is_in_order = bool((np.diff(by_labels) > 0).all())
+    advice = (
+        "pass .to_numpy() if it is in the order of the items, or .to_dict() if its index names them"
+    )
+    if by_rows is None:
+        if isinstance(keys, IndexKeys) and labels.are_positions and not is_in_order:
+            warn(
+                f"{name} is matched by its index, which is not in order, as after a sort: {advice}"
+            )
+        return by_labels
+    if np.array_equal(by_rows, by_labels) or getattr(keys, "name", None) not in (
+        None,
+        labels.rows.name,
+    ):
+        return by_labels
+    if labels.are_positions and (np.diff(by_rows) > 0).all():
+        return by_rows
+    raise ValueError(
+        f"{name} is ambiguous, as its index fits both the items and the index of the objective's "
+        f"data, in different orders: {advice}"
+    )
+
+
+def _order_by_rows(keys: tuple[Any, ...], index: Any) -> Order | None:
+    if index is None or len(rows := index.tolist()) != len(keys):
+        return None
+    if rows == list(keys):
+        return np.arange(len(rows))
+    places = {key: place for place, key in enumerate(keys)}
+    is_permuted = len(places) == len(keys) and places.keys() == set(rows)
+    return np.array([places[row] for row in rows]) if is_permuted else None
+
+
+def _order_by_labels(name: str, keys: tuple[Any, ...], labels: LabelIndex) -> Order:
     try:
         indices = np.array(labels.indices(name, keys), dtype=np.intp)
     except ValueError as error:
@@ -66,4 +135,4 @@ def in_item_order(
     if (wrong := np.flatnonzero(counts != 1)).size:
         trouble = "more than one entry" if counts[wrong[0]] else "no entry"
         raise ValueError(f"{name} has {trouble} for the item {labels.items[wrong[0]]!r}")
-    return entries[np.argsort(indices)]
+    return np.argsort(indices)

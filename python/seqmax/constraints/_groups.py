@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from seqmax import _native, _validation
 from seqmax._labels import LabelIndex, is_missing, plain, python_values
 from seqmax._realigned import Realigned
+from seqmax._warning import warn
 from seqmax.constraints._base import Constraint, Resolved, brief
 from seqmax.constraints._by_item import in_item_order, is_labelled, split
 
@@ -44,13 +45,18 @@ class _Grouping(Realigned):
         return in_item_order(self._name, self._keys, self._codes, labels)
 
 
+def _folded(group: Any) -> str:
+    return str(group).strip().casefold()
+
+
 class Quota(Constraint):
     """Each group appears between `at_least` and `at_most` times.
 
     Args:
         groups: Each item's group, or None for an item that is in none: a list in the order of the
             objective's items, or a mapping or Series by label.
-        at_most, at_least: One number for every group, or a mapping for some of them.
+        at_most, at_least: One number for every group, or a mapping for some of them. A cap on a
+            group that no item is in does nothing.
     """
 
     def __init__(self, groups: Groups, *, at_most: Limit = None, at_least: Limit = None) -> None:
@@ -71,10 +77,15 @@ class Quota(Constraint):
         limits = np.full(len(numbers), default, dtype=np.uint32)
         if is_labelled(limit):
             for group, count in limit.items():
-                if group not in numbers:
-                    raise ValueError(f"{name} has the unknown group {group!r}, which no item is in")
                 count = _validation.count(f"{name}[{group!r}]", count)
-                limits[numbers[group]] = min(count, _UNLIMITED)
+                if group in numbers:
+                    limits[numbers[group]] = min(count, _UNLIMITED)
+                elif count > default == 0:
+                    raise ValueError(f"{name} has the unknown group {group!r}, which no item is in")
+                elif twins := [
+                    it for it in numbers if _folded(it) == _folded(group) and it not in limit
+                ]:
+                    warn(f"{name} has {group!r}, which no item is in, and nothing for {twins[0]!r}")
         elif limit is not None:
             limits[:] = min(_validation.count(name, limit), _UNLIMITED)
         return limits

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seqmax import _validation
-from seqmax._labels import LabelIndex
+from seqmax._labels import LabelIndex, axis
+from seqmax._units import Unit, common_rounding, plain_amounts
 from seqmax._validation import Floats
 from seqmax.constraints._base import Constraint, Resolved
-from seqmax.constraints._by_item import amounts, in_item_order
+from seqmax.constraints._by_item import IndexKeys, amounts_with_unit, in_item_order
 
-_DISTANCES, _STAYS = "Travel's distances", "Travel's stays"
+_DISTANCES, _STAYS, _LIMIT = "Travel's distances", "Travel's stays", "Travel's limit"
 
 
 class Travel(Constraint):
@@ -33,26 +34,36 @@ class Travel(Constraint):
     def __init__(
         self,
         distances: ArrayLike,
-        limit: float,
+        limit: Any,
         *,
         stays: ArrayLike | Mapping[Any, float] | None = None,
         closed: bool = False,
     ) -> None:
-        self._limit = _validation.number("Travel's limit", limit, low=0)
+        units: dict[str, Unit] = {}
+        limit, units[_LIMIT] = plain_amounts(_LIMIT, limit)
+        self._limit = _validation.number(_LIMIT, limit, low=0)
         self._closed = _validation.flag("closed", closed)
-        self._stays = None if stays is None else amounts(_STAYS, stays)
+        self._stays = None
+        if stays is not None:
+            keys, numbers, units[_STAYS] = amounts_with_unit(_STAYS, stays)
+            self._stays = (keys, numbers)
         if _validation.is_sparse(distances):
             raise TypeError(
                 f"{_DISTANCES} must be dense, since a sparse matrix makes every other step free: "
                 "put inf where there is no way, or use scipy.sparse.csgraph.shortest_path"
             )
-        given = _validation.as_table(_DISTANCES, distances)
+        given, units[_DISTANCES] = plain_amounts(_DISTANCES, distances)
+        given, self._rounding = _validation.as_table(_DISTANCES, given), common_rounding(units)
         _validation.check_shape(_DISTANCES, given.shape, "n", "n")
         _validation.check_shape(_DISTANCES, given.shape, len(given), len(given))
         self._distances = np.array(given, dtype=np.float64, order="C")
         if not self._distances.min() >= 0:
             _validation.floats(_DISTANCES, np.where(given == math.inf, 0, given), "n", "n", low=0)
-        self._axes = [tuple(axis.tolist()) for axis in getattr(distances, "axes", ())]
+        self._axes = (
+            []
+            if axis(distances, 1) is None
+            else [IndexKeys.of(axis(distances, at)) for at in (0, 1)]
+        )
 
     def __repr__(self) -> str:
         return f"Travel(..., {self._limit:.10g})"
@@ -70,7 +81,7 @@ class Travel(Constraint):
 
         arguments = {"distances": np.ascontiguousarray(distances), "items": len(distances)}
         arguments |= {"stays": stays, "limit": self._limit, "closed": self._closed}
-        return Resolved("travel", arguments, (parts, self._limit))
+        return Resolved("travel", arguments, (parts, self._limit), self._rounding)
 
 
 class ForbiddenSteps(Constraint):

@@ -1,17 +1,10 @@
 """Arrays are read by position, so pandas labels that say otherwise are refused."""
 
 import itertools
-import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-
-def axis(table: object, number: int = 0) -> Any:
-    """The index of a Series or DataFrame, or with 1 its columns. None for anything else."""
-    pandas = sys.modules.get("pandas")
-    if pandas is None or not isinstance(table, pandas.Series | pandas.DataFrame):
-        return None
-    return table.axes[number]
+from seqmax._labels import LabelIndex, axis
 
 
 def check_aligned(axes: Mapping[str, Any], items: Sequence[Any] = ()) -> None:
@@ -28,11 +21,19 @@ def check_aligned(axes: Mapping[str, Any], items: Sequence[Any] = ()) -> None:
             raise _mismatch(first, left, second, right)
 
 
-def check_square(weights: object, items: Sequence[Any], *, is_renamed: bool) -> None:
+def align_rows(axes: Mapping[str, Any], labels: LabelIndex) -> None:
+    """For the arguments with a row for each item. `labels` keeps their index for constraints."""
+    known = [index for index in (*axes.values(), labels.rows) if index is not None]
+    if known:
+        check_aligned({**axes, "the index of items": labels.rows}, labels.items)
+        labels.rows = next(filter(_are_named, known), known[0])
+
+
+def check_square(weights: object, labels: LabelIndex, *, is_renamed: bool) -> None:
     """The rows and the columns of a frame must stand for the same items."""
     first, second = "the rows of weights", "the columns of weights"
     rows, columns = axis(weights), axis(weights, 1)
-    check_aligned({first: rows, second: columns}, items)
+    align_rows({first: rows, second: columns}, labels)
     if rows is None or is_renamed or not _are_named(rows, columns):
         return
     left, right = _comparable(rows, columns)

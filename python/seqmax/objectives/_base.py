@@ -16,6 +16,7 @@ from seqmax import _native, _validation
 from seqmax._labels import LabelIndex
 from seqmax._realigned import Realigned
 from seqmax._validation import Floats
+from seqmax.objectives._alignment import check_aligned
 
 
 class Objective(Realigned, abc.ABC):
@@ -34,6 +35,8 @@ class Objective(Realigned, abc.ABC):
     _bans: tuple[dict[str, Any], ...] = ()
     # What a `Callback` in it was given.
     _is_cached, _is_noisy, _skips_errors = True, False, False
+    # So that the core checks the data now. A sum has none, and `sum` would build each partial one.
+    _builds_at_once = True
     # So that numpy leaves `np.float64(2) * objective` to `__rmul__`.
     __array_ufunc__ = None
 
@@ -43,7 +46,8 @@ class Objective(Realigned, abc.ABC):
         self._stages = stages
         self._built: _native.Objective | None = None
         self._ban_rules: list[_native.Constraint] | None = None
-        self._native()
+        if self._builds_at_once:
+            self._native()
 
     @abc.abstractmethod
     def _build(self) -> _native.Objective:
@@ -141,7 +145,7 @@ class Objective(Realigned, abc.ABC):
     def __add__(self, other: "Objective") -> "Objective":
         if not isinstance(other, Objective):
             return NotImplemented
-        return _Sum([*self._terms(), *other._terms()])
+        return _Sum([(1.0, self), (1.0, other)])
 
     def __radd__(self, other: int) -> "Objective":
         """For the zero that `sum` starts with."""
@@ -198,26 +202,38 @@ class Objective(Realigned, abc.ABC):
 class _Sum(Objective):
     """Items may repeat only if every term allows it, and the fewest stages of any term count."""
 
-    def __init__(self, terms: list[tuple[float, Objective]]) -> None:
-        self._summed = terms
-        first, objectives = terms[0][1], [objective for _, objective in terms]
-        for other in objectives[1:]:
-            _check_same_items(first, other)
-        magnitude = sum(factor * objective._magnitude for factor, objective in terms)
-        _validation.check_magnitude("an objective's factor", magnitude)
+    _builds_at_once = False
+
+    def __init__(self, parts: list[tuple[float, Objective]]) -> None:
+        """A part that is a sum is taken apart, but not looked through again."""
+        self._summed: list[tuple[float, Objective]] = []
+        for factor, part in parts:
+            terms = part._terms()
+            self._summed += terms if factor == 1 else [(factor * own, term) for own, term in terms]
+        objectives = [objective for _, objective in parts]
+        first = next((each for each in objectives if each._labels.rows is not None), objectives[0])
+        for other in objectives:
+            _check_same_items(objectives[0], other)
+            if first._labels.are_positions and other._labels.are_positions:
+                check_aligned(
+                    {"one term of a sum": first._labels.rows, "another": other._labels.rows}
+                )
+        magnitude = sum(factor * objective._magnitude for factor, objective in parts)
+        self._magnitude = _validation.check_magnitude("an objective's factor", magnitude)
         shortest = min(objectives, key=lambda each: each.stages or _validation.MAX_COUNT)
         self._staged_by = shortest._staged_by
         self._bans = tuple(ban for objective in objectives for ban in objective._bans)
-        counting = [objective for factor, objective in terms if factor > 0]
+        counting = [objective for factor, objective in parts if factor > 0]
         self._is_cached = all(objective._is_cached for objective in counting)
         self._is_noisy = any(objective._is_noisy for objective in counting)
         self._skips_errors = any(objective._skips_errors for objective in counting)
+        self._has_user_code = any(objective._runs_user_code for objective in objectives)
         repeats = all(objective.repeats for objective in objectives)
         super().__init__(first._labels, repeats=repeats, stages=shortest.stages)
 
     @property
     def _runs_user_code(self) -> bool:
-        return any(objective._runs_user_code for _, objective in self._summed)
+        return self._has_user_code
 
     def _terms(self) -> list[tuple[float, Objective]]:
         return self._summed
@@ -248,7 +264,7 @@ class _Multiple(_Sum):
         self._multiplied: Objective = objective
         if isinstance(objective, _Multiple):
             self._factor, self._multiplied = factor * objective._factor, objective._multiplied
-        super().__init__([(factor * own, term) for own, term in objective._terms()])
+        super().__init__([(factor, objective)])
 
     def _build(self) -> _native.Objective:
         return _native.Objective.sum([(self._factor, self._multiplied._native())])
@@ -287,7 +303,7 @@ class _Negated(Objective):
 
 
 def _check_same_items(first: Objective, second: Objective) -> None:
-    if first.items == second.items:
+    if first is second or first.items == second.items:
         return
     if len(first.items) != len(second.items):
         difference = f"{first!r} is added to {second!r}"
@@ -305,6 +321,6 @@ class Internals:
         self.labels, self.staged_by = objective._labels, objective._staged_by
         self.runs_user_code, self.is_cached = objective._runs_user_code, objective._is_cached
         self.is_noisy, self.skips_errors = objective._is_noisy, objective._skips_errors
-        self.bans = objective._bans
+        self.bans, self.data = objective._bans, objective._data
         self.native, self.fingerprint = objective._native, objective._fingerprint
         self.indices, self.check_sequence = objective._indices, objective._check_sequence

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seqmax import _native, _validation
-from seqmax._labels import Items, LabelIndex
+from seqmax._labels import Items, LabelIndex, axis
 from seqmax._validation import Floats
-from seqmax.objectives._alignment import axis, check_aligned
+from seqmax.objectives._alignment import align_rows, check_aligned
 from seqmax.objectives._base import Objective
 
 
@@ -46,7 +46,7 @@ class Cascade(Objective):
         if not self._weights.any():
             raise ValueError("weights must not all be zero")
         super().__init__(LabelIndex(items, len(self._reward)), repeats=repeats)
-        check_aligned({"reward": axis(reward), "probability": axis(probability)}, self.items)
+        align_rows({"reward": axis(reward), "probability": axis(probability)}, self._labels)
         check_aligned({"weights": axis(weights), "probability's columns": axis(probability, 1)})
 
     def _build(self) -> _native.Objective:
@@ -82,7 +82,7 @@ class Recommender(Cascade):
         reward = _validation.probabilities("satisfaction", satisfaction, "n")
         probability = _per_item("coverage", coverage, "topics", "satisfaction", len(reward))
         super().__init__(reward, probability, repeats=repeats, items=items)
-        check_aligned({"satisfaction": axis(satisfaction), "coverage": axis(coverage)}, self.items)
+        align_rows({"satisfaction": axis(satisfaction), "coverage": axis(coverage)}, self._labels)
 
 
 class SearchTracking(Cascade):
@@ -113,7 +113,7 @@ class SearchTracking(Cascade):
         _validation.check_total("penalty", np.array([limit]), 2)
         super().__init__(limit - flown, covered * chance[:, None], items=items)
         rows = {"covers": axis(covers), "detection": axis(detection), "times": axis(times)}
-        check_aligned(rows, self.items)
+        align_rows(rows, self._labels)
 
 
 def _per_item(name: str, value: ArrayLike, columns: str, counted_by: str, count: int) -> Floats:

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seqmax import _native, _validation
-from seqmax._labels import Items, LabelIndex
+from seqmax._labels import Items, LabelIndex, axis
+from seqmax._units import common_rounding, plain_amounts
 from seqmax._validation import Floats
-from seqmax.objectives._alignment import axis, check_aligned
+from seqmax.objectives._alignment import align_rows, check_aligned
 from seqmax.objectives._base import Objective
 from seqmax.objectives._discount import checked_discount, most_factor, stages_of
 from seqmax.objectives._sparse import Entries
@@ -66,8 +67,13 @@ class Coverage(Objective):
         )
         self._durations, self._horizon = None, None
         if durations is not None:
-            self._durations = _validation.floats("durations", durations, count, low=0)
-            self._horizon = _validation.number("horizon", horizon)
+            (times, unit), (end, own_unit) = (
+                plain_amounts("durations", durations),
+                plain_amounts("horizon", horizon),
+            )
+            common_rounding({"durations": unit, "horizon": own_unit})
+            self._durations = _validation.floats("durations", times, count, low=0)
+            self._horizon = _validation.number("horizon", end)
             if not 0 < self._horizon < math.inf:
                 raise ValueError(f"horizon must be positive and finite, not {self._horizon:g}")
         self._discount = checked_discount(discount)
@@ -75,7 +81,7 @@ class Coverage(Objective):
             "weights", self._weights, most_factor(self._discount)
         )
         super().__init__(LabelIndex(items, count), repeats=False, stages=stages_of(self._discount))
-        check_aligned({"covers": axis(covers), "durations": axis(durations)}, self.items)
+        align_rows({"covers": axis(covers), "durations": axis(durations)}, self._labels)
         check_aligned({"weights": axis(weights), "the columns of covers": axis(covers, 1)})
 
     @classmethod
@@ -149,6 +155,8 @@ class Coverage(Objective):
         from seqmax._suite.read import read_suite
 
         suite = read_suite(path, junit, only)
+        if not len(suite.sizes):
+            raise ValueError("no test runs a line of the files of `only=`")
         timing: dict[str, Any] = {"durations": suite.durations, "horizon": horizon}
         coverage = cls(
             suite.covers,

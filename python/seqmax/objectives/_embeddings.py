@@ -6,8 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqmax import _native, _validation
-from seqmax.objectives._alignment import axis
+from seqmax._labels import axis
+from seqmax._warning import warn
 from seqmax.objectives._matrix import precision_for
+
+_BYTE_OFFSET = 128
 
 
 class Embeddings:
@@ -16,6 +19,11 @@ class Embeddings:
     def __init__(self, embeddings: Any) -> None:
         table = _validation.as_table("embeddings", embeddings)
         _validation.check_shape("embeddings", table.shape, "n", "dimensions")
+        if table.dtype == np.uint8 and abs(table.mean() - _BYTE_OFFSET) < _BYTE_OFFSET / 3:
+            warn(
+                "embeddings of uint8 all point one way if 128 stands for zero: subtract that "
+                "offset in a signed type, or use numpy.unpackbits for packed bits"
+            )
         cells = np.ascontiguousarray(table, dtype=precision_for(table))
         self.count, self.cell_bytes = len(cells), cells.itemsize
         self.native = _native.Vectors(cells if cells.flags.aligned else cells.copy())

@@ -5,8 +5,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seqmax import _memory, _native, _validation
-from seqmax._labels import Items, LabelIndex
-from seqmax.objectives._alignment import axis, check_aligned
+from seqmax._labels import Items, LabelIndex, axis
+from seqmax._warning import warn
+from seqmax.objectives._alignment import align_rows, check_aligned
 from seqmax.objectives._base import Objective
 from seqmax.objectives._discount import checked_discount, most_factor, stages_of
 from seqmax.objectives._embeddings import Embeddings
@@ -82,6 +83,11 @@ class FacilityLocation(Objective):
         else:
             self._similarity = Matrix("similarity", similarity, "n", "columns")
             source, rows, columns = "similarity", axis(similarity), axis(similarity, 1)
+            if self._similarity.highest == 0 < self._similarity.largest:
+                warn(
+                    "no entry of similarity is positive, so no item is worth anything: for "
+                    "distances, pass distances.max() - distances"
+                )
         count, width = self._similarity.shape
         self._weights = _validation.floats(
             "weights", np.ones(width) if weights is None else weights, width, low=0
@@ -90,7 +96,7 @@ class FacilityLocation(Objective):
         total = _validation.check_total("weights", self._weights, most_factor(self._discount))
         self._magnitude = _validation.check_magnitude(source, total * self._similarity.largest)
         super().__init__(LabelIndex(items, count), repeats=False, stages=stages_of(self._discount))
-        check_aligned({source: rows}, self.items)
+        align_rows({source: rows}, self._labels)
         check_aligned({"weights": axis(weights), f"the columns of {source}": columns})
 
     @classmethod

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seqmax import _native, _validation
-from seqmax._labels import Items, LabelIndex
-from seqmax.objectives._alignment import axis, check_aligned
+from seqmax._labels import Items, LabelIndex, axis
+from seqmax.objectives._alignment import align_rows, check_aligned
 from seqmax.objectives._base import Objective
 from seqmax.objectives._discount import checked_discount, most_factor, stages_of
 from seqmax.objectives._matrix import Matrix
@@ -56,7 +56,7 @@ class Features(Objective):
         total = _validation.check_total("weights", self._weights, most_factor(self._discount))
         self._magnitude = _validation.check_magnitude("weights", total * level)
         super().__init__(LabelIndex(items, count), repeats=False, stages=stages_of(self._discount))
-        check_aligned({"features": axis(features)}, self.items)
+        align_rows({"features": axis(features)}, self._labels)
         check_aligned({"weights": axis(weights), "the columns of features": axis(features, 1)})
 
     def _build(self) -> _native.Objective:

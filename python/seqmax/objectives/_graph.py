@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from seqmax import _native, _validation
 from seqmax._labels import Items, LabelIndex
+from seqmax._warning import warn
 from seqmax.objectives._alignment import check_square
 from seqmax.objectives._base import Objective
 from seqmax.objectives._sparse import Entries
@@ -55,8 +56,15 @@ class Graph(Objective):
         self._starts = self._edges.starts()
         self._rank = topological_rank(self._edges)
         self._has_penalties = bool(np.any((edges.values < 0) & (edges.rows != edges.columns)))
+        if self._has_penalties and not (
+            (edges.rows < edges.columns).any() and (edges.rows > edges.columns).any()
+        ):
+            warn(
+                "weights is one triangle with negative entries, and a pair escapes such a penalty "
+                "by standing in reverse: for a symmetric problem, give each pair in both directions"
+            )
         super().__init__(LabelIndex(items, count), repeats=False)
-        check_square(weights, self.items, is_renamed=items is not None)
+        check_square(weights, self._labels, is_renamed=items is not None)
 
     @classmethod
     def from_edges(

@@ -128,7 +128,7 @@ def _indexed(
     weights: dict[tuple[Any, ...], float] = {}
     for edge, weight in edges.items():
         if not isinstance(edge, tuple):
-            raise TypeError(f"edges has the key {edge!r}, which is no tuple: write ({edge!r},)")
+            raise TypeError(f"edges has the key {edge!r}, but an edge is a tuple, such as (item,)")
         if not 1 <= len(edge) <= _LONGEST_EDGE:
             raise ValueError(f"an edge has 1 to {_LONGEST_EDGE:,} items, but one has {len(edge):,}")
         if len(set(edge)) < len(edge):

@@ -32,15 +32,15 @@ class Matrix(Realigned):
             self._cells = np.array(given, dtype=precision_for(given), order="C")
             self.shape = (given.shape[0], given.shape[1])
         # The largest absolute entry. NaN passes through both of these.
-        least = float(self._cells.min(initial=0))
-        self.largest = max(float(self._cells.max(initial=0)), -least)
+        least, self.highest = float(self._cells.min(initial=0)), float(self._cells.max(initial=0))
+        self.largest = max(self.highest, -least)
         if not math.isfinite(self.largest) or least < low:
             _validation.floats(name, self._cells, *axes, low=low)
 
     def negated(self) -> Self:
         cells, negated = 0 - self._cells, copy.copy(self)
         entries = self._entries and dataclasses.replace(self._entries, values=cells)
-        vars(negated).update(_cells=cells, _entries=entries)
+        vars(negated).update(_cells=cells, _entries=entries, highest=float(cells.max(initial=0)))
         return negated
 
     def native(self) -> Any:

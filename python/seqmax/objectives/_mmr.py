@@ -5,8 +5,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seqmax import _native, _validation
-from seqmax._labels import Items, LabelIndex
-from seqmax.objectives._alignment import axis, check_aligned
+from seqmax._labels import Items, LabelIndex, axis
+from seqmax.objectives._alignment import align_rows
 from seqmax.objectives._base import Objective
 from seqmax.objectives._discount import checked_discount, most_factor, stages_of
 from seqmax.objectives._embeddings import Embeddings
@@ -49,7 +49,7 @@ class MMR(Objective):
         self._magnitude += _validation.check_magnitude("discount", vectors.count * factor)
         labels = LabelIndex(items, vectors.count)
         super().__init__(labels, repeats=False, stages=stages_of(self._discount))
-        check_aligned({"scores": axis(scores), "embeddings": vectors.index}, self.items)
+        align_rows({"scores": axis(scores), "embeddings": vectors.index}, self._labels)
 
     def _build(self) -> _native.Objective:
         arguments = {

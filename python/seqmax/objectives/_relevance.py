@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from numpy.typing import ArrayLike
 
 from seqmax import _native, _validation
-from seqmax._labels import Items, LabelIndex
+from seqmax._labels import Items, LabelIndex, axis
 from seqmax._validation import Floats
-from seqmax.objectives._alignment import axis, check_aligned
+from seqmax.objectives._alignment import align_rows
 from seqmax.objectives._base import Objective
 from seqmax.objectives._discount import checked_discount, most_factor, stages_of
 
@@ -33,7 +33,7 @@ class Relevance(Objective):
         )
         labels = LabelIndex(items, len(self._scores))
         super().__init__(labels, repeats=False, stages=stages_of(self._discount))
-        check_aligned({"scores": axis(scores)}, self.items)
+        align_rows({"scores": axis(scores)}, self._labels)
 
     def _build(self) -> _native.Objective:
         arguments = {"scores": self._scores, "discount": self._discount}

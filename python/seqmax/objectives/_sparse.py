@@ -25,7 +25,7 @@ class Entries(Realigned):
     def of(cls, name: str, matrix: Any, *axes: str, low: float = 0, high: float = math.inf) -> Self:
         """A checked copy, with values from `low` to `high`. A sparse matrix is never made dense."""
         sparse = _validation.is_sparse(matrix)
-        matrix = matrix if sparse else _validation.as_array(name, matrix)
+        matrix = matrix if sparse else _validation.as_table(name, matrix)
         _validation.check_shape(name, matrix.shape, *axes)
         if max(matrix.shape) > _validation.MAX_ITEMS:
             raise ValueError(

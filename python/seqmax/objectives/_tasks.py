@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seqmax import _native, _validation
-from seqmax._labels import Items, LabelIndex
+from seqmax._labels import Items, LabelIndex, axis
 from seqmax._validation import Floats
-from seqmax.objectives._alignment import axis, check_aligned
+from seqmax.objectives._alignment import align_rows
 from seqmax.objectives._base import Objective
 
 
@@ -26,13 +26,13 @@ class Tasks(Objective):
     def __init__(
         self, probability: ArrayLike, *, repeats: bool = True, items: Items = None
     ) -> None:
-        given = _validation.as_array("probability", probability)
+        given = _validation.as_table("probability", probability)
         staged = given.ndim > 2
         axes = ("stages", "n", "tasks") if staged else ("n", "tasks")
         self._probability = _validation.probabilities("probability", given, *axes)
         labels = LabelIndex(items, given.shape[-2])
         super().__init__(labels, repeats=repeats, stages=len(given) if staged else None)
-        check_aligned({"probability": axis(probability)}, self.items)
+        align_rows({"probability": axis(probability)}, self._labels)
 
     def _build(self) -> _native.Objective:
         arguments = {"probability": self._probability, "repeats": self.repeats}

@@ -60,7 +60,7 @@ class Transitions(Objective):
             travel = {"stays": np.zeros(0), "limit": math.inf, "closed": self._closed}
             self._bans = ({"distances": bans, "items": count, **travel},)
         super().__init__(LabelIndex(items, count), repeats=False)
-        check_square(weights, self.items, is_renamed=items is not None)
+        check_square(weights, self._labels, is_renamed=items is not None)
 
     def _build(self) -> _native.Objective:
         arguments = {"weights": self._weights.native(), "items": len(self.items)}

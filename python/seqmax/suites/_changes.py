@@ -24,6 +24,8 @@ _STALE_DAYS = 30
 _FEW_FILES = 10
 # On more tests, or pairs of a test and a group of lines, the search would keep the user waiting.
 _MOST_SEARCHED_TESTS, _MOST_SEARCHED_PAIRS = 5000, 300_000
+# A changed file may get this share of the budget, however long the tests take that always run.
+_RESERVE = 0.5
 _MOST_NAMED = 5
 
 
@@ -102,6 +104,13 @@ class _Comparison:
             self.suite, covers=self.suite.covers[:, groups], sizes=self.suite.sizes[groups]
         )
 
+    def traced(self, files: Collection[str], tests: list[int] | None = None) -> set[str]:
+        """Those of the files of which these tests, or else any in the record, run a line."""
+        groups, names = self.groups_in(files), list(self.record.hashes)
+        if tests is not None:
+            groups = np.intersect1d(groups, self.suite.covers[tests].indices)
+        return {names[file] for file in np.unique(self.record.files[groups])}
+
     def reasons_to_run(self) -> dict[int, str]:
         """By test, for those that always run. The likeliest to fail come first."""
         collected, changed = self.collected, self.changed
@@ -162,6 +171,10 @@ def choose_for_changes(record: Record, collected: Collected, allowance: Allowanc
     budget = allowance.amount * (suite.total_duration / 100 if allowance.unit == "%" else 1)
     tests, of_changes = list(reasons), comparison.lines_of(edited)
     tests += _further(of_changes, tests, budget)
+    # Edited tests may use up the budget, though the code that changed with them needs tests too.
+    if missed := comparison.traced(edited) - comparison.traced(edited, tests):
+        reserve = min(duration(suite, list(reasons)), _RESERVE * budget)
+        tests += _further(comparison.lines_of(missed), tests, duration(suite, tests) + reserve)
     tests += _further(suite, tests, budget)
     tests = _filled(suite, tests, budget) or [
         _best_alone(of_changes if of_changes.covers.nnz else suite)
@@ -175,14 +188,13 @@ def choose_for_changes(record: Record, collected: Collected, allowance: Allowanc
     if reasons:
         counts = Counter(reasons.values()).items()
         notes.append(f"always run: {', '.join(f'{count:,} {reason}' for reason, count in counts)}")
-    names = list(record.hashes)
-    traced = {names[file] for file in np.unique(record.files[comparison.groups_in(edited)])}
-    if traced:
-        notes.append(f"changed, and so first: {_named(traced)} ({_coverage(of_changes, tests)})")
-    if untraced := edited - traced:
-        notes.append(
-            f"changed, but cannot be traced to tests, as none runs a line of it: {_named(untraced)}"
-        )
+    traced, reached = comparison.traced(edited), comparison.traced(edited, tests)
+    for named, remark in (
+        (reached, f"and so first ({_coverage(of_changes, tests)} that tests run)"),
+        (traced - reached, "but NOT TESTED, as no test that runs it was chosen"),
+        (edited - traced, "but cannot be traced to tests, as no line of it is in the record"),
+    ):
+        notes += [f"changed, {remark}: {_named(named)}"] if named else []
     return Verdict(tests, notes)
 
 

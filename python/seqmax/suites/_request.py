@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from seqmax._suite.read import Suite
+from seqmax._suite.read import Suite, is_within
 from seqmax._wording import suggestion
 from seqmax.suites._allowance import Allowance
 
@@ -38,14 +38,9 @@ class Request:
 
 
 def _named_tests(suite: Suite, argument: str, words: Sequence[str]) -> list[int]:
-    """As for pytest, a word is a node id, or a folder, file, class or function with tests in it."""
     tests: dict[int, None] = {}
     for word in words:
-        start = word.removeprefix("./").rstrip("/")
-        within = tuple(start + mark for mark in ("/", "::", "["))
-        found = [
-            at for at, test in enumerate(suite.tests) if test == start or test.startswith(within)
-        ]
+        found = [at for at, test in enumerate(suite.tests) if is_within(test, word)]
         if not found:
             hint = suggestion(word, suite.tests)
             raise ValueError(f"`{argument}=`: there is no test {word!r}{hint}")

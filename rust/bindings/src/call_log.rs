@@ -65,7 +65,7 @@ impl CallLog {
                 entries.values.clear();
             }
             let old = entries.values.insert(FxBuildHasher.hash_one(sequence), value);
-            let has_changed = |old: &f64| !tolerance::is_repeated(*old, value);
+            let has_changed = |old: &f64| !tolerance::is_repeated(*old, value, false);
             entries.change = entries.change.or(old.filter(has_changed).map(|old| (old, value)));
         }
         value

@@ -67,6 +67,10 @@ impl FeasibleSet {
         self.inner.insertable(&sequence).into_pyarray(py)
     }
 
+    fn contains(&self, sequence: Vec<Item>) -> PyResult<bool> {
+        guarded(|| Ok(self.inner.contains(&sequence)))
+    }
+
     fn first_broken(&self, sequence: Vec<Item>) -> PyResult<Option<usize>> {
         guarded(|| self.inner.first_broken(&sequence))
     }
@@ -126,8 +130,9 @@ impl FeasibleSet {
         interruptible(py, |meter| self.inner.reachable_length(meter))
     }
 
-    fn clash(&self, py: Python) -> PyResult<Clash> {
-        let clash = interruptible(py, |meter| self.inner.clash(meter))?;
+    fn clash(&self, py: Python, seconds: Option<f64>) -> PyResult<Clash> {
+        let clash =
+            watched(py, seconds, |meter| self.inner.clash(meter))?.expect("it ends in time");
         Ok((clash.constraints, (clash.k, clash.prefix, clash.exclude), clash.reason))
     }
 }

@@ -23,6 +23,7 @@ use pyo3::prelude::*;
 #[pymodule]
 mod _native {
     use pyo3::prelude::*;
+    use seqmax_core::run::Checkpoint;
     use seqmax_core::search::greedy;
     use seqmax_core::simd;
 
@@ -73,6 +74,11 @@ mod _native {
         crate::arguments::with_arguments(arguments, |given| {
             crate::observer::interruptible(py, |meter| greedy::cover_in_rounds(given, meter))
         })
+    }
+
+    #[pyfunction]
+    fn stored_answer(version: u32, body: &[u8]) -> PyResult<Option<Vec<u32>>> {
+        crate::errors::guarded(|| Ok(Checkpoint { version, body, is_rounded: false }.answer()))
     }
 
     /// A quick 128-bit hash, against accidents and not attacks.

@@ -147,8 +147,9 @@ impl Objective {
         py: Python,
         k: usize,
         prefix: Vec<Item>,
+        exclude: Vec<Item>,
     ) -> PyResult<(Vec<Item>, f64, f64, u64)> {
-        let (objective, (exclude, constraints)) = (&*self.inner, Default::default());
+        let (objective, constraints) = (&*self.inner, Vec::new());
         let statement = Statement { shape: objective.shape(), k, prefix, exclude, constraints };
         interruptible(py, |_| {
             let (feasible, listener) = (&FeasibleSet::new(statement)?, &mut Listener::default());

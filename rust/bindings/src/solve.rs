@@ -21,8 +21,8 @@ pub struct Solver {
     feasible: Py<FeasibleSet>,
     limits: Limits,
     listeners: Listeners,
-    /// What to call the checkpoint in an error, its format version and its body.
-    resume: Option<(String, u32, Py<PyBytes>)>,
+    /// What to call the checkpoint in an error, its format version, its body, and whether it is rounded.
+    resume: Option<(String, u32, Py<PyBytes>, bool)>,
 }
 
 /// Seconds, evaluations and the target.
@@ -54,7 +54,7 @@ impl Solver {
         feasible: Py<FeasibleSet>,
         limits: Limits,
         listeners: Listeners,
-        resume: Option<(String, u32, Py<PyBytes>)>,
+        resume: Option<(String, u32, Py<PyBytes>, bool)>,
     ) -> Self {
         Self { objective, labels, feasible, limits, listeners, resume }
     }
@@ -113,10 +113,9 @@ impl Solver {
         solve: impl FnOnce(Run) -> run::Outcome + Send,
     ) -> PyResult<Outcome> {
         let (objective, (seconds, max_evaluations, target)) = (self.objective.get(), self.limits);
-        let checkpoint = self
-            .resume
-            .as_ref()
-            .map(|&(_, version, ref body)| Checkpoint { version, body: body.as_bytes(py) });
+        let checkpoint = self.resume.as_ref().map(|&(_, version, ref body, is_rounded)| {
+            Checkpoint { version, body: body.as_bytes(py), is_rounded }
+        });
         let outcome = objective.compute(py, threads, || {
             let (progress, on_improve, save) = &self.listeners;
             let (progress, on_improve, save) =

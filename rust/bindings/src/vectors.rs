@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
+use seqmax_core::Item;
 use seqmax_core::matrix::{self, Cell, Cells, Dense};
 
 use crate::errors::guarded;
@@ -32,6 +33,11 @@ impl Vectors {
             Err(_) => copied(table.extract::<PyReadonlyArray2<f64>>()?)?,
         };
         Ok(Self { inner: Arc::new(vectors) })
+    }
+
+    /// Pairs of a vector and the first that it is a copy of.
+    fn copies(&self) -> Vec<(Item, Item)> {
+        self.inner.copies()
     }
 
     /// A table that gives the same vectors again.

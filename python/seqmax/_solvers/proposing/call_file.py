@@ -9,7 +9,7 @@ import json
 import math
 import os
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from seqmax import _native
@@ -79,6 +79,9 @@ class CallFile(CheckpointFile):
         raise ValueError(
             f"{self.name} is damaged in line {number}: delete that line to go on without its call"
         )
+
+    def sequences(self) -> Iterator[tuple[int, ...]]:
+        return (call.indices for call in self.stored)
 
     def ensure(self, calls: Sequence[Call]) -> None:
         """Write the file with these calls, unless it is there."""

@@ -11,9 +11,9 @@ from seqmax._solvers.call_log import LEAST_FRESH_CALLS, CallLog
 from seqmax._solvers.limits import reason_for
 from seqmax._solvers.monitor import Monitor
 from seqmax._solvers.options import Options
-from seqmax._solvers.proposing.call_file import Call
+from seqmax._solvers.proposing.call_file import Call, CallFile
 from seqmax._solvers.proposing.executors import Answer, Workers, workers_for
-from seqmax._solvers.proposing.search import Indices, Search, open_file
+from seqmax._solvers.proposing.search import Indices, Search
 
 # The calls without a limit from the user: the fewest that `maximize` gives any function, times the
 # effort. The model has little to go on with under a hundred.
@@ -32,11 +32,16 @@ def _fresh_calls(calls: float) -> float:
 
 class Loop:
     def __init__(
-        self, options: Options, start: Sequence[int], initial: list[list[int]], effort: float
+        self,
+        options: Options,
+        start: Sequence[int],
+        initial: list[list[int]],
+        effort: float,
+        file: CallFile | None,
     ) -> None:
         problem = options.problem
         self._options, self._is_noisy = options, problem.internals.is_noisy
-        self._file = open_file(options.checkpoint, options.solver, problem)
+        self._file = file
         self._search = Search(problem, start, options.seed, self._file, is_warm=bool(initial))
         self._initial = [] if self._search.calls else initial
         self._earlier_calls = len(self._search.calls)

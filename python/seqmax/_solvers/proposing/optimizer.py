@@ -53,7 +53,8 @@ class Optimizer:
         shape = Callback(_never_called, items, repeats=repeats, ordered=ordered, noisy=noisy)
         problem = Problem.of(shape, k, None, None, None, constraints)
         self._file = open_file(checkpoint, "Optimizer", problem)
-        self._start = problem.find_start(None, persistent=False)
+        stored = () if self._file is None else self._file.sequences()
+        self._start = problem.find_start(lambda: None, persistent=False, stored=stored)
         self._search = Search(problem, self._start, seed, self._file)
         self._is_ordered = ordered
         self._pending: set[Indices] = set()

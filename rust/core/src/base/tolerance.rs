@@ -21,9 +21,13 @@ pub const BUDGET: f64 = 1e-9;
 /// A user's function is taken to be unchanged if it repeats a stored value within this.
 const SAME_FUNCTION: f64 = 1e-9;
 
+/// Or within this, if it is added to arrays whose last bits have changed, perhaps in single precision.
+const ROUNDED_FUNCTION: f64 = 1e-5;
+
 /// Whether a user's function has repeated its `old` value.
-pub fn is_repeated(old: f64, new: f64) -> bool {
-    new == old || (new - old).abs() < SAME_FUNCTION * new.abs()
+pub fn is_repeated(old: f64, new: f64, is_rounded: bool) -> bool {
+    let tolerance = if is_rounded { ROUNDED_FUNCTION } else { SAME_FUNCTION };
+    new == old || (new - old).abs() < tolerance * new.abs()
 }
 
 /// Whether `value` is higher than `other` by more than [`SAME_VALUE`].

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use crate::base::marks::Marks;
 use crate::problem::constraint::{Conflict, Groups, Rule, View};
 use crate::{Arguments, Constraint, Error, Item, Move};
@@ -90,6 +92,16 @@ impl Rule for Spacing {
     fn may_append(&self, start: &View, item: Item, _: &dyn Fn(Item) -> bool) -> bool {
         let (group, mut near) = (self.groups.of(item), self.near(start.length(), start.length()));
         group.is_none() || near.all(|at| self.groups.of(start.at(at)) != group)
+    }
+
+    /// Each group fits once into every whole stretch of the distance, and some once more into the rest.
+    fn most_among(&self, items: &[Item], repeats: bool, length: usize) -> usize {
+        let (each, mut supply) = (if repeats { length } else { 1 }, FxHashMap::default());
+        items.iter().for_each(|&item| *supply.entry(self.groups.of(item)).or_insert(0) += each);
+        let (free, whole) = (supply.remove(&None).unwrap_or(0), length / self.distance);
+        let more = supply.values().filter(|&&count| count > whole).count();
+        let spread: usize = supply.values().map(|&count| whole.min(count)).sum();
+        length.min(free + spread + more.min(length % self.distance))
     }
 
     fn allows_exchange(&self, first: Item, second: Item) -> bool {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::constraint::{Budget, Constraint, IndexedSequence, Rule, Travel};
+use super::constraint::{Budget, Constraint, IndexedSequence, Pins, Rule, Travel};
 use super::usage::Cheapest;
 use crate::base::marks::Marks;
 use crate::{Error, Item, Move, Order, Shape};
@@ -54,6 +54,8 @@ pub struct FeasibleSet {
     pub(super) statement: Statement,
     /// All constraints as one, with `required` sorted and closed under prerequisites.
     pub(super) constraint: Constraint,
+    /// Its pins, which are also the last of its rules if there are any.
+    pub(super) pins: Arc<Pins>,
     /// By item; empty if none is.
     pub(super) is_required: Vec<bool>,
     /// The rules that any move can affect, and by item those that only its own moves can.
@@ -102,8 +104,7 @@ impl FeasibleSet {
     /// Whether the [constraint](Self::constraint)'s pins, needs and precedences say all that its rules do.
     pub(crate) fn has_only_pins_and_precedences(&self) -> bool {
         let mut parts = self.statement.constraints.iter();
-        parts
-            .all(|part| part.rules.is_empty() || !part.pins.is_empty() || !part.precedes.is_empty())
+        parts.all(|part| part.rules.is_empty() || !part.precedes.is_empty())
     }
 
     /// All constraints as one, for a strategy that is made for some of them.

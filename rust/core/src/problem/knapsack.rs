@@ -12,6 +12,8 @@ use crate::{Item, Meter, Result};
 
 /// The search for a multiplier is nested, so budgets beyond this many are added into one.
 const DUALISED_BUDGETS: usize = 2;
+/// Each budget takes a pass over the candidates, so any beyond this many are dropped.
+const MOST_BUDGETS: usize = 32;
 /// The search ends in about log2(candidates) steps; this guards against rounding.
 const MAX_STEPS: usize = 24;
 /// A mean of fewer choices than this still shows the multipliers that the bound started from.
@@ -55,7 +57,8 @@ impl<'a> FractionalKnapsack<'a> {
             candidates.iter().map(move |&item| budget.units(item) as f64 / left.max(1) as f64)
         };
         let all = set.constraint.budgets.iter().map(|budget| &**budget);
-        let mut binding: Vec<_> = all.zip(builder.usage.left.iter().copied()).collect();
+        let mut binding: Vec<_> =
+            all.zip(builder.usage.left.iter().copied()).take(MOST_BUDGETS).collect();
         binding.retain(|&budget| shares(budget).any(|share| share * slots as f64 > 1.0));
         let mut rest = Vec::new();
         if binding.len() > DUALISED_BUDGETS {

@@ -4,6 +4,7 @@
 mod builder;
 mod clash;
 pub mod constraint;
+mod exchanges;
 mod feasible;
 mod knapsack;
 mod presolve;

@@ -6,10 +6,13 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;
-use super::constraint::{Budget, Constraint, Quota};
+use super::constraint::{Budget, Constraint, Pins, Quota, Rule};
 use super::feasible::{FeasibleSet, Statement};
-use super::usage::{Cheapest, Usage};
+use super::usage::Cheapest;
 use crate::{Error, Item, MAX_LENGTH, memory};
+
+/// Pins are compared with precedences only within this many steps. Backtracking soon refutes more.
+const MOST_PIN_CHECKS: usize = 500_000;
 
 type Arrows = FxHashMap<Item, Vec<Item>>;
 
@@ -59,6 +62,8 @@ impl FeasibleSet {
     pub fn new(statement: Statement) -> Result<Self, Error> {
         let Statement { shape, k, ref prefix, ref constraints, .. } = statement;
         let mut all = Constraint::all_of(constraints);
+        let pins = Arc::new(Pins::new(&all.pins));
+        all.rules.extend((!all.pins.is_empty()).then(|| pins.clone() as _));
         for travel in &all.travels {
             all.budgets.extend(travel.implied_budget(shape.repeats)?.map(Arc::new));
         }
@@ -66,7 +71,9 @@ impl FeasibleSet {
         let tables = 8 * all.budgets.len() * (k.min(shape.items.max(MAX_LENGTH)) + groups);
         memory::ensure(shape.scratch_bytes() + tables, "the search")?;
 
-        let allowed = allowed_items(&statement, &all);
+        let is_allowed = allowed_items(&statement, &all);
+        let allowed: Vec<Item> =
+            (0..shape.items as Item).filter(|&item| is_allowed[item as usize]).collect();
         if !shape.repeats && all.min_length == prefix.len() + allowed.len() && !all.rules.is_empty()
         {
             // The rules look further ahead when they know that an item must appear.
@@ -94,6 +101,7 @@ impl FeasibleSet {
             allowed: allowed.into(),
             statement,
             constraint: all,
+            pins,
             is_required,
             global_rules,
             rules_of,
@@ -103,7 +111,7 @@ impl FeasibleSet {
             unit_costs: Vec::new(),
             obstacle: None,
         };
-        set.tabulate_costs();
+        set.tabulate_costs(&is_allowed);
         set.k = k.min(set.longest());
         set.obstacle = set.find_obstacle();
         Ok(set)
@@ -114,19 +122,22 @@ impl FeasibleSet {
         topological_order(&arrows(self.constraint.precedes.iter().copied())).0
     }
 
-    fn tabulate_costs(&mut self) {
+    fn tabulate_costs(&mut self, is_allowed: &[bool]) {
         let budgets = &self.constraint.budgets;
         self.costs.resize(if budgets.is_empty() { 0 } else { self.shape.items }, 0.0);
         for budget in budgets {
             // One budget keeps its own scale, so that equal ratios of gain to cost stay equal.
             let scale = if budgets.len() == 1 { 1.0 } else { budget.limit.max(f64::MIN_POSITIVE) };
-            for (sum, item) in self.costs.iter_mut().zip(0..) {
-                *sum += budget.cost(item) / scale;
-            }
+            budget.costs.each(|item, cost| self.costs[item as usize] += cost / scale);
             self.unit_costs.push(budget.cost_of_a_unit() / scale);
             // The caller refuses a k that is still above the most that a solver may hold.
             let most = self.k.min(if self.shape.repeats { MAX_LENGTH + 1 } else { usize::MAX });
-            self.cheapest.push(Cheapest::new(budget, &self.allowed, self.shape.repeats, most));
+            self.cheapest.push(Cheapest::new(
+                budget,
+                (is_allowed, self.allowed.len()),
+                self.shape.repeats,
+                most,
+            ));
         }
         for quota in &self.constraint.quotas {
             let by_budget = budgets.iter().map(|budget| {
@@ -190,7 +201,7 @@ impl FeasibleSet {
             // The caller refuses such a k, at which sums of costs could overflow.
             None
         } else {
-            self.order_obstacle().or_else(|| Builder::obstacle(self))
+            self.order_obstacle().or_else(|| self.crowding()).or_else(|| Builder::obstacle(self))
         }
     }
 
@@ -201,38 +212,83 @@ impl FeasibleSet {
         if has_cycle(&later) {
             return Some("items that must appear would each have to come before the other");
         }
-        let is_unique = !self.shape.repeats;
-        for (index, &(item, position)) in self.constraint.pins.iter().enumerate() {
+        let (pins, repeats) = (&self.constraint.pins, self.shape.repeats);
+        let is_misplaced = |&(item, position): &(Item, isize)| {
             let (before, after) = (reachable(&earlier, vec![item]), reachable(&later, vec![item]));
             let is_crowded = match position < 0 {
-                true => is_unique && after.len() > position.unsigned_abs(),
+                true => !repeats && after.len() > position.unsigned_abs(),
                 false => before.len() > position.unsigned_abs() + 1,
             };
-            let clashes = |&(other, at): &(Item, isize)| match (at < 0) == (position < 0) {
-                false => false,
-                true if at == position => other != item,
-                true if at < position => is_unique && after.contains(&other),
-                true => is_unique && before.contains(&other),
+            let is_passed = |&(other, at): &(Item, isize)| {
+                (at < 0) == (position < 0) && at < position && after.contains(&other)
             };
-            if is_crowded || self.constraint.pins[..index].iter().any(clashes) {
-                return Some("an item cannot be at its position");
-            }
+            is_crowded || !repeats && pins.iter().any(is_passed)
+        };
+        let is_quick = pins.len() * (pins.len() + pairs().count()) <= MOST_PIN_CHECKS;
+        let has_clash = self.pins.has_clash(repeats)
+            || self.pinned_lengths().next().is_none()
+            || is_quick && pins.iter().any(is_misplaced);
+        has_clash.then_some("an item cannot be at its position")
+    }
+
+    /// A length that no feasible sequence is below.
+    fn shortest(&self) -> usize {
+        let demands = self.constraint.quotas.iter().map(|quota| quota.demand() as usize);
+        demands.fold(
+            self.min_length().max(self.constraint.required.len()).max(self.fixed()),
+            usize::max,
+        )
+    }
+
+    /// The lengths at which the pins from the two ends agree, in rising order.
+    pub(super) fn pinned_lengths(&self) -> impl Iterator<Item = usize> {
+        (self.shortest()..=self.k).filter(|&length| self.pins.suit(length, self.shape.repeats))
+    }
+
+    /// Counts whether the items that are asked for can stand as far apart as a rule wants them.
+    fn crowding(&self) -> Option<&'static str> {
+        let (all, repeats) = (&self.constraint, self.shape.repeats);
+        if self.global_rules.is_empty() || !all.demands_items(self.fixed()) {
+            return None;
         }
-        None
+        let items = [&self.prefix[..], &self.allowed].concat();
+        let is_crowded = |rule: &dyn Rule| {
+            let lengths = Vec::from_iter(self.shortest()..=self.k);
+            let possible =
+                lengths.partition_point(|&it| rule.most_among(&items, repeats, it) == it);
+            let Some(&longest) = lengths[..possible].last() else { return true };
+            let lacks_room = |quota: &Arc<Quota>| {
+                let mut members = vec![Vec::new(); quota.at_least.len()];
+                items.iter().for_each(|&it| {
+                    quota.groups.of(it).into_iter().for_each(|at| members[at].push(it))
+                });
+                let mut groups = members.iter().zip(&quota.at_least);
+                groups.any(|(own, &least)| rule.most_among(own, repeats, longest) < least as usize)
+            };
+            rule.most_among(&all.required, false, longest) < all.required.len()
+                || all.quotas.iter().filter(|quota| quota.demand() > 0).any(lacks_room)
+        };
+        let mut rules = self.global_rules.iter().map(|&rule| &*all.rules[rule]);
+        rules.any(is_crowded).then_some("too few other items can stand between those of one group")
     }
 }
 
-/// The items that nothing rules out on its own, and whose prerequisites are such items too.
-fn allowed_items(statement: &Statement, all: &Constraint) -> Vec<Item> {
+/// By item: whether nothing rules it out on its own, nor any of its prerequisites.
+fn allowed_items(statement: &Statement, all: &Constraint) -> Vec<bool> {
     let mut open = vec![true; statement.shape.items];
     statement.exclude.iter().for_each(|&item| open[item as usize] = false);
-    let usage = Usage::new(all);
-    open.iter_mut().zip(0..).for_each(|(open, item)| *open &= usage.has_room_for(item));
+    for budget in &all.budgets {
+        budget.units.each(|item, units| open[item as usize] &= units <= Budget::CAPACITY);
+    }
+    for quota in all.quotas.iter().filter(|quota| quota.at_most.contains(&0)) {
+        let has_room = |item| quota.groups.of(item).is_none_or(|group| quota.at_most[group] > 0);
+        open.iter_mut().zip(0..).for_each(|(open, item)| *open &= has_room(item));
+    }
     let dependants = arrows(all.needs.iter().map(|&(item, needed)| (needed, item)));
     let closed = dependants.keys().copied().filter(|&item| !open[item as usize]).collect();
     let spent = if statement.shape.repeats { &[] } else { &statement.prefix[..] };
     for item in reachable(&dependants, closed).iter().chain(spent) {
         open[*item as usize] = false;
     }
-    (0..open.len() as Item).filter(|&item| open[item as usize]).collect()
+    open
 }

@@ -1,15 +1,17 @@
 //! Finds a feasible sequence without the objective, or proves that there is none.
 //!
 //! Backtracking is complete and is good at chains of prerequisites. Min-conflicts is good where
-//! backtracking errs early, as with spacing. They take turns, with more work each time.
+//! backtracking errs early, as with spacing. Under budgets a tabu search joins them. They take turns, with
+//! more work each time.
 
 use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;
 use super::constraint::{Constraint, Quota};
+use super::exchanges::Exchanges;
 use super::feasible::FeasibleSet;
 use super::state::ConstraintState;
 use crate::{Item, Meter, Random, Result};
@@ -67,19 +69,54 @@ impl FeasibleSet {
     /// No new turn begins after this much `work`.
     pub(crate) fn start_within(&self, work: u64, meter: &mut Meter) -> Result<Start> {
         let (end, mut turn) = (meter.work().saturating_add(work), FIRST_TURN);
-        let mut random = Random::seed_from_u64(0);
+        let (random, mut exchanges) = (&mut Random::seed_from_u64(0), None);
+        // Backtracking settles the length last, so several pins are laid out at each length in turn.
+        let has_pins = self.obstacle.is_none() && self.constraint.pins.len() > 1;
+        let mut lengths = self.pinned_lengths().take_while(|_| has_pins);
         loop {
+            if let Some(length) = lengths.next()
+                && let Some(found) =
+                    self.min_conflicts(&self.around_pins(length), turn, random, meter)?
+            {
+                return Ok(Start::Found(found));
+            }
             let longest = match self.backtrack(turn, meter)? {
                 Start::NotFound(longest) => longest,
                 settled => return Ok(settled),
             };
-            if let Some(sequence) = self.min_conflicts(&longest, turn, &mut random, meter)? {
-                return Ok(Start::Found(sequence));
-            } else if meter.work() >= end {
-                return Ok(Start::NotFound(longest));
+            let mut found = self.min_conflicts(&longest, turn, random, meter)?;
+            if found.is_none() && self.budgets() > 0 && !self.has_travel() {
+                found = exchanges
+                    .get_or_insert_with(|| Exchanges::new(self, &longest))
+                    .run(turn, random, meter)?;
             }
-            turn = turn.saturating_mul(2);
+            match found {
+                Some(sequence) => return Ok(Start::Found(sequence)),
+                None if meter.work() >= end => return Ok(Start::NotFound(longest)),
+                None => turn = turn.saturating_mul(2),
+            }
         }
+    }
+
+    /// The prefix and the pinned items in their places, and the neediest others between them.
+    fn around_pins(&self, length: usize) -> Vec<Item> {
+        let laid_out = self.pins.laid_out(length);
+        let pinned: FxHashSet<Item> = laid_out.iter().flatten().copied().collect();
+        let mut others = self.items_by_need(&Builder::new(self));
+        others.retain(|item| !pinned.contains(item));
+        let mut others = others.iter().copied().cycle().take(if self.shape.repeats {
+            length
+        } else {
+            others.len()
+        });
+        // One that is pinned to the prefix is there already, or cannot be.
+        let free =
+            laid_out[self.fixed()..].iter().map(|item| item.filter(|&item| self.allows(item)));
+        self.prefix
+            .iter()
+            .copied()
+            .chain(free.filter_map(|item| item.or_else(|| others.next())))
+            .collect()
     }
 
     /// A depth-first search that tries required items first, and then cheap ones.
@@ -135,9 +172,7 @@ impl FeasibleSet {
                     self.constraint.quotas.iter().any(|quota| is_wanted(quota)),
                 );
             }
-            let from_end =
-                self.constraint.pins.iter().find(|&&(pinned, at)| pinned == item && at < 0);
-            from_end.map_or(0, |&(_, at)| isize::MAX + at)
+            self.pins.distance_from_end(item).map_or(0, |distance| isize::MAX - distance as isize)
         };
         // Where most items must appear, one that comes too early shuts out too many others.
         let mut turns = FxHashMap::default();

@@ -108,20 +108,28 @@ pub(super) struct Cheapest {
 }
 
 impl Cheapest {
-    /// For up to `most` items.
-    pub fn new(budget: &Budget, allowed: &[Item], repeats: bool, most: usize) -> Self {
-        let mut units: Vec<i64> = allowed.iter().map(|&item| budget.units(item)).collect();
-        if let Some(&least) = units.iter().min().filter(|_| repeats) {
-            units = vec![least; most];
+    /// For up to `most` items, of the `count` that are allowed.
+    pub fn new(
+        budget: &Budget,
+        (is_allowed, count): (&[bool], usize),
+        repeats: bool,
+        most: usize,
+    ) -> Self {
+        let mut units = Vec::new();
+        budget
+            .units
+            .each(|item, own| units.extend((own > 0 && is_allowed[item as usize]).then_some(own)));
+        let mut free = count - units.len();
+        if repeats && count > 0 {
+            let least = units.iter().min().filter(|_| free == 0);
+            (free, units) = least.map_or((most, Vec::new()), |&least| (0, vec![least; most]));
         }
-        let count = units.len();
-        units.retain(|&units| units > 0);
         units.sort_unstable();
         let sums = units.iter().take(most).scan(0i64, |sum, &units| {
             *sum = sum.saturating_add(units);
             Some(*sum)
         });
-        Self { free: count - units.len(), sums: [0].into_iter().chain(sums).collect() }
+        Self { free, sums: [0].into_iter().chain(sums).collect() }
     }
 
     /// The most items that fit in so many units.

@@ -11,7 +11,7 @@ use super::Run;
 use super::cache::Cache;
 use super::format::Body;
 use crate::base::archive::Archive;
-use crate::{Error, Item, Scored, memory, tolerance};
+use crate::{Error, Improvement, Item, Scored, memory, tolerance};
 
 /// Raise this when the search's steps or its saved state change. That needs no new format.
 const BOOKMARK_REVISION: u64 = 8;
@@ -20,6 +20,15 @@ const BOOKMARK_REVISION: u64 = 8;
 pub struct Checkpoint<'a> {
     pub version: u32,
     pub body: &'a [u8],
+    /// Whether the problem's numbers have changed in their last bits since, as on another processor.
+    pub is_rounded: bool,
+}
+
+impl Checkpoint<'_> {
+    /// Its best sequence, unless it is damaged.
+    pub fn answer(self) -> Option<Vec<Item>> {
+        Some(Body::read(self.version, self.body, 1.0)?.front.members().last()?.sequence.clone())
+    }
 }
 
 /// The part of a run that is a solver's own.
@@ -122,9 +131,12 @@ impl Run<'_> {
 
     pub(super) fn restore(&mut self, checkpoint: Checkpoint) -> Result<(), Error> {
         memory::ensure(checkpoint.body.len() * 4, "the checkpoint")?;
-        let body =
+        let mut body =
             Body::read(checkpoint.version, checkpoint.body, self.factor).ok_or_else(damaged)?;
-        let best = self.check(&body)?;
+        let mut best = self.check(&body, checkpoint.is_rounded)?;
+        if checkpoint.is_rounded {
+            best = self.score_anew(&mut body)?;
+        }
         self.scorer.cache = Cache::from_bytes(&body.cache)?;
         self.meter.status.best = Some(self.factor * best);
         (self.earlier_evaluations, self.earlier_seconds) = (body.evaluations, body.seconds);
@@ -144,16 +156,46 @@ impl Run<'_> {
         Ok(())
     }
 
+    /// Gives the stored sequences their present values, drops all that rests on the old ones, and returns
+    /// the best.
+    fn score_anew(&self, body: &mut Body) -> Result<f64, Error> {
+        let rescored = |old: &[Scored]| {
+            let mut archive = Archive::default();
+            for Scored { sequence, .. } in old {
+                // GSEMO's population also holds sequences that are longer than k.
+                let is_known =
+                    sequence.iter().all(|&item| (item as usize) < self.problem.shape.items);
+                let value = if is_known {
+                    self.problem.objective.value(sequence)?
+                } else {
+                    return Err(damaged());
+                };
+                if archive.is_improved_by(sequence.len(), value) {
+                    archive.insert(sequence, value);
+                }
+            }
+            Ok(archive)
+        };
+        body.front = rescored(body.front.members())?;
+        body.population = rescored(&body.population)?.members().to_vec();
+        let best = body.front.members().last().ok_or_else(damaged)?.value;
+        let last = body.history.pop().map(|last| Improvement { value: best, ..last });
+        body.history.retain(|step| step.value < best);
+        body.history.extend(last);
+        (body.cache, body.bookmark) = (Cache::default().to_bytes()?, Vec::new());
+        Ok(best)
+    }
+
     /// The best value of a body that could have come from this problem.
-    fn check(&self, body: &Body) -> Result<f64, Error> {
+    fn check(&self, body: &Body, is_rounded: bool) -> Result<f64, Error> {
         let objective = self.problem.objective;
         let is_valid = body.front.is_valid(|sequence| self.problem.contains(sequence))
             && body.evaluations.max(body.iterations) <= i64::MAX as u64;
         let best = body.front.members().last().filter(|_| is_valid).ok_or_else(damaged)?;
         // A function has no fingerprint, but it can be asked again. An uncached one may be noisy.
-        if objective.calls().is_none_or(|calls| calls.cached) {
+        if objective.calls().map_or(!is_rounded, |calls| calls.cached) {
             let value = objective.value(&best.sequence)?;
-            if !tolerance::is_repeated(best.value, value) {
+            if !tolerance::is_repeated(best.value, value, is_rounded) {
                 return Err(Error::Checkpoint(format!(
                     "is from another problem: its best sequence was worth {}, and is now worth {}",
                     self.factor * best.value,

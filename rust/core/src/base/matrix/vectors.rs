@@ -67,6 +67,21 @@ impl Vectors {
         &self.dense
     }
 
+    /// Pairs of a vector and the first one with the same bits. Zero vectors are left out.
+    pub fn copies(&self) -> Vec<(Item, Item)> {
+        // Only vectors of one length need to be compared, which spares a pass over nearly all.
+        let mut counts = FxHashMap::<u64, usize>::default();
+        self.lengths.iter().for_each(|length| *counts.entry(length.to_bits()).or_default() += 1);
+        let suspects =
+            (0..).zip(&self.lengths).filter(|it| *it.1 > 0.0 && counts[&it.1.to_bits()] > 1);
+        let mut firsts = FxHashMap::<&[u8], Item>::default();
+        let copy = |(index, _)| {
+            let bytes = with_cells!(self.dense, cells => bytemuck::cast_slice(slice(cells, &self.dense, index)));
+            Some((index, *firsts.entry(bytes).or_insert(index))).filter(|pair| pair.0 != pair.1)
+        };
+        suspects.filter_map(copy).collect()
+    }
+
     pub(crate) fn count(&self) -> usize {
         self.dense.height
     }

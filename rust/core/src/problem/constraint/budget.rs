@@ -9,9 +9,9 @@ const UNITS: f64 = (1u64 << 48) as f64;
 ///
 /// Costs are counted in whole units, so a sum is the same in any order and after any moves.
 pub struct Budget {
-    costs: ByItem<f64>,
+    pub(crate) costs: ByItem<f64>,
     /// The costs, rounded up. One that passes the capacity is cut to just above it.
-    units: ByItem<i64>,
+    pub(crate) units: ByItem<i64>,
     pub(crate) limit: f64,
 }
 
@@ -26,10 +26,6 @@ impl Budget {
         };
         let units = ByItem::new(costs.iter().map(in_units), 0)?;
         Ok(Self { costs: ByItem::new(costs.iter().copied(), 0.0)?, units, limit })
-    }
-
-    pub(crate) fn cost(&self, item: Item) -> f64 {
-        self.costs.get(item)
     }
 
     #[inline(always)]

@@ -26,6 +26,16 @@ impl<T: Copy + PartialEq> ByItem<T> {
         })
     }
 
+    /// Visits at least all the items whose value is not the usual one, in no particular order.
+    pub fn each(&self, mut visit: impl FnMut(Item, T)) {
+        match self {
+            Self::Dense(values) => (0..).zip(values).for_each(|(item, &value)| visit(item, value)),
+            Self::Sparse { named, .. } => {
+                named.iter().for_each(|(&item, &value)| visit(item, value))
+            }
+        }
+    }
+
     #[inline(always)]
     pub fn get(&self, item: Item) -> T {
         match self {

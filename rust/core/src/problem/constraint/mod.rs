@@ -2,6 +2,7 @@
 
 mod budget;
 mod by_item;
+mod pins;
 mod quota;
 mod rule;
 mod travel;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 pub use budget::Budget;
 pub use by_item::ByItem;
+pub(crate) use pins::Pins;
 pub use quota::{Groups, NO_GROUP, Quota};
 pub use rule::{Conflict, Rule};
 pub use travel::Travel;
@@ -19,7 +21,7 @@ pub use view::View;
 
 use crate::Item;
 
-/// A sequence obeys a constraint if it keeps the first six fields. The last three follow from the
+/// A sequence obeys a constraint if it keeps the first seven fields. The last two follow from the
 /// rules, and let the presolve see a clash without a search. A constraint fills in those it needs.
 #[derive(Default)]
 pub struct Constraint {
@@ -29,7 +31,7 @@ pub struct Constraint {
     pub required: Vec<Item>,
     pub min_length: usize,
     pub rules: Vec<Arc<dyn Rule>>,
-    /// (item, position), with negative positions from the end.
+    /// (item, position), with negative positions from the end. The item is also `required`.
     pub pins: Vec<(Item, isize)>,
     /// (item, prerequisite): the item cannot appear alone.
     pub needs: Vec<(Item, Item)>,

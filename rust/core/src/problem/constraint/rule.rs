@@ -37,6 +37,11 @@ pub trait Rule: Send + Sync {
     /// or a least quota, it must refuse every item after which the sequence would break the rule.
     fn may_append(&self, start: &View, item: Item, is_required: &dyn Fn(Item) -> bool) -> bool;
 
+    /// The most of these items that a sequence of this length can hold, if the rule limits that.
+    fn most_among(&self, _items: &[Item], _repeats: bool, length: usize) -> usize {
+        length
+    }
+
     /// Whether these two, as neighbours, can always change places in a sequence that obeys it. The
     /// branch and bound then tries only one of their orders.
     fn allows_exchange(&self, _first: Item, _second: Item) -> bool {

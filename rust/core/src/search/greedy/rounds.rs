@@ -51,9 +51,9 @@ pub fn cover_in_rounds(arguments: &Arguments, meter: &mut Meter) -> Result<Vec<I
             let next = waiting[..unread].last().copied();
             let Some(entry) = next.max(stale.peek().copied()) else { break };
             if Some(entry) == next {
-                unread -= 1
+                unread -= 1;
             } else {
-                drop(stale.pop())
+                stale.pop();
             }
             let (.., place, item) = entry;
             meter.spend(50 + 2 * rounds.covers.columns(item).len() as u64)?;

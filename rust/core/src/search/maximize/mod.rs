@@ -55,6 +55,11 @@ pub fn solve(mut run: Run, settings: Settings) -> Outcome {
     }
     if let Some(best) = outcome.front.last_mut() {
         outcome.upper_bound = schedule.bounding.final_bound(problem, best, work, seconds);
+        // A closed tree is no proof where gains and losses cancel beyond its digits.
+        if matches!(outcome.end, Ok(StopReason::Optimal)) && outcome.upper_bound != Some(best.value)
+        {
+            outcome.end = Ok(StopReason::Exhausted);
+        }
         problem.present(&mut best.sequence);
         outcome.answer = Some(best.clone());
     }

@@ -1,0 +1,78 @@
+//! A tabu search of best exchanges, for a sequence that meets tight budgets. Min-conflicts tries only a few
+//! random exchanges in a step, and among costs that trade off against each other hardly any of those helps.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use super::feasible::FeasibleSet;
+use super::state::ConstraintState;
+use crate::{Item, Meter, Move, Random, Result};
+
+/// A step looks at about this many exchanges: of the cheapest items, and of as many random ones.
+const EXCHANGES: usize = 30_000;
+/// An item that has come or gone stays so for up to this many steps.
+const TENURE: usize = 7;
+/// Quotas and rules weigh this much more than budgets, or dropping an item would always seem to pay.
+const DEMAND_WEIGHT: f64 = 1000.0;
+
+pub(super) struct Exchanges<'a> {
+    constraints: ConstraintState<'a>,
+    /// By rising cost.
+    items: Vec<Item>,
+    /// By item, the step until which it may not move.
+    tabu_until: Vec<usize>,
+    step: usize,
+}
+
+impl<'a> Exchanges<'a> {
+    pub fn new(set: &'a FeasibleSet, start: &[Item]) -> Self {
+        let (mut constraints, mut items) = (ConstraintState::new(set), set.allowed.to_vec());
+        constraints.reset(start);
+        items.sort_by(|&a, &b| set.cost(a).total_cmp(&set.cost(b)));
+        Self { constraints, items, tabu_until: vec![0; set.shape.items], step: 0 }
+    }
+
+    /// Goes on for about this much work.
+    pub fn run(
+        &mut self,
+        work: u64,
+        random: &mut Random,
+        meter: &mut Meter,
+    ) -> Result<Option<Vec<Item>>> {
+        let end = meter.work().saturating_add(work);
+        while !self.constraints.is_feasible() {
+            if meter.work() > end {
+                return Ok(None);
+            }
+            self.step += 1;
+            if let Some(change) = self.best_move(random, meter)? {
+                for &item in change.touched(self.constraints.sequence()).concat().iter() {
+                    self.tabu_until[item as usize] = self.step + random.random_range(1..=TENURE);
+                }
+                self.constraints.apply(change);
+            }
+        }
+        Ok(Some(self.constraints.sequence().to_vec()))
+    }
+
+    fn best_move(&self, random: &mut Random, meter: &mut Meter) -> Result<Option<Move>> {
+        let (state, sequence) = (&self.constraints, self.constraints.sequence());
+        let is_free = |item: Item| self.tabu_until[item as usize] < self.step;
+        let positions = (state.set.fixed()..sequence.len()).filter(|&at| is_free(sequence[at]));
+        let count = (sequence.len() + EXCHANGES / (2 + 2 * sequence.len())).min(self.items.len());
+        let (cheap, dear) = self.items.split_at(count);
+        let items = cheap.iter().chain(dear.sample(random, count - sequence.len().min(count)));
+        let mut best = (f64::INFINITY, None);
+        for &item in items.filter(|&&item| is_free(item) && !state.is_used_up(item)) {
+            meter.spend((1 + sequence.len() as u64) * state.move_cost())?;
+            let exchanges = positions.clone().map(|position| Move::Replace { position, item });
+            for change in exchanges.chain([Move::Insert { slot: sequence.len(), item }]) {
+                let overrun = state.usage.overrun_after(change.added(), change.removed(sequence));
+                let overrun = overrun * state.set.k as f64;
+                let weighted = DEMAND_WEIGHT * (state.violation_after(change) - overrun) + overrun;
+                best = if weighted < best.0 { (weighted, Some(change)) } else { best };
+            }
+        }
+        meter.spend(100).map(|()| best.1)
+    }
+}
