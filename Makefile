@@ -8,7 +8,7 @@ SOURCES := Cargo.toml Cargo.lock pyproject.toml $(shell find rust -name '*.rs' -
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 export VIRTUAL_ENV := $(abspath $(VENV))
 
-.PHONY: demo test lint types rust-tests python-tests wheel-test install-test bench format
+.PHONY: demo test lint types rust-tests python-tests wheel-test install-test cross-test docs bench format
 
 demo: $(VENV)/built
 	$(BIN)/seqmax solve events examples/views.csv -k 6 --titles examples/lessons.csv
@@ -44,6 +44,9 @@ wheel-test: $(VENV)/built
 install-test: wheel-test
 	$(BIN)/maturin sdist --out dist
 	$(BIN)/python .ci/check_install.py dist/*.tar.gz git+file://$(CURDIR)
+
+cross-test:
+	MAKEFLAGS= .ci/cross-test
 
 bench: $(VENV)/bench-tools $(VENV)/built
 	cargo bench --locked --package seqmax-benches

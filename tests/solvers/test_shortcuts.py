@@ -1,11 +1,13 @@
 """No shortcut, instruction set or way of calling a function may change what a seed gives."""
 
+import numpy as np
 import pytest
 
 import instances
 import seqmax
 from seqmax import _native
 from seqmax._solvers import gsemo as gsemo_module
+from seqmax.constraints import Before, Budget, Quota, Spacing
 
 # (n, k, iterations): tiny and stagnant, middling, long and saturated, and many items.
 SIZES = [(2, 3, 500), (7, 4, 4000), (30, 6, 8000), (40, 35, 4000)]
@@ -39,6 +41,32 @@ def test_gsemo_is_the_same_with_shortcuts_on_and_off(monkeypatch, kind, flavour)
 def test_shortcuts_hold_for_thousands_of_items(monkeypatch, kind):
     objective = instances.make(kind, n=2100, stages=8).objective
     assert_shortcuts_change_nothing(monkeypatch, objective, 4, seed=0, iterations=60_000)
+
+
+def limits(kind, n, seed):
+    rng = np.random.default_rng(seed)
+    return {
+        "quota": [Quota(rng.integers(4, size=n), at_most=2)],
+        "real costs": [Budget(rng.random(n), 2.5)],
+        "whole costs": [Budget(rng.integers(5, size=n), 9)],
+        "two budgets": [Budget(costs, 2.5) for costs in rng.random((2, n))],
+        "budget and rules": [
+            Budget(rng.random(n), 2.5),
+            Before(3, 1),
+            Spacing(np.arange(n) % 5, 2),
+        ],
+    }[kind]
+
+
+@pytest.mark.parametrize("flavour", ["plain", "near_ties"])
+@pytest.mark.parametrize(
+    "limit", ["quota", "real costs", "whole costs", "two budgets", "budget and rules"]
+)
+@pytest.mark.parametrize("kind", instances.KINDS)
+def test_shortcuts_hold_under_constraints(monkeypatch, kind, limit, flavour):
+    objective = instances.make(kind, flavour, n=60, stages=12).objective
+    options = {"constraints": limits(limit, 60, len(kind)), "seed": 1, "iterations": 25_000}
+    assert_shortcuts_change_nothing(monkeypatch, objective, 12, **options)
 
 
 @pytest.fixture

@@ -46,7 +46,7 @@ pub struct Identify<'a> {
 
 /// The platform's logarithm is the quicker, and its last bit cannot decide a tie.
 fn entropy(chances: impl Iterator<Item = f64>) -> f64 {
-    -chances.filter(|&chance| chance > 0.0).map(|chance| chance * chance.ln()).sum::<f64>()
+    -chances.filter(|&chance| chance > 0.0).map(|chance| chance * libm::log(chance)).sum::<f64>()
 }
 
 fn mass(rows: &[(u32, f64)]) -> f64 {

@@ -1,7 +1,5 @@
 //! The sequences that no other beats on both value and length.
 
-use std::ops::Range;
-
 use serde::{Deserialize, Serialize};
 
 use crate::Item;
@@ -48,25 +46,11 @@ impl Archive {
         self.members.partition_point(|member| member.sequence.len() < length)
     }
 
-    /// The lowest value that no member strictly dominates at this length. It never falls.
-    pub fn bar(&self, length: usize) -> f64 {
-        match self.best_within(length) {
-            None => f64::NEG_INFINITY,
-            Some(member) if member.sequence.len() == length => member.value,
-            Some(shorter) => shorter.value.next_up(),
-        }
-    }
-
-    pub fn holds(&self, sequence: &[Item]) -> bool {
-        self.best_within(sequence.len()).is_some_and(|member| member.sequence == sequence)
-    }
-
-    /// Adds a sequence that reaches the bar. Returns where the members that it replaced were.
-    pub fn insert(&mut self, sequence: &[Item], value: f64) -> Range<usize> {
+    /// Adds a sequence that no member strictly dominates, in the place of those that it weakly does.
+    pub fn insert(&mut self, sequence: &[Item], value: f64) {
         let start = self.shorter_than(sequence.len());
         let end = start + self.members[start..].partition_point(|member| member.value <= value);
         self.members.splice(start..end, [Scored { sequence: sequence.to_vec(), value }]);
-        start..end
     }
 
     /// Whether a sequence would be worth more than every member that is no longer.
@@ -123,12 +107,12 @@ mod tests {
             for (sequence, level) in offers {
                 let value = if level < 0 { f64::NEG_INFINITY } else { f64::from(level) };
                 let child = Scored { sequence, value };
-                if !list.iter().any(|m| weakly_dominates(m, &child) && !weakly_dominates(&child, m)) {
+                if !list.iter().any(|m| weakly_dominates(m, &child)) {
                     list.retain(|member| !weakly_dominates(&child, member));
                     list.push(child.clone());
                     list.sort_by_key(|member| member.sequence.len());
                 }
-                if value >= archive.bar(child.sequence.len()) {
+                if archive.is_improved_by(child.sequence.len(), value) {
                     archive.insert(&child.sequence, value);
                 }
                 prop_assert_eq!(archive.members(), &list[..]);

@@ -16,7 +16,9 @@ static AVAILABLE: LazyLock<Vec<(&str, Arch)>> = LazyLock::new(|| {
         pulp::x86::V4::try_new().map(|set| ("avx512", Arch::V4(set))),
         pulp::x86::V3::try_new().map(|set| ("avx2", Arch::V3(set))),
     ];
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    let vector = [pulp::aarch64::Neon::try_new().map(|set| ("neon", Arch::Neon(set)))];
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let vector = [None];
     vector.into_iter().flatten().chain([("baseline", Arch::Scalar)]).collect()
 });
@@ -60,7 +62,7 @@ pub(crate) use vectorised;
 /// which it does with gathers and at several times the cost.
 #[inline(always)]
 pub(crate) fn one_at_a_time() {
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     // SAFETY: there is no instruction in it.
     unsafe {
         std::arch::asm!("", options(nomem, nostack, preserves_flags));

@@ -154,7 +154,7 @@ pub fn objectives(random: &mut Random) -> Vec<Arc<dyn Objective>> {
     all.push(Arc::new(Graph::new(symmetric, &draw(random, ITEMS), Combine::Sum, None).unwrap()));
     let (shape, (calls, declared)) = (all[0].shape(), Default::default());
     let function = |sequence: &[Item]| {
-        sequence.iter().fold(1.0, |value: f64, &i| (value + f64::from(i)).sin())
+        sequence.iter().fold(1.0, |value: f64, &i| libm::sin(value + f64::from(i)))
     };
     all.push(Arc::new(BlackBox { function, shape, calls, declared }));
     all.extend(for_reranking(random));

@@ -7,7 +7,7 @@ mod cascade;
 mod coverage;
 #[cfg(test)]
 pub(crate) mod examples;
-mod facility;
+pub(crate) mod facility;
 mod features;
 mod graph;
 mod hypergraph;
@@ -18,7 +18,7 @@ mod relevance;
 mod shared;
 mod sum;
 mod tasks;
-mod transitions;
+pub(crate) mod transitions;
 
 use std::sync::Arc;
 

@@ -92,6 +92,11 @@ impl FeasibleSet {
         !self.statement.constraints.is_empty()
     }
 
+    /// Whether a start of a feasible sequence can go wrong other than by its length or a sole budget.
+    pub(crate) fn has_more_than_a_budget(&self) -> bool {
+        self.has_rules() || !self.constraint.quotas.is_empty() || self.budgets() > 1
+    }
+
     /// Whether any constraint looks at more than which items there are.
     pub(crate) fn has_rules(&self) -> bool {
         !self.constraint.rules.is_empty() || self.has_travel()
@@ -168,9 +173,9 @@ impl FeasibleSet {
 
     /// The share of the budget that a sequence uses, if there is exactly one. It is free of rounding
     /// that depends on the order.
-    pub(crate) fn sole_budget_share(&self, sequence: &[Item]) -> Option<f64> {
+    pub(crate) fn sole_budget(&self) -> Option<&Budget> {
         let [budget] = &self.constraint.budgets[..] else { return None };
-        Some(budget.units_of(sequence) as f64 / Budget::CAPACITY as f64)
+        Some(budget)
     }
 
     /// What [`cost`](Self::cost) may add up to at most.

@@ -7,6 +7,8 @@ mod local;
 pub mod maximize;
 pub mod proposer;
 mod routes;
+#[cfg(test)]
+mod same_everywhere;
 pub mod start;
 mod strategies;
 mod tree;

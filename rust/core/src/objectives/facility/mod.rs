@@ -2,7 +2,7 @@
 //! a chosen item, or zero, and the value is the weighted sum of the levels.
 
 mod bound;
-mod cosines;
+pub(crate) mod cosines;
 mod discounted;
 mod state;
 

@@ -1,18 +1,18 @@
 //! GSEMO's fast path. Iterations are taken a block at a time. A sieve drops those that provably
 //! change nothing, and the rest are evaluated in order. When the archive changes, the draws that this
-//! affects are sifted again.
+//! affects are sifted again. A child that breaks a constraint is dropped unscored.
 
 use std::ops::{Range, RangeInclusive};
 
 use super::groups::MOST_ITERATIONS;
 use super::mutation::Stream;
-use super::population::Population;
+use super::population::{Change, Population};
 use super::sieve::Sieve;
-use super::{Settings, pomc, screens};
+use super::{Settings, screens};
 use crate::base::archive::Archive;
 use crate::memory::Reserve;
 use crate::run::{Outcome, Run, damaged};
-use crate::{Item, Order, Result, Rows, StopReason};
+use crate::{ConstraintState, Item, Order, Result, Rows, StopReason};
 
 /// A shorter block would leave the sieve's vectors nearly empty.
 const BLOCK_SIZES: RangeInclusive<u64> = 64..=MOST_ITERATIONS;
@@ -33,22 +33,16 @@ pub fn solve(mut run: Run, settings: Settings) -> Outcome {
         run.progress.population.push(start);
         run.progress.pending = settings.initial.iter().rev().cloned().collect();
     }
-    let is_well_formed = |sequence: &[Item]| problem.is_well_formed(sequence, settings.max_length);
-    let is_sound = run.progress.pending.iter().all(|sequence| is_well_formed(sequence));
-    if problem.is_constrained() && is_sound {
-        let Err(halt) = begun.and_then(|()| pomc::evolve(&mut run, &settings)) else {
-            unreachable!("it ends with a reason")
-        };
-        return run.finish(halt);
-    }
-    let archive = Archive::from(run.progress.population.clone());
-    let has_start = archive.members().first().is_some_and(|first| first.sequence == problem.prefix);
-    if !(is_sound && has_start && archive.is_valid(is_well_formed)) {
-        let is_stored = !archive.members().is_empty();
+    if !is_sound(&run, settings.max_length) {
+        let is_stored = !run.progress.population.is_empty();
         return run.abandon(begun.err().filter(|_| !is_stored).unwrap_or(damaged().into()));
     }
+    let stored = &run.progress.population;
     let mut gsemo = Gsemo {
-        population: Population::new(&problem, archive, settings.max_length),
+        population: Population::new(problem.feasible, stored, settings.max_length),
+        constraints: problem
+            .has_more_than_a_budget()
+            .then(|| ConstraintState::new(problem.feasible)),
         stream: Stream::new(settings.seed),
         sieve: None,
         reserve: Reserve::default(),
@@ -61,10 +55,26 @@ pub fn solve(mut run: Run, settings: Settings) -> Outcome {
     gsemo.keep();
     let mut outcome = gsemo.run.finish(halt);
     // The archive, unlike the run's own front, lets an equal value replace a member.
-    let members = gsemo.population.archive.members().iter();
-    outcome.front = members.filter(|m| m.sequence.len() <= problem.k).cloned().collect();
-    outcome.answer = outcome.front.last().cloned();
+    if gsemo.population.budget.is_none() {
+        let members = gsemo.population.scored();
+        outcome.front = members.filter(|member| member.sequence.len() <= problem.k).collect();
+        outcome.answer = outcome.front.last().cloned();
+    }
     outcome
+}
+
+/// Whether what a checkpoint holds could have come from this problem.
+fn is_sound(run: &Run, max_length: usize) -> bool {
+    let (problem, members) = (run.problem, &run.progress.population);
+    let is_well_formed = |sequence: &[Item]| problem.is_well_formed(sequence, max_length);
+    let is_archive = if problem.is_constrained() {
+        !members.is_empty()
+            && members.iter().all(|it| problem.contains(&it.sequence) && it.value < f64::INFINITY)
+    } else {
+        members.first().is_some_and(|first| first.sequence == problem.prefix)
+            && Archive::from(members.clone()).is_valid(is_well_formed)
+    };
+    is_archive && run.progress.pending.iter().all(|sequence| is_well_formed(sequence))
 }
 
 /// The iterations to the end of a callback's block. What is drawn ahead shows in its count of
@@ -77,17 +87,12 @@ fn callback_span(start: u64) -> u64 {
 
 struct Gsemo<'a> {
     run: Run<'a>,
-    population: Population,
+    population: Population<'a>,
+    /// None where the population's own limits are all that there is to check.
+    constraints: Option<ConstraintState<'a>>,
     stream: Stream,
     sieve: Option<Box<dyn Sieve + 'a>>,
     reserve: Reserve,
-}
-
-/// What an accepted child did to the archive.
-enum Change {
-    /// It took the place of this member, of its own length, and of no other.
-    Replaced(usize),
-    Reshaped,
 }
 
 /// Buffers that last from block to block.
@@ -104,16 +109,18 @@ struct Block {
 impl Gsemo<'_> {
     /// Leaves the archive where checkpoints find it.
     fn keep(&mut self) {
-        self.run.progress.population = self.population.archive.members().to_vec();
+        self.run.progress.population = self.population.scored().collect();
     }
 
     fn evolve(&mut self, iterations: u64, shortcuts: bool) -> Result {
         while let Some(mut sequence) = self.run.progress.pending.last().cloned() {
-            self.impose_order(&mut sequence)?;
-            let value = self.run.scorer.score(&sequence, &mut self.run.meter)?;
+            let mut value = None;
+            if self.prepare(&mut sequence)? {
+                value = Some(self.run.scorer.score(&sequence, &mut self.run.meter)?);
+            }
             self.run.progress.pending.pop();
             self.run.commit();
-            if value >= self.population.archive.bar(sequence.len()) {
+            if let Some(value) = value.filter(|&value| self.population.admits(&sequence, value)) {
                 self.accept(&sequence, value)?;
             }
         }
@@ -140,41 +147,52 @@ impl Gsemo<'_> {
     }
 
     fn install_sieve(&mut self) -> Result {
-        let mut sieve = screens::sieve_for(self.run.problem, self.stream, &mut self.run.meter)?;
-        for (index, member) in self.population.archive.members().iter().enumerate() {
-            self.reserve.take(sieve.member_bytes(member.sequence.len()), "the archive")?;
-            self.run.meter.poll()?;
-            sieve.update(&self.population, index..index);
+        let Self { run, population, .. } = self;
+        let mut sieve = screens::sieve_for(run.problem, population, self.stream, &mut run.meter)?;
+        for (place, member) in population.members().iter().enumerate() {
+            self.reserve.take(sieve.member_bytes(member.key), "the archive")?;
+            run.meter.poll()?;
+            sieve.update(population, place, Change::Reshaped);
         }
         self.sieve = Some(sieve);
         Ok(())
     }
 
-    fn impose_order(&self, child: &mut [Item]) -> Result {
-        if self.run.problem.shape.order == Order::Imposed {
+    /// Whether a child is to be scored. If so, it is put in the order that it is scored in.
+    fn prepare(&mut self, child: &mut [Item]) -> Result<bool> {
+        if !self.population.has_room_for(child) {
+            return Ok(false);
+        }
+        if let Some(constraints) = &mut self.constraints {
+            self.run.meter.spend(50 + constraints.reset_cost())?;
+            if !constraints.accepts(child) {
+                return Ok(false);
+            }
+        }
+        if self.run.problem.order() == Order::Imposed {
             self.run.problem.put_in_best_order(child)?;
         }
-        Ok(())
+        Ok(true)
     }
 
-    /// Takes a block of iterations, or those up to a change in the archive's lengths, after which
+    /// Takes a block of iterations, or those up to a change in the archive's shape, after which
     /// draws mean other parents. Returns the number of changes.
     fn take(&mut self, iterations: Range<u64>, block: &mut Block) -> Result<usize> {
         let (stream, mut changes) = (self.stream, 0);
-        let length = self.population.parent(self.population.len() - 1).sequence.len() as u64;
+        let length = self.population.members().last().map_or(0, |last| last.key as u64);
         self.run.meter.spend((iterations.end - iterations.start) * (20 + length))?;
         block.kept.clear();
         match &mut self.sieve {
             Some(sieve) => sieve.sift(&self.population, iterations.clone(), &mut block.kept),
             None => block.kept.extend(iterations.clone().filter(|&i| stream.at(i).edits() > 0)),
         }
-        while let Some(change) = self.first_change(block)? {
+        while let Some((place, change)) = self.first_change(block)? {
             changes += 1;
             let rest = self.run.iterations..iterations.end;
             block.kept.retain(|iteration| rest.contains(iteration));
             match (change, &mut self.sieve) {
-                (Change::Replaced(member), Some(sieve)) => {
-                    sieve.revisit(&self.population, member, rest, &mut block.kept)
+                (Change::Tied | Change::Raised, Some(sieve)) => {
+                    sieve.revisit(&self.population, place, rest, &mut block.kept)
                 }
                 _ => return Ok(changes),
             }
@@ -184,26 +202,26 @@ impl Gsemo<'_> {
     }
 
     /// Takes the listed iterations up to the first that changes the archive, if one does.
-    fn first_change(&mut self, block: &mut Block) -> Result<Option<Change>> {
+    fn first_change(&mut self, block: &mut Block) -> Result<Option<(usize, Change)>> {
         let Block { kept, child, children, born, values } = block;
         for batch in kept.chunks(self.run.scorer.batch_size()) {
             children.clear();
             born.clear();
             for &iteration in batch {
-                self.population.mutate(self.stream.at(iteration), child);
-                if child.len() <= self.population.max_length {
-                    self.impose_order(child)?;
-                    if self.population.archive.holds(child) {
-                        self.learn(iteration, true);
-                    } else {
-                        children.push(child);
-                        born.push(iteration);
-                    }
+                let draw = self.stream.at(iteration);
+                self.population.parent(draw).mutate(draw, child);
+                if !self.prepare(child)? {
+                    self.learn(iteration, false);
+                } else if self.population.holds(child) {
+                    self.learn(iteration, true);
+                } else {
+                    children.push(child);
+                    born.push(iteration);
                 }
             }
             self.evaluate(children, values)?;
             for ((&iteration, child), &value) in born.iter().zip(children.iter()).zip(&*values) {
-                if value >= self.population.archive.bar(child.len()) {
+                if self.population.admits(child, value) {
                     self.make_room(child.len())?;
                     self.advance(iteration + 1)?;
                     return self.accept(child, value).map(Some);
@@ -251,20 +269,18 @@ impl Gsemo<'_> {
     }
 
     fn make_room(&mut self, length: usize) -> Result {
-        let screened = self.sieve.as_ref().map_or(0, |sieve| sieve.member_bytes(length));
+        let key = length + self.population.budget.map_or(0, |_| self.population.members().len());
+        let screened = self.sieve.as_ref().map_or(0, |sieve| sieve.member_bytes(key));
         // The member, its pool, and the copies that a checkpoint makes.
         Ok(self.reserve.take(screened + 32 * length + 8192, "the archive")?)
     }
 
-    fn accept(&mut self, child: &[Item], value: f64) -> Result<Change> {
-        let rival = self.population.archive.best_within(child.len());
-        let has_rival = rival.is_some_and(|rival| rival.sequence.len() == child.len());
-        let replaced = self.population.insert(&self.run.problem, child, value);
+    fn accept(&mut self, child: &[Item], value: f64) -> Result<(usize, Change)> {
+        let (place, change) = self.population.insert(child, value);
         if let Some(sieve) = &mut self.sieve {
-            sieve.update(&self.population, replaced.clone());
+            sieve.update(&self.population, place, change);
         }
         self.run.record(child, value)?;
-        let is_swap = has_rival && replaced.len() == 1;
-        Ok(if is_swap { Change::Replaced(replaced.start) } else { Change::Reshaped })
+        Ok((place, change))
     }
 }

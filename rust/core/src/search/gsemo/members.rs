@@ -5,17 +5,42 @@ use std::hint::select_unpredictable as select;
 use super::groups::mask;
 use super::lookup::{Lookup, first_row};
 use super::mutation::{Draw, LANES, LISTED, Lanes};
-use super::population::Population;
-use crate::{FeasibleSet, Item, simd};
+use super::population::{Change, Member, Population};
+use crate::{FeasibleSet, Item, Scored, simd};
 
-/// A member's number of free positions and of items in its pool.
-pub type Sizes = (u32, u32);
+/// A member's key, and its number of free positions and of items in its pool.
+#[derive(Clone, Copy)]
+pub struct Sizes {
+    pub key: u32,
+    pub free: u32,
+    pub pool: u32,
+}
+
+/// A member's key and length in one word, so that one look-up finds both.
+#[derive(Clone, Copy, Default)]
+pub struct Tag(u32);
+
+impl Tag {
+    pub fn of(member: &Member) -> Self {
+        Self((member.key << 16 | member.scored.sequence.len()) as u32)
+    }
+
+    #[inline(always)]
+    pub fn key(self) -> u32 {
+        self.0 >> 16
+    }
+
+    #[inline(always)]
+    pub fn length(self) -> u32 {
+        self.0 & 0xffff
+    }
+}
 
 pub struct Members {
     pub count: usize,
-    /// Of a longer member only the length is kept.
+    /// Of a member with a higher key only the tag is kept.
     pub longest: u32,
-    lengths: Lookup<u32>,
+    tags: Lookup<Tag>,
     /// The members' items, a row each, and their pools, `pool_stride` apart. With repeats there is
     /// one pool. With many items and no repeats there is none, and the population is asked.
     sequences: Lookup<Item>,
@@ -33,7 +58,7 @@ impl Members {
         Self {
             count: 0,
             longest: longest as u32,
-            lengths: Lookup::new(1, 0),
+            tags: Lookup::new(1, Tag::default()),
             sequences: Lookup::new(1, 0),
             pools,
             pool_stride: if repeats || allowed > LISTED { 0 } else { allowed as u32 },
@@ -43,52 +68,55 @@ impl Members {
         }
     }
 
-    /// Follows the population, in which `member` is new.
-    pub fn update(&mut self, population: &Population, member: usize) {
-        self.count = population.len();
-        let lengths =
-            self.lengths.slice_mut(0, self.count, 0).iter_mut().zip(population.archive.members());
-        lengths.for_each(|(length, member)| *length = member.sequence.len() as u32);
-        let new = population.parent(member);
-        let length = new.sequence.len();
-        if length > self.longest as usize {
+    /// Follows the population, in which the member at `place` is new.
+    pub fn update(&mut self, population: &Population, place: usize, change: Change) {
+        let members = population.members();
+        if change == Change::Reshaped {
+            self.count = members.len();
+            let tags = self.tags.slice_mut(0, self.count, Tag::default());
+            tags.iter_mut().zip(members).for_each(|(tag, member)| *tag = Tag::of(member));
+        }
+        let Member { key, scored: Scored { sequence, .. }, pool, .. } = &members[place];
+        if *key > self.longest as usize {
             return;
         }
-        self.sequences
-            .slice_mut(first_row(length as u32) as usize, length, 0)
-            .copy_from_slice(new.sequence);
+        let start = first_row(*key as u32) as usize;
+        self.sequences.slice_mut(start, sequence.len(), 0).copy_from_slice(sequence);
         if self.pool_stride > 0 {
-            let start = (length - new.fixed) * self.pool_stride as usize;
-            let listed = self.pools.slice_mut(start, new.pool.len(), 0).iter_mut().enumerate();
-            listed.for_each(|(number, item)| *item = new.pool.get(number).unwrap_or(0));
+            let start = (key - self.fixed as usize) * self.pool_stride as usize;
+            let listed = self.pools.slice_mut(start, pool.len(), 0).iter_mut().enumerate();
+            listed.for_each(|(number, item)| *item = pool.get(number).unwrap_or(0));
         }
     }
 
-    /// The length of a draw's parent.
+    /// That of a draw's parent.
     #[inline(always)]
-    pub fn length(&self, draw: Draw) -> u32 {
-        self.lengths.get(draw.parent(self.count) as u32)
+    pub fn tag(&self, draw: Draw) -> Tag {
+        self.tags.get(draw.parent(self.count) as u32)
     }
 
     #[inline(always)]
-    pub fn sizes(&self, length: u32) -> Sizes {
-        let free = length - self.fixed;
-        (free, self.allowed - select(self.repeats, 0, free))
+    pub fn sizes(&self, tag: Tag) -> Sizes {
+        let free = tag.length() - self.fixed;
+        Sizes { key: tag.key(), free, pool: self.allowed - select(self.repeats, 0, free) }
     }
 
-    /// Writes the draws' edits into `lanes`. Returns a mask of those that need the general form.
+    /// Writes the draws' parents and edits. Returns a mask of those that need the general form.
     #[inline(never)]
     pub fn decode<const COUNT: usize>(
         &self,
         population: &Population,
         draws: &[Draw; LANES],
+        parents: &mut [Tag; LANES],
         lanes: &mut Lanes<COUNT>,
     ) -> u64 {
         simd::vectorised!({
-            let mut lengths = [0; LANES];
+            let (mut tags, mut keys, mut lengths) = (*parents, [0; LANES], [0; LANES]);
             for lane in 0..LANES {
-                lengths[lane] = self.length(draws[lane]);
+                tags[lane] = self.tag(draws[lane]);
+                (keys[lane], lengths[lane]) = (tags[lane].key(), tags[lane].length());
             }
+            *parents = tags;
             *lanes = Lanes::decode(draws, &lengths, (self.fixed, self.allowed), self.repeats);
             for index in 0..COUNT {
                 let (numbers, ats, steps) =
@@ -97,22 +125,21 @@ impl Members {
                 for lane in 0..LANES {
                     let new = self
                         .pools
-                        .get((lengths[lane] - self.fixed) * self.pool_stride + numbers[lane]);
-                    let old = self.sequences.get(first_row(lengths[lane]) + ats[lane]);
+                        .get((keys[lane] - self.fixed) * self.pool_stride + numbers[lane]);
+                    let old = self.sequences.get(first_row(keys[lane]) + ats[lane]);
                     items[lane] = select(steps[lane] > 0, new, old);
                 }
                 lanes.items[index] = items;
                 if !self.repeats && self.pool_stride == 0 {
                     for lane in (0..LANES).filter(|&lane| steps[lane] > 0) {
-                        let pool = population.parent(draws[lane].parent(self.count)).pool;
+                        let pool = population.parent(draws[lane]).pool;
                         lanes.items[index][lane] = pool.get(numbers[lane] as usize).unwrap_or(0);
                     }
                 }
             }
             let mut general = [0; LANES];
             for lane in 0..LANES {
-                general[lane] =
-                    u8::from((lanes.undecided[lane] > 0) | (lengths[lane] > self.longest));
+                general[lane] = u8::from((lanes.undecided[lane] > 0) | (keys[lane] > self.longest));
             }
             mask(&general, 0)
         })

@@ -1,9 +1,10 @@
 //! The single edits and pairs of deletions that are known to change nothing.
 //!
-//! A rejected child stays rejected, since the values to beat only rise. A child that is a copy of
+//! A rejected child stays rejected while the values to beat only rise. A child that is a copy of
 //! another member, an echo, is harmless until a different sequence of equal value takes its place.
 
 use std::hint::select_unpredictable as select;
+use std::ops::Range;
 
 use super::groups::{Group, mask, set_bits};
 use super::lookup::Lookup;
@@ -17,10 +18,12 @@ const MAX_BITS: usize = 1 << 19;
 /// A member has a bit for each deletion, then each pair of them, then each insertion.
 pub struct Memo {
     bits: Lookup<u32>,
-    /// By free positions: the member's first bit. Zero, which is never set, if it has none.
+    /// By key: the member's first bit. Zero, which is never set, if it has none.
     starts: Lookup<u32>,
+    /// By key: the words that there is room for at that start.
+    rooms: Vec<usize>,
     words: usize,
-    /// By free positions: the member's single edits that are not known, and the bits of its echoes,
+    /// By key: the member's single edits that are not known, and the bits of its echoes,
     /// each with whether it is one of those.
     unknown_singles: Vec<usize>,
     echoes: Vec<Vec<(u32, bool)>>,
@@ -33,47 +36,54 @@ impl Memo {
     pub fn new(longest: usize) -> Self {
         let (bits, starts) = (Lookup::new(1, 0), Lookup::new(longest + 2, 0));
         let (unknown_singles, echoes) = (vec![0; longest + 1], vec![Vec::new(); longest + 1]);
-        Self { bits, starts, words: 1, unknown_singles, echoes, forgot_echoes: false }
+        let rooms = vec![0; longest + 1];
+        Self { bits, starts, rooms, words: 1, unknown_singles, echoes, forgot_echoes: false }
     }
 
-    /// Makes way for a new member.
-    pub fn reset(&mut self, (free, pool): Sizes) {
-        let words = ((free as usize + 1) * (free + pool) as usize).div_ceil(32);
+    /// Forgets the echoes of the members with these keys.
+    pub fn forget_echoes(&mut self, keys: Range<usize>) {
         self.forgot_echoes = false;
-        // Only these neighbours can reach the member's length.
         let all = self.echoes.iter_mut().zip(&mut self.unknown_singles);
-        for (echoes, unknown) in all.skip((free as usize).saturating_sub(1)).take(4) {
+        for (echoes, unknown) in all.take(keys.end).skip(keys.start) {
             self.forgot_echoes |= !echoes.is_empty();
             for (bit, is_single) in echoes.drain(..) {
                 self.bits.slice_mut(bit as usize / 32, 1, 0)[0] &= !(1 << (bit % 32));
                 *unknown += usize::from(is_single);
             }
         }
-        if 32 * words > MAX_BITS || free as usize >= self.echoes.len() {
-            return;
+    }
+
+    /// Makes way for a new member, whose key has no echoes.
+    pub fn reset(&mut self, Sizes { key, free, pool }: Sizes) {
+        let (key, words) =
+            (key as usize, ((free as usize + 1) * (free + pool) as usize).div_ceil(32));
+        let Some(room) = self.rooms.get_mut(key) else { return };
+        if 32 * words > MAX_BITS {
+            *room = 0;
+            return self.starts.set(key, 0);
         }
-        if self.starts.get(free) == 0 {
-            self.starts.set(free as usize, 32 * self.words as u32);
-            self.words += words;
+        if *room < words {
+            self.starts.set(key, 32 * self.words as u32);
+            (self.words, *room) = (self.words + words, words);
         }
-        self.bits.slice_mut(self.starts.get(free) as usize / 32, words, 0).fill(0);
-        self.unknown_singles[free as usize] = (free + (free + 1) * pool) as usize;
+        self.bits.slice_mut(self.starts.get(key as u32) as usize / 32, words, 0).fill(0);
+        self.unknown_singles[key] = (free + (free + 1) * pool) as usize;
     }
 
     /// Whether no single edit of a member can change anything, so that none needs a look.
-    pub fn knows_all_singles(&self, (free, _): Sizes) -> bool {
-        self.starts.get(free) > 0 && self.unknown_singles[free as usize] == 0
+    pub fn knows_all_singles(&self, key: usize) -> bool {
+        self.starts.get(key as u32) > 0 && self.unknown_singles[key] == 0
     }
 
-    /// Whether the last reset touched another member's bits.
+    /// Whether there were any, the last time.
     pub fn forgot_echoes(&self) -> bool {
         self.forgot_echoes
     }
 
     /// The bit of a draw of `COUNT` edits, or zero if it has none.
     #[inline(always)]
-    fn bit<const COUNT: usize>(&self, draw: Draw, (free, pool): Sizes) -> u32 {
-        let (inserts, start) = (draw.inserts(0), self.starts.get(free));
+    fn bit<const COUNT: usize>(&self, draw: Draw, Sizes { key, free, pool }: Sizes) -> u32 {
+        let (inserts, start) = (draw.inserts(0), self.starts.get(key));
         let (position, number) = split(draw.word(0), free + u32::from(inserts), pool);
         let (offset, has_one) = if COUNT == 1 {
             let insertion = (free * (free + 1)).wrapping_add(position.wrapping_mul(pool)) + number;
@@ -99,8 +109,7 @@ impl Memo {
                 let (draws, present) = group.lanes(start);
                 let mut known = [0; LANES];
                 for (known, &draw) in known.iter_mut().zip(draws) {
-                    *known =
-                        u8::from(self.knows::<COUNT>(draw, members.sizes(members.length(draw))));
+                    *known = u8::from(self.knows::<COUNT>(draw, members.sizes(members.tag(draw))));
                 }
                 for lane in set_bits(!mask(&known, 0) & u64::from(present)) {
                     group.move_down(start + lane, unknown);
@@ -116,8 +125,8 @@ impl Memo {
         let bit = self.bit::<COUNT>(draw, sizes);
         if bit > 0 && self.bits.get(bit / 32) >> (bit % 32) & 1 == 0 {
             self.bits.slice_mut(bit as usize / 32, 1, 0)[0] |= 1 << (bit % 32);
-            self.unknown_singles[sizes.0 as usize] -= usize::from(COUNT == 1);
-            self.echoes[sizes.0 as usize].extend(is_echo.then_some((bit, COUNT == 1)));
+            self.unknown_singles[sizes.key as usize] -= usize::from(COUNT == 1);
+            self.echoes[sizes.key as usize].extend(is_echo.then_some((bit, COUNT == 1)));
         }
     }
 }

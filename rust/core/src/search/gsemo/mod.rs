@@ -3,15 +3,15 @@
 //!
 //! [`plain`] is the algorithm, step by step. [`solve`] reaches the same archive from the same draws,
 //! which `tests.rs` checks, and adds limits, checkpoints and constraints. The modules here are its
-//! shortcuts, but for `pomc`, which is the form for constraints.
+//! shortcuts.
 
 mod blocks;
+mod cutoffs;
 mod groups;
 mod lookup;
 mod members;
 mod memo;
 mod mutation;
-mod pomc;
 mod population;
 mod screen;
 mod screens;

@@ -3,29 +3,28 @@
 //! Draws with the same number of edits go through straight-line code together, a vector at a time:
 //! their edits, the memo and the rough ceiling. The few that are left meet the fine ceiling.
 
-use std::hint::select_unpredictable as select;
 use std::ops::Range;
 
+use super::cutoffs::Cutoffs;
 use super::groups::{GENERAL, Groups, mask, set_bits};
-use super::lookup::Lookup;
-use super::members::Members;
+use super::members::{Members, Tag};
 use super::memo::Memo;
 use super::mutation::{Draw, Edit, LANES, Lanes, MAX_EDITS, Stream};
-use super::population::Population;
+use super::population::{Change, Population};
 use super::screen::Screen;
-use crate::{FeasibleSet, simd};
+use crate::simd::{self, higher};
 
-/// The flat tables grow with the square of the length, so longer members are not screened.
+/// The flat tables grow with the square of the key, so members with a higher key are not screened.
 const LONGEST: usize = 1024;
 /// So few draws are quicker one by one than as a vector.
 const FEW: usize = 4;
 
 /// [`Screened`] with the screen's type erased.
 pub(crate) trait Sieve {
-    fn member_bytes(&self, length: usize) -> usize;
+    fn member_bytes(&self, key: usize) -> usize;
 
-    /// Follows the archive, where the member at `replaced.start` has taken the place of `replaced`.
-    fn update(&mut self, population: &Population, replaced: Range<usize>);
+    /// Follows the archive, in which the member at `place` is new.
+    fn update(&mut self, population: &Population, place: usize, change: Change);
 
     /// Lists in order the iterations of a block that may change the archive as it is now.
     fn sift(&mut self, population: &Population, block: Range<u64>, kept: &mut Vec<u64>);
@@ -54,33 +53,35 @@ pub(crate) struct Screened<S> {
     groups: Groups,
     /// Places in the group at hand, of the draws that are to join the general one.
     left_over: Vec<usize>,
-    /// By length; infinite past the cap.
-    cutoffs: Lookup<f64>,
+    cutoffs: Cutoffs,
 }
 
 impl<'a, S: Screen + 'a> Screened<S> {
-    pub fn boxed(screen: S, problem: &FeasibleSet, stream: Stream) -> Box<dyn Sieve + 'a> {
+    pub fn boxed(screen: S, population: &Population, stream: Stream) -> Box<dyn Sieve + 'a> {
         Box::new(Self {
-            members: Members::new(problem, screen.longest().min(LONGEST)),
+            members: Members::new(population.problem, screen.longest().min(LONGEST)),
             screen,
             memo: Memo::new(LONGEST),
             groups: Groups::new(stream),
             left_over: Vec::new(),
-            cutoffs: Lookup::new(1, f64::INFINITY),
+            cutoffs: Cutoffs::new(population),
         })
     }
 
-    /// Infinite for a child that is too long or is its parent.
+    /// Infinite for a child that is too long, is over the budget or is its parent.
     #[inline(always)]
-    fn cutoff(&self, length: u32, edits: &[Edit]) -> f64 {
-        let growth = edits.iter().fold(0, |growth, edit| growth + edit.step);
-        let changes = edits.iter().fold(false, |changes, edit| changes | (edit.step != 0));
-        self.cutoffs.get(select(changes, length.wrapping_add_signed(growth), u32::MAX))
+    fn cutoff(&self, parent: Tag, edits: &[Edit]) -> f64 {
+        let cutoff = self.cutoffs.by_length(parent, edits);
+        if self.cutoffs.has_budget {
+            higher(cutoff, self.cutoffs.by_cost(parent, edits))
+        } else {
+            cutoff
+        }
     }
 
     #[inline(always)]
     fn sift_plain<const COUNT: usize>(&mut self, population: &Population, kept: &mut Vec<u64>) {
-        let mut lanes = Lanes::<COUNT>::default();
+        let (mut parents, mut lanes) = ([Tag::default(); LANES], Lanes::<COUNT>::default());
         let mut left_over = std::mem::take(&mut self.left_over);
         let group = &self.groups.by_edits[COUNT];
         for start in (0..group.len).step_by(LANES) {
@@ -89,23 +90,30 @@ impl<'a, S: Screen + 'a> Screened<S> {
                 break;
             }
             let (draws, present) = group.lanes(start);
-            let general = self.members.decode(population, draws, &mut lanes) & u64::from(present);
+            let general = self.members.decode(population, draws, &mut parents, &mut lanes)
+                & u64::from(present);
             left_over.extend(set_bits(general).map(|lane| start + lane));
-            let mut ruled_out = [0; LANES];
+            let (mut cutoffs, mut ruled_out) = ([0.0; LANES], [0; LANES]);
+            for (lane, cutoff) in cutoffs.iter_mut().enumerate() {
+                *cutoff = self.cutoffs.by_length(parents[lane], &lanes.edits(lane));
+            }
+            if self.cutoffs.has_budget {
+                for (lane, cutoff) in cutoffs.iter_mut().enumerate() {
+                    *cutoff =
+                        higher(*cutoff, self.cutoffs.by_cost(parents[lane], &lanes.edits(lane)));
+                }
+            }
             for (lane, ruled_out) in ruled_out.iter_mut().enumerate() {
-                let (length, edits) = (lanes.lengths[lane], lanes.edits(lane));
-                let cutoff = self.cutoff(length, &edits);
-                *ruled_out = u8::from(
-                    (cutoff == f64::INFINITY) | (self.screen.rough(length, &edits) < cutoff),
-                );
+                let ceiling = self.screen.rough(parents[lane].key(), &lanes.edits(lane));
+                *ruled_out = u8::from((cutoffs[lane] == f64::INFINITY) | (ceiling < cutoffs[lane]));
             }
             let (plain, ruled_out) = (u64::from(present) & !general, mask(&ruled_out, 0));
             let mut learned = plain & ruled_out;
             for lane in set_bits(plain & !ruled_out) {
-                let (draw, edits) = (draws[lane % LANES], lanes.edits(lane % LANES));
-                let parent = population.parent(draw.parent(self.members.count)).sequence;
-                let length = parent.len() as u32;
-                if self.screen.fine(parent, &edits) < self.cutoff(length, &edits) {
+                let (parent, edits) =
+                    (population.parent(draws[lane % LANES]), lanes.edits(lane % LANES));
+                let key = parents[lane % LANES].key() as usize;
+                if self.screen.fine(key, parent.sequence, &edits) < cutoffs[lane % LANES] {
                     learned |= 1 << lane;
                 } else {
                     kept.push(self.groups.iteration(group.get(start + lane).1));
@@ -116,7 +124,7 @@ impl<'a, S: Screen + 'a> Screened<S> {
                 *is_small = u8::from(draw.starts_with_two_deletions());
             }
             for draw in set_bits(learned & mask(&is_small, 0)).map(|lane| draws[lane % LANES]) {
-                let sizes = self.members.sizes(self.members.length(draw));
+                let sizes = self.members.sizes(self.members.tag(draw));
                 self.memo.learn::<COUNT>(draw, sizes, false);
             }
         }
@@ -133,17 +141,17 @@ impl<'a, S: Screen + 'a> Screened<S> {
             let mut buffer = [Edit::default(); MAX_EDITS];
             for index in 0..self.groups.by_edits[GENERAL].len {
                 let (draw, offset) = self.groups.by_edits[GENERAL].get(index);
-                let parent = population.parent(draw.parent(self.members.count));
-                let length = parent.sequence.len() as u32;
-                if draw.edits() == 1 && self.memo.knows::<1>(draw, self.members.sizes(length)) {
+                let (parent, tag) = (population.parent(draw), self.members.tag(draw));
+                if draw.edits() == 1 && self.memo.knows::<1>(draw, self.members.sizes(tag)) {
                     continue;
                 }
                 let count = parent.edits(draw, &mut buffer);
-                let (edits, cutoff) = (&buffer[..count], self.cutoff(length, &buffer[..count]));
+                let (edits, cutoff) = (&buffer[..count], self.cutoff(tag, &buffer[..count]));
                 let ruled_out = cutoff == f64::INFINITY
-                    || length <= self.members.longest
-                        && (self.screen.rough(length, edits) < cutoff
-                            || self.screen.fine(parent.sequence, edits) < cutoff);
+                    || tag.key() <= self.members.longest
+                        && (self.screen.rough(tag.key(), edits) < cutoff
+                            || self.screen.fine(tag.key() as usize, parent.sequence, edits)
+                                < cutoff);
                 kept.extend((!ruled_out).then_some(self.groups.iteration(offset)));
             }
         });
@@ -152,32 +160,34 @@ impl<'a, S: Screen + 'a> Screened<S> {
 }
 
 impl<S: Screen> Sieve for Screened<S> {
-    fn member_bytes(&self, length: usize) -> usize {
+    fn member_bytes(&self, key: usize) -> usize {
         // Tables double as they grow.
-        let is_noted = length <= self.members.longest as usize;
-        Memo::MAX_BYTES + if is_noted { 3 * self.screen.note_bytes(length) } else { 0 }
+        let noted = key.min(self.members.longest as usize);
+        Memo::MAX_BYTES + 3 * self.screen.note_bytes(noted)
     }
 
-    fn update(&mut self, population: &Population, replaced: Range<usize>) {
-        let (index, members) = (replaced.start, population.archive.members());
-        let member = &members[index];
-        let (length, cap) = (member.sequence.len(), population.max_length);
-        self.members.update(population, index);
-        let end = members.get(index + 1).map_or(cap + 1, |next| next.sequence.len());
-        // Finite, since infinity stands for the cap.
-        let cutoff = self.screen.cutoff(member.value).min(f64::MAX);
-        self.cutoffs.slice_mut(0, cap + 2, f64::INFINITY)[length..end].fill(cutoff);
-        self.memo.reset(self.members.sizes(length as u32));
-        if length <= self.members.longest as usize {
-            simd::vectorised!(self.screen.note(member));
+    fn update(&mut self, population: &Population, place: usize, change: Change) {
+        let member = &population.members()[place];
+        self.members.update(population, place, change);
+        if change != Change::Tied {
+            self.cutoffs.update(population, place, self.screen.cutoff(member.scored.value));
+        }
+        // Only these neighbours can reach its length, but under a budget keys are not lengths.
+        let near = member.key.saturating_sub(1)..member.key + 3;
+        self.memo.forget_echoes(if self.cutoffs.has_budget { 0..usize::MAX } else { near });
+        // A full archive drops members, and may then admit any child that it has rejected.
+        let is_all_new = change == Change::Reshaped && population.has_been_full;
+        for new in if is_all_new { population.members() } else { std::slice::from_ref(member) } {
+            self.memo.reset(self.members.sizes(Tag::of(new)));
+        }
+        if member.key <= self.members.longest as usize {
+            simd::vectorised!(self.screen.note(member.key, &member.scored));
         }
     }
 
     fn sift(&mut self, population: &Population, block: Range<u64>, kept: &mut Vec<u64>) {
-        let lengths = population.archive.members().iter().map(|member| member.sequence.len());
-        let knows_singles = lengths
-            .map(|length| self.members.sizes(length as u32))
-            .all(|sizes| self.memo.knows_all_singles(sizes));
+        let knows_singles =
+            population.members().iter().all(|member| self.memo.knows_all_singles(member.key));
         self.groups.fill(block, 1 + usize::from(knows_singles));
         let [deleting, singles, pairs, ..] = &mut *self.groups.by_edits;
         pairs.split_off(deleting, Draw::starts_with_two_deletions);
@@ -199,8 +209,9 @@ impl<S: Screen> Sieve for Screened<S> {
         kept: &mut Vec<u64>,
     ) {
         kept.retain(|&iteration| self.groups.draw(iteration).parent(self.members.count) != member);
-        let reach = if self.memo.forgot_echoes() { 2 } else { 0 };
         let members = self.members.count;
+        let neighbours = if self.cutoffs.has_budget { members } else { 2 };
+        let reach = if self.memo.forgot_echoes() { neighbours } else { 0 };
         let is_affected = |draw: Draw| {
             let distance = draw.parent(members).abs_diff(member);
             let may_be_remembered = (draw.edits() == 1) | draw.starts_with_two_deletions();
@@ -216,7 +227,7 @@ impl<S: Screen> Sieve for Screened<S> {
     }
 
     fn learn(&mut self, draw: Draw, is_echo: bool) {
-        let sizes = self.members.sizes(self.members.length(draw));
+        let sizes = self.members.sizes(self.members.tag(draw));
         match draw.edits() {
             1 => self.memo.learn::<1>(draw, sizes, is_echo),
             2 => self.memo.learn::<2>(draw, sizes, is_echo),

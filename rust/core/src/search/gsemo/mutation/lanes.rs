@@ -14,7 +14,6 @@ type Vector<T> = [T; LANES];
 /// They are those of `Parent::edits`, with two differences. An edit that came to nothing stays, with
 /// a step of zero. And an insertion's item is at first its number in the pool.
 pub struct Lanes<const COUNT: usize> {
-    pub lengths: Vector<u32>,
     pub items: [Vector<Item>; COUNT],
     pub ats: [Vector<u32>; COUNT],
     pub steps: [Vector<i32>; COUNT],
@@ -106,7 +105,7 @@ impl<const COUNT: usize> Lanes<COUNT> {
                 steps[count][lane] = step[lane] as i32;
             }
         }
-        Self { lengths: *lengths, items, ats, steps, undecided }
+        Self { items, ats, steps, undecided }
     }
 
     #[inline(always)]
@@ -123,6 +122,6 @@ impl<const COUNT: usize> Lanes<COUNT> {
 impl<const COUNT: usize> Default for Lanes<COUNT> {
     fn default() -> Self {
         let (items, ats, steps) = ([[0; LANES]; COUNT], [[0; LANES]; COUNT], [[0; LANES]; COUNT]);
-        Self { lengths: [0; LANES], items, ats, steps, undecided: [0; LANES] }
+        Self { items, ats, steps, undecided: [0; LANES] }
     }
 }

@@ -20,7 +20,7 @@ pub struct Screens<'a> {
     fixed: usize,
     telescope: Telescope<'a>,
     changes: SetChanges,
-    /// By length: the member's items. A tie often only reorders them, which changes nothing here.
+    /// By key: the member's items. A tie often only reorders them, which changes nothing here.
     sets: Vec<Vec<Item>>,
     /// By item; all zero between two uses.
     counts: Vec<i32>,
@@ -41,11 +41,11 @@ impl<'a> Screens<'a> {
         Ok(Self { cascade, fixed, telescope, changes, sets, counts, least_miss })
     }
 
-    /// As the member of its length before it. Counting is quicker than sorting.
-    fn has_same_items(&mut self, sequence: &[Item]) -> bool {
-        let (old, counts) = (&self.sets[sequence.len()], &mut self.counts);
+    /// As the member with its key before it. Counting is quicker than sorting.
+    fn has_same_items(&mut self, key: usize, sequence: &[Item]) -> bool {
+        let (old, counts) = (&self.sets[key], &mut self.counts);
         let total = |items: &[Item]| items.iter().fold(0, |total: Item, &i| total.wrapping_add(i));
-        if total(old) != total(sequence) {
+        if old.len() != sequence.len() || total(old) != total(sequence) {
             return false;
         }
         old.iter().for_each(|&item| counts[item as usize] += 1);
@@ -56,14 +56,14 @@ impl<'a> Screens<'a> {
     }
 
     #[inline(never)]
-    fn learn_changes(&mut self, length: usize) {
-        let (cascade, sorted) = (self.cascade, &mut self.sets[length]);
+    fn learn_changes(&mut self, key: usize) {
+        let (cascade, sorted) = (self.cascade, &mut self.sets[key]);
         sorted[self.fixed..].sort_unstable_by_key(|&item| cascade.rank[item as usize]);
         let (value, losses) = simd::vectorised!(cascade.losses(cascade.weights.clone(), sorted));
         // For the two values, and twice more for the gains and losses.
-        let value = value + 3.0 * rounding(cascade, length);
+        let value = value + 3.0 * rounding(cascade, sorted.len());
         let gains = simd::vectorised!(gains(cascade, sorted, self.fixed));
-        self.changes.learn(sorted, value, &gains, &losses);
+        self.changes.learn(key, sorted, value, &gains, &losses);
     }
 }
 
@@ -95,37 +95,37 @@ impl Screen for Screens<'_> {
         self.telescope.longest()
     }
 
-    fn note_bytes(&self, length: usize) -> usize {
-        self.telescope.note_bytes(length) + self.changes.bytes(length)
+    fn note_bytes(&self, key: usize) -> usize {
+        self.telescope.note_bytes(key) + self.changes.bytes(key)
     }
 
     #[inline(always)]
-    fn note(&mut self, member: &Scored) {
-        self.telescope.note(member);
-        let (sequence, length) = (&member.sequence, member.sequence.len());
-        if length == 0 || !self.has_same_items(sequence) {
-            self.changes.forget(length);
-            self.sets[length].clone_from(sequence);
+    fn note(&mut self, key: usize, member: &Scored) {
+        self.telescope.note(key, member);
+        let sequence = &member.sequence;
+        if sequence.is_empty() || !self.has_same_items(key, sequence) {
+            self.changes.forget(key);
+            self.sets[key].clone_from(sequence);
         }
     }
 
     #[inline(always)]
-    fn rough(&self, length: u32, edits: &[Edit]) -> f64 {
+    fn rough(&self, key: u32, edits: &[Edit]) -> f64 {
         let (mut gained, mut lost, mut share) = (0.0, 0.0, 1.0);
         for &edit in edits {
-            let change = self.changes.change(length, edit);
+            let change = self.changes.change(key, edit);
             gained += select(edit.inserts(), change, 0.0);
             lost += select(edit.deletes(), change, 0.0);
             share *= select(edit.inserts(), f64::from(self.least_miss.get(edit.item)), 1.0);
         }
-        self.changes.value(length) + (gained + share * lost)
+        self.changes.value(key) + (gained + share * lost)
     }
 
     #[inline(always)]
-    fn fine(&mut self, parent: &[Item], edits: &[Edit]) -> f64 {
-        if self.cascade.range.0 >= 0.0 && self.changes.is_due(parent.len()) {
-            self.learn_changes(parent.len());
+    fn fine(&mut self, key: usize, _parent: &[Item], edits: &[Edit]) -> f64 {
+        if self.cascade.range.0 >= 0.0 && self.changes.is_due(key) {
+            self.learn_changes(key);
         }
-        self.telescope.ceiling(parent.len(), edits)
+        self.telescope.ceiling(key, edits)
     }
 }

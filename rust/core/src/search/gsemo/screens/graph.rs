@@ -13,7 +13,7 @@ use super::set_changes::SetChanges;
 use crate::objectives::{Combine, Graph};
 use crate::search::gsemo::lookup::Lookup;
 use crate::search::gsemo::mutation::{Edit, MAX_EDITS};
-use crate::{Item, Scored};
+use crate::{FeasibleSet, Item, Order, Scored};
 
 /// A note takes the square of the length, which a long member's children would never repay.
 const LONGEST: usize = 256;
@@ -23,11 +23,12 @@ const MOST_TABLED_ITEMS: usize = 512;
 pub struct Screens<'a> {
     graph: &'a Graph,
     fixed: usize,
-    /// By length.
+    is_sorted: bool,
+    /// By key.
     members: Vec<Member<'a>>,
     misses: Vec<f64>,
     totals: SetChanges,
-    /// Beside the totals, by length and item: the share of a further weight into it that counts.
+    /// Beside the totals, by key and item: the share of a further weight into it that counts.
     miss_table: Lookup<f32>,
     rank: Lookup<u32>,
     heaviest: f64,
@@ -36,7 +37,8 @@ pub struct Screens<'a> {
 }
 
 impl<'a> Screens<'a> {
-    pub fn new(graph: &'a Graph, fixed: usize) -> Self {
+    pub fn new(graph: &'a Graph, problem: &FeasibleSet) -> Self {
+        let (fixed, is_sorted) = (problem.fixed(), problem.order() == Order::Imposed);
         let rank = Lookup::of(graph.rank.as_deref().unwrap_or_default(), 0);
         let heaviest = graph.into.values().iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         let (items, mut weights) = (graph.loops.len(), Lookup::new(1, 1.0));
@@ -52,7 +54,10 @@ impl<'a> Screens<'a> {
         Self {
             graph,
             fixed,
-            members: (0..=LONGEST).map(|_| Member::new(graph, fixed, &[], 0.0)).collect(),
+            is_sorted,
+            members: (0..=LONGEST)
+                .map(|_| Member::new(graph, (fixed, is_sorted), &[], 0.0))
+                .collect(),
             misses: Vec::new(),
             totals: SetChanges::new(graph.loops.len(), graph.total_weight),
             miss_table: Lookup::new(1, 1.0),
@@ -63,20 +68,20 @@ impl<'a> Screens<'a> {
     }
 
     #[inline(never)]
-    fn learn_totals(&mut self, parent: &[Item]) {
-        let (graph, member) = (self.graph, &self.members[parent.len()]);
+    fn learn_totals(&mut self, key: usize, parent: &[Item]) {
+        let (graph, member) = (self.graph, &self.members[key]);
         let largest = match graph.combine {
             Combine::Sum => graph.total_weight,
             Combine::Coverage => (parent.len() + MAX_EDITS) as f64,
         };
         let value = member.value + largest * member.margin();
-        self.totals.learn(parent, value, &member.gains(), &member.losses());
+        self.totals.learn(key, parent, value, &member.gains(), &member.losses());
         if graph.combine == Combine::Coverage {
             let mut misses: Vec<f64> = graph.loops.iter().map(|weight| 1.0 - weight).collect();
             for (head, weight) in parent.iter().flat_map(|&tail| graph.out_of.row(tail)) {
                 misses[head as usize] *= 1.0 - weight;
             }
-            let cells = self.miss_table.slice_mut(parent.len() * misses.len(), misses.len(), 1.0);
+            let cells = self.miss_table.slice_mut(key * misses.len(), misses.len(), 1.0);
             for (cell, miss) in cells.iter_mut().zip(misses) {
                 *cell = (miss as f32).next_up().max(f32::MIN_POSITIVE);
             }
@@ -89,24 +94,24 @@ impl Screen for Screens<'_> {
         LONGEST
     }
 
-    fn note_bytes(&self, length: usize) -> usize {
-        32 * length + 2 * self.totals.bytes(length)
+    fn note_bytes(&self, key: usize) -> usize {
+        32 * key + 2 * self.totals.bytes(key)
     }
 
-    fn note(&mut self, member: &Scored) {
-        let length = member.sequence.len();
-        self.members[length] = Member::new(self.graph, self.fixed, &member.sequence, member.value);
-        self.totals.forget(length);
+    fn note(&mut self, key: usize, member: &Scored) {
+        self.members[key] =
+            Member::new(self.graph, (self.fixed, self.is_sorted), &member.sequence, member.value);
+        self.totals.forget(key);
     }
 
     #[inline(always)]
-    fn rough(&self, length: u32, edits: &[Edit]) -> f64 {
+    fn rough(&self, key: u32, edits: &[Edit]) -> f64 {
         let is_sum = self.graph.combine == Combine::Sum;
         let items = self.graph.loops.len() as u32;
-        let row = length.wrapping_mul(items);
-        let (mut total, mut pairs) = (self.totals.value(length), 0.0);
+        let row = key.wrapping_mul(items);
+        let (mut total, mut pairs) = (self.totals.value(key), 0.0);
         for (index, &edit) in edits.iter().enumerate() {
-            total += select(edit.step == 0, 0.0, self.totals.change(length, edit));
+            total += select(edit.step == 0, 0.0, self.totals.change(key, edit));
             for other in &edits[..index] {
                 // An edge between two insertions is new; one between two deletions was taken twice.
                 let counts = (edit.step * other.step > 0) & (is_sum | edit.inserts());
@@ -122,13 +127,13 @@ impl Screen for Screens<'_> {
     }
 
     #[inline(always)]
-    fn fine(&mut self, parent: &[Item], edits: &[Edit]) -> f64 {
-        if self.graph.rank.is_some() && self.totals.is_due(parent.len()) {
-            self.learn_totals(parent);
+    fn fine(&mut self, key: usize, parent: &[Item], edits: &[Edit]) -> f64 {
+        if self.is_sorted && self.totals.is_due(key) {
+            self.learn_totals(key, parent);
         }
         match self.graph.combine {
-            Combine::Sum => self.members[parent.len()].sum_after(edits),
-            Combine::Coverage => self.members[parent.len()].coverage_after(edits, &mut self.misses),
+            Combine::Sum => self.members[key].sum_after(edits),
+            Combine::Coverage => self.members[key].coverage_after(edits, &mut self.misses),
         }
     }
 }

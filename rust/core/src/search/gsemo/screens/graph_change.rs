@@ -11,6 +11,8 @@ use crate::search::gsemo::mutation::Edit;
 pub struct Member<'a> {
     graph: &'a Graph,
     fixed: usize,
+    /// Whether children are scored in topological order. Under a rule on the order they are not.
+    is_sorted: bool,
     sequence: Vec<Item>,
     pub value: f64,
     /// By position. For a sum: the weight of all its edges. For coverage: its chance of a miss.
@@ -20,10 +22,22 @@ pub struct Member<'a> {
 }
 
 impl<'a> Member<'a> {
-    pub fn new(graph: &'a Graph, fixed: usize, sequence: &[Item], value: f64) -> Self {
+    pub fn new(
+        graph: &'a Graph,
+        (fixed, is_sorted): (usize, bool),
+        sequence: &[Item],
+        value: f64,
+    ) -> Self {
         let positions = sequence.iter().copied().zip(0..).filter(|_| !graph.is_dense()).collect();
-        let mut member =
-            Self { graph, fixed, sequence: sequence.to_vec(), value, notes: Vec::new(), positions };
+        let mut member = Self {
+            graph,
+            fixed,
+            is_sorted,
+            sequence: sequence.to_vec(),
+            value,
+            notes: Vec::new(),
+            positions,
+        };
         let note = |(&item, at): (&Item, u32)| match graph.combine {
             Combine::Sum => member.touching(Edit { item, at, step: -1 }),
             Combine::Coverage => member.miss(item, 0..at as usize),
@@ -61,7 +75,7 @@ impl<'a> Member<'a> {
     /// all of them, except for edges into the prefix.
     #[inline(always)]
     fn reach(&self, edit: Edit, direction: Direction) -> Range<usize> {
-        match (direction, self.graph.rank.is_some()) {
+        match (direction, self.is_sorted) {
             (Direction::Into, true) => 0..self.sequence.len(),
             (Direction::Into, false) => 0..edit.at as usize,
             (Direction::OutOf, true) => self.fixed..self.sequence.len(),
@@ -114,7 +128,7 @@ impl<'a> Member<'a> {
     /// The weight of the edge from the item of edit `from` to that of edit `to`, if it counts.
     #[inline(always)]
     fn between(&self, edits: &[Edit], from: usize, to: usize) -> f64 {
-        let counts = edits[from].step != 0 && (from < to || self.graph.rank.is_some());
+        let counts = edits[from].step != 0 && (from < to || self.is_sorted);
         if counts { self.graph.weight(edits[from].item, edits[to].item) } else { 0.0 }
     }
 

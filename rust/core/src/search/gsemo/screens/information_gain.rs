@@ -42,8 +42,8 @@ impl Hadamard {
     }
 
     #[inline(always)]
-    fn product(&self, plane: &Plane, length: u32, edits: &[Edit]) -> f64 {
-        let [x, y] = plane.sums.ceiling(length, edits, |position, item| {
+    fn product(&self, plane: &Plane, key: u32, edits: &[Edit]) -> f64 {
+        let [x, y] = plane.sums.ceiling(key, edits, |position, item| {
             term(&plane.entries, &self.precision, position, item)
         });
         (1.0 + x) * (1.0 + y)
@@ -57,14 +57,14 @@ fn term(entries: &Lookup<f64>, precision: &Lookup<f64>, position: u32, item: Ite
 }
 
 impl Screen for Hadamard {
-    fn note_bytes(&self, length: usize) -> usize {
-        (1 + self.others.len()) * ShiftedSums::<2>::bytes(length)
+    fn note_bytes(&self, key: usize) -> usize {
+        (1 + self.others.len()) * ShiftedSums::<2>::bytes(key)
     }
 
     #[inline(always)]
-    fn note(&mut self, member: &Scored) {
+    fn note(&mut self, key: usize, member: &Scored) {
         for Plane { entries, sums } in std::iter::once(&mut self.first).chain(&mut self.others) {
-            sums.note(&member.sequence, |position, item| {
+            sums.note(key, &member.sequence, |position, item| {
                 term(entries, &self.precision, position, item)
             });
         }
@@ -76,17 +76,17 @@ impl Screen for Hadamard {
     }
 
     #[inline(always)]
-    fn rough(&self, length: u32, edits: &[Edit]) -> f64 {
+    fn rough(&self, key: u32, edits: &[Edit]) -> f64 {
         let unknown = if self.others.is_empty() { 0.0 } else { f64::INFINITY };
-        self.product(&self.first, length, edits) + unknown
+        self.product(&self.first, key, edits) + unknown
     }
 
     #[inline(always)]
-    fn fine(&mut self, parent: &[Item], edits: &[Edit]) -> f64 {
+    fn fine(&mut self, key: usize, _parent: &[Item], edits: &[Edit]) -> f64 {
         if self.others.is_empty() {
             return f64::INFINITY;
         }
         let planes = std::iter::once(&self.first).chain(&self.others);
-        planes.map(|plane| self.product(plane, parent.len() as u32, edits)).product()
+        planes.map(|plane| self.product(plane, key as u32, edits)).product()
     }
 }

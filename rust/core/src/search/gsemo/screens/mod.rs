@@ -11,6 +11,7 @@ mod telescope;
 
 use std::any::Any;
 
+use super::population::Population;
 use super::screen::Screen;
 use super::sieve::{Screened, Sieve};
 use crate::objectives::{Cascade, Graph, InformationGain, Tasks};
@@ -21,20 +22,21 @@ use crate::{Meter, Problem, Result, Scored};
 /// is compiled anew for each one, and so must know its type.
 pub(super) fn sieve_for<'a>(
     problem: Problem<'a>,
+    population: &Population,
     stream: Stream,
     meter: &mut Meter,
 ) -> Result<Box<dyn Sieve + 'a>> {
     let (objective, fixed): (&dyn Any, _) = (problem.objective, problem.fixed());
     Ok(if let Some(tasks) = objective.downcast_ref::<Tasks>() {
-        Screened::boxed(tasks::Jensen::new(tasks, &problem, meter)?, &problem, stream)
+        Screened::boxed(tasks::Jensen::new(tasks, &problem, meter)?, population, stream)
     } else if let Some(gain) = objective.downcast_ref::<InformationGain>() {
-        Screened::boxed(information_gain::Hadamard::new(gain)?, &problem, stream)
+        Screened::boxed(information_gain::Hadamard::new(gain)?, population, stream)
     } else if let Some(cascade) = objective.downcast_ref::<Cascade>() {
-        Screened::boxed(cascade::Screens::new(cascade, fixed, meter)?, &problem, stream)
+        Screened::boxed(cascade::Screens::new(cascade, fixed, meter)?, population, stream)
     } else if let Some(graph) = objective.downcast_ref::<Graph>().filter(|g| !g.has_penalties) {
-        Screened::boxed(graph::Screens::new(graph, fixed), &problem, stream)
+        Screened::boxed(graph::Screens::new(graph, &problem), population, stream)
     } else {
-        Screened::boxed(NoScreen, &problem, stream)
+        Screened::boxed(NoScreen, population, stream)
     })
 }
 
@@ -42,9 +44,9 @@ pub(super) fn sieve_for<'a>(
 struct NoScreen;
 
 impl Screen for NoScreen {
-    fn note_bytes(&self, _length: usize) -> usize {
+    fn note_bytes(&self, _key: usize) -> usize {
         0
     }
 
-    fn note(&mut self, _member: &Scored) {}
+    fn note(&mut self, _key: usize, _member: &Scored) {}
 }

@@ -11,11 +11,11 @@ const MAX_ENTRIES: usize = 1 << 22;
 
 pub struct SetChanges {
     items: u32,
-    /// By length: the member's value with its margins, or infinity until the changes are known.
+    /// By key: the member's value with its margins, or infinity until the changes are known.
     values: Lookup<f64>,
-    /// By length and item: the most that inserting it adds, and the least that deleting it takes.
+    /// By key and item: the most that inserting it adds, and the least that deleting it takes.
     changes: Lookup<f32>,
-    /// By length: the children to go before the changes are worked out.
+    /// By key: the children to go before the changes are worked out.
     waits: Vec<usize>,
     /// Changes are kept in this unit, to fit single precision.
     unit: f64,
@@ -28,31 +28,38 @@ impl SetChanges {
         Self { items: items as u32, values, changes, waits: Vec::new(), unit }
     }
 
-    pub fn bytes(&self, length: usize) -> usize {
-        usize::from(self.fits(length)) * 8 * self.items as usize
+    pub fn bytes(&self, key: usize) -> usize {
+        usize::from(self.fits(key)) * 8 * self.items as usize
     }
 
-    fn fits(&self, length: usize) -> bool {
-        2 * (length + 1) * self.items as usize <= MAX_ENTRIES
+    fn fits(&self, key: usize) -> bool {
+        2 * (key + 1) * self.items as usize <= MAX_ENTRIES
     }
 
-    pub fn forget(&mut self, length: usize) {
-        self.values.slice_mut(length, 1, f64::INFINITY)[0] = f64::INFINITY;
-        self.waits.resize(self.waits.len().max(length + 1), 0);
-        self.waits[length] = if self.fits(length) { 16 + self.items as usize / 4 } else { 0 };
+    pub fn forget(&mut self, key: usize) {
+        self.values.slice_mut(key, 1, f64::INFINITY)[0] = f64::INFINITY;
+        self.waits.resize(self.waits.len().max(key + 1), 0);
+        self.waits[key] = if self.fits(key) { 16 + self.items as usize / 4 } else { 0 };
     }
 
     /// Counts a child, and says whether it is time to [`learn`](Self::learn).
     #[inline(always)]
-    pub fn is_due(&mut self, length: usize) -> bool {
-        let wait = self.waits[length];
-        self.waits[length] = wait.saturating_sub(1);
+    pub fn is_due(&mut self, key: usize) -> bool {
+        let wait = self.waits[key];
+        self.waits[key] = wait.saturating_sub(1);
         wait == 1
     }
 
     /// `gains` are by item, and each of `losses` belongs to one of the member's positions.
-    pub fn learn(&mut self, member: &[Item], value: f64, gains: &[f64], losses: &[f64]) {
-        let (start, unit) = (2 * member.len() * gains.len(), self.unit);
+    pub fn learn(
+        &mut self,
+        key: usize,
+        member: &[Item],
+        value: f64,
+        gains: &[f64],
+        losses: &[f64],
+    ) {
+        let (start, unit) = (2 * key * gains.len(), self.unit);
         let changes = self.changes.slice_mut(start, 2 * gains.len(), 0.0).as_chunks_mut().0;
         let rounded_up = |change: f64| ((change / unit) as f32).next_up().max(-f32::MAX);
         for (changes, &gain) in changes.iter_mut().zip(gains) {
@@ -61,18 +68,18 @@ impl SetChanges {
         for (&item, loss) in member.iter().zip(losses) {
             changes[item as usize][1] = rounded_up(-loss);
         }
-        self.values.set(member.len(), value);
+        self.values.set(key, value);
     }
 
     #[inline(always)]
-    pub fn value(&self, length: u32) -> f64 {
-        self.values.get(length)
+    pub fn value(&self, key: u32) -> f64 {
+        self.values.get(key)
     }
 
     /// Signed, and meaningless for an edit that came to nothing.
     #[inline(always)]
-    pub fn change(&self, length: u32, edit: Edit) -> f64 {
-        let pair = length.wrapping_mul(self.items).wrapping_add(edit.item);
+    pub fn change(&self, key: u32, edit: Edit) -> f64 {
+        let pair = key.wrapping_mul(self.items).wrapping_add(edit.item);
         self.unit * f64::from(self.changes.get(pair.wrapping_mul(2) + u32::from(edit.deletes())))
     }
 }

@@ -24,16 +24,18 @@ impl<const WIDTH: usize> ShiftedSums<WIDTH> {
         Self { tails: Lookup::new(1, 0.0) }
     }
 
-    pub fn bytes(length: usize) -> usize {
-        (length + 1) * SHIFTS as usize * WIDTH * size_of::<f64>()
+    pub fn bytes(key: usize) -> usize {
+        (key + 1) * SHIFTS as usize * WIDTH * size_of::<f64>()
     }
 
     /// `term(position, item)` is also asked for positions past the last stage.
     #[inline(always)]
-    pub fn note(&mut self, member: &[Item], term: impl Fn(u32, Item) -> [f64; WIDTH]) {
+    pub fn note(&mut self, key: usize, member: &[Item], term: impl Fn(u32, Item) -> [f64; WIDTH]) {
         let row = SHIFTS as usize * WIDTH;
-        let start = first_row(member.len() as u32) as usize * row;
-        let rows = self.tails.slice_mut(start, (member.len() + 1) * row, 0.0).chunks_mut(row);
+        let start = first_row(key as u32) as usize * row;
+        let rows = self.tails.slice_mut(start, (member.len() + 1) * row, 0.0);
+        rows[member.len() * row..].fill(0.0);
+        let rows = rows.chunks_mut(row);
         let mut sums = [[0.0; WIDTH]; SHIFTS as usize];
         for (position, (row, &item)) in rows.zip(member).enumerate().rev() {
             for (sum, shift) in sums.iter_mut().zip(0..) {
@@ -48,12 +50,12 @@ impl<const WIDTH: usize> ShiftedSums<WIDTH> {
     #[inline(always)]
     pub fn ceiling(
         &self,
-        length: u32,
+        key: u32,
         edits: &[Edit],
         term: impl Fn(u32, Item) -> [f64; WIDTH],
     ) -> [f64; WIDTH] {
         let cell = |position: u32, shift: u32| {
-            let row = (first_row(length) + position).wrapping_mul(SHIFTS);
+            let row = (first_row(key) + position).wrapping_mul(SHIFTS);
             row.wrapping_add(shift).wrapping_mul(WIDTH as u32)
         };
         let (mut added, mut removed) = ([0.0; WIDTH], [0.0; WIDTH]);
@@ -75,7 +77,7 @@ impl<const WIDTH: usize> ShiftedSums<WIDTH> {
             (shift, in_reach) = (next, in_reach & (next < SHIFTS));
         }
         // Covers the rounding here and in the canonical sum.
-        let slack = 4.0 * f64::EPSILON * f64::from(length as i32 + 16);
+        let slack = 4.0 * f64::EPSILON * f64::from(key as i32 + 16);
         for lane in 0..WIDTH {
             let most = added[lane] * (1.0 + slack) - removed[lane] * (1.0 - slack);
             added[lane] = select(in_reach, most, f64::INFINITY);

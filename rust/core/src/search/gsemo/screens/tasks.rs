@@ -14,7 +14,7 @@ const MAX_PRODUCTS: usize = 1 << 13;
 
 pub struct Jensen<'a> {
     tasks: &'a Tasks,
-    /// By length and position: each task's miss before that position, and then from it on.
+    /// By key and position: each task's miss before that position, and then from it on.
     products: Vec<Vec<Doubles>>,
     misses: Vec<Doubles>,
     /// The mean over tasks of -log(1 - p), by position and item, rounded up.
@@ -59,19 +59,20 @@ impl Screen for Jensen<'_> {
         (i32::MAX as u32 / self.items).saturating_sub(8) as usize
     }
 
-    fn note_bytes(&self, length: usize) -> usize {
-        ShiftedSums::<1>::bytes(length) + self.products_len(length) * size_of::<Doubles>()
+    fn note_bytes(&self, key: usize) -> usize {
+        ShiftedSums::<1>::bytes(key) + MAX_PRODUCTS * size_of::<Doubles>()
     }
 
     #[inline(always)]
-    fn note(&mut self, member: &Scored) {
-        self.sums.note(&member.sequence, |position, item| {
+    fn note(&mut self, key: usize, member: &Scored) {
+        self.sums.note(key, &member.sequence, |position, item| {
             term(&self.hazards, self.items, position, item)
         });
         let (length, width) = (member.sequence.len(), self.tasks.width());
         let len = self.products_len(length);
-        self.products.resize(self.products.len().max(length + 1), Vec::new());
-        let products = &mut self.products[length];
+        self.products.resize(self.products.len().max(key + 1), Vec::new());
+        let products = &mut self.products[key];
+        products.clear();
         products.resize(len, Doubles::splat(1.0));
         if len == 0 {
             return;
@@ -92,16 +93,15 @@ impl Screen for Jensen<'_> {
     }
 
     #[inline(always)]
-    fn rough(&self, length: u32, edits: &[Edit]) -> f64 {
-        self.sums.ceiling(length, edits, |position, item| {
-            term(&self.hazards, self.items, position, item)
-        })[0]
+    fn rough(&self, key: u32, edits: &[Edit]) -> f64 {
+        self.sums
+            .ceiling(key, edits, |position, item| term(&self.hazards, self.items, position, item))
+            [0]
     }
 
     #[inline(always)]
-    fn fine(&mut self, parent: &[Item], edits: &[Edit]) -> f64 {
-        let (products, tasks, width) =
-            (&self.products[parent.len()], self.tasks, self.tasks.width());
+    fn fine(&mut self, key: usize, parent: &[Item], edits: &[Edit]) -> f64 {
+        let (products, tasks, width) = (&self.products[key], self.tasks, self.tasks.width());
         let (Some(first), false) = (edits.first(), products.is_empty()) else {
             return f64::INFINITY;
         };

@@ -38,7 +38,7 @@ pub struct Telescope<'a> {
     slack: f32,
     /// The child's open weights as multiples of the parent's.
     ratios: Vec<Singles>,
-    /// By length.
+    /// By key.
     notes: Vec<Notes>,
 }
 
@@ -110,12 +110,13 @@ impl<'a> Telescope<'a> {
     }
 
     #[inline(always)]
-    pub fn note(&mut self, member: &Scored) {
+    pub fn note(&mut self, key: usize, member: &Scored) {
         let (sequence, cascade, width) = (&member.sequence, self.cascade, self.width);
-        let notes = &mut self.notes[sequence.len()];
+        let notes = &mut self.notes[key];
         notes.rows.resize(2 * (sequence.len() + 1) * width, Singles::default());
         let (rows, length) = (&mut notes.rows[..], sequence.len());
-        if notes.sequence.is_empty() {
+        if notes.sequence.is_empty() || notes.sequence.len() != length {
+            notes.sequence.clear();
             narrow(&cascade.weights, &mut rows[..width]);
             let at_the_end = Singles::splat(unless_tiny((cascade.range.1 / self.scale) as f32));
             rows[(2 * length + 1) * width..].fill(at_the_end);
@@ -147,8 +148,9 @@ impl<'a> Telescope<'a> {
     }
 
     #[inline(always)]
-    pub fn ceiling(&mut self, length: usize, edits: &[Edit]) -> f64 {
-        let notes = &self.notes[length];
+    pub fn ceiling(&mut self, key: usize, edits: &[Edit]) -> f64 {
+        let notes = &self.notes[key];
+        let length = notes.sequence.len();
         let (width, mut gain, mut growth) = (self.width, Singles::default(), 1.0);
         let ratios = &mut self.ratios[..width];
         // Each position adds one rounding to an open weight, and two to a shortfall.
