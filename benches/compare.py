@@ -8,6 +8,8 @@ import sys
 import time
 import traceback
 
+from seqmax import _native
+
 SECTIONS = (
     "speed",
     "distribution",
@@ -46,6 +48,9 @@ def parse_arguments():
         "sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (default: all)"
     )
     parser.add_argument("--quick", action="store_true", help="tiny sizes, to try the script out")
+    parser.add_argument(
+        "--instruction-set", choices=_native.instruction_sets(), help="for seqmax, in this process"
+    )
     arguments = parser.parse_args()
     for name in arguments.sections:
         if name not in SECTIONS:
@@ -60,6 +65,8 @@ def show(block):
 def main():
     arguments = parse_arguments()
     show(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    if arguments.instruction_set:
+        _native.use_instruction_set(arguments.instruction_set)
     if arguments.quick:
         show("These are tiny sizes: the targets do not apply to them.")
     misses, crashed, start = [], [], time.perf_counter()

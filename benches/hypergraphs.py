@@ -1,11 +1,9 @@
 """Made-up hypergraphs with few edges, and the annealing of whole_edges.c for them."""
 
-import ctypes
-
 import numpy as np
 from scipy import sparse
 
-import records
+from c_library import call
 from seqmax.objectives import Graph, Hypergraph
 
 # Items, edges, the items of an edge, and k.
@@ -32,7 +30,5 @@ def anneal(edges, weights, n, k, seconds, hot=0.2):
     starts = np.searchsorted(edges.reshape(-1)[by_item], np.arange(n + 1))
     lists = [edges, firsts, starts, by_item // edges.shape[1]]
     rows, *rest = (np.ascontiguousarray(each, np.int32) for each in lists)
-    search = records.compiled("whole_edges.c").anneal
-    search.restype = ctypes.c_double
-    arrays = (each.ctypes for each in (rows, weights, *rest))
-    return search(n, k, edges.shape[1], *arrays, ctypes.c_double(hot), ctypes.c_double(seconds))
+    arrays = (rows, weights, *rest)
+    return call("whole_edges.c", "anneal", n, k, edges.shape[1], *arrays, hot, float(seconds))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-import real_data
+import paths
 from seqmax.constraints import At, MinLength, Requires, Travel
 from seqmax.objectives import Coverage, Relevance, Transitions
 
@@ -18,7 +18,7 @@ def clustered(rng, n):
 def tour_of(lengths):
     problem = {"objective": Transitions(-lengths, closed=True), "k": len(lengths)}
     problem["constraints"] = [MinLength(len(lengths))]
-    return problem, lambda seconds: real_data.yardstick("paths").tour(lengths, seconds)
+    return problem, lambda seconds: paths.tour(lengths, seconds)
 
 
 def clustered_tour(rng):
@@ -34,7 +34,7 @@ def open_path(rng):
 
     def textbook(seconds):
         # A further item that is near to all makes the path a tour.
-        tour = real_data.yardstick("paths").tour(np.pad(lengths, (1, 0)), seconds)
+        tour = paths.tour(np.pad(lengths, (1, 0)), seconds)
         return [item - 1 for item in tour[1:]]
 
     return {"objective": Transitions(-lengths), "k": 400, "constraints": [MinLength(400)]}, textbook
@@ -44,7 +44,7 @@ def route_of(objective, lengths, limit, stays, **earnings):
     rules = [Travel(lengths, limit, stays=stays, closed=True), At(0, 0)]
 
     def textbook(seconds):
-        return real_data.yardstick("paths").route(lengths, limit, seconds, stays=stays, **earnings)
+        return paths.route(lengths, limit, seconds, stays=stays, **earnings)
 
     return {"objective": objective, "constraints": rules}, textbook
 
@@ -68,7 +68,7 @@ def few_of_many(rng):
     objective = Relevance(liking) + Transitions(changes, closed=True)
 
     def textbook(seconds):
-        search = real_data.yardstick("paths").route
+        search = paths.route
         return search(0 * changes, 40, seconds, stays=1, scores=liking, steps=changes)
 
     return {"objective": objective, "k": 40, "constraints": [At(0, 0)]}, textbook
@@ -87,9 +87,7 @@ def prerequisites(rng):
     def textbook(seconds):
         rows = [*(np.eye(n)[[a for a, _ in needs]] - np.eye(n)[[b for _, b in needs]]), np.ones(n)]
         limits = [0] * len(needs) + [k]
-        return (
-            real_data.yardstick("paths").highs(worths, np.array(rows), limits, n, seconds).tolist()
-        )
+        return paths.highs(worths, np.array(rows), limits, n, seconds).tolist()
 
     rules = [Requires(item, [other]) for item, other in needs]
     return {"objective": Relevance(worths), "k": k, "constraints": rules}, textbook

@@ -1,21 +1,13 @@
-"""Real inputs, which are not part of the project."""
+"""Real inputs, which are not part of the project. docs/data-sets.md says where they come from."""
 
-import importlib
-import sys
+import os
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data"
-ABSENT = "Skipped the parts on real data: there is no ../shared/data."
-
-
-def yardstick(name):
-    """A module of ../shared/yardstick, which has the baselines for some of these inputs."""
-    if (folder := str(FOLDER.parent / "yardstick")) not in sys.path:
-        sys.path.append(folder)
-    return importlib.import_module(name)
+FOLDER = Path(os.environ.get("SEQMAX_DATA") or "SEQMAX_DATA is not set").resolve()
+ABSENT = "Skipped the parts on real data, as SEQMAX_DATA names no folder: see docs/data-sets.md."
 
 
 def movielens_weights(cycles=False):

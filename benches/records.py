@@ -1,22 +1,19 @@
 """Public instances with published records, and the textbook searches of textbook.c for them."""
 
 import csv
-import ctypes
-import functools
-import subprocess
-import tempfile
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 from scipy import optimize, sparse
 
+import paths
 import real_data
+from c_library import call
 from seqmax.constraints import Budget
 from seqmax.objectives import Coverage, Graph
 
 FOLDER = real_data.FOLDER / "records"
-# These are posed and scored by ../shared/yardstick/paths.py.
+# These are posed and scored by paths.py.
 TOURS = ("tour", "directed_tour")
 PATH_FAMILIES = (
     *TOURS,
@@ -54,7 +51,7 @@ def cases(family, *, for_tuning=False):
 def problem(case):
     """The arguments of a solver."""
     if case.family in PATH_FAMILIES and case.family != "large_ordering":
-        objective, k, constraints = real_data.yardstick("paths").pose(case)
+        objective, k, constraints = paths.pose(case)
         return {"objective": objective, "k": k, "constraints": constraints, "progress": False}
     if hasattr(case, "covers"):
         objective = Coverage(case.covers, weights=getattr(case, "weights", None))
@@ -74,16 +71,6 @@ def linear_relaxation(covers, weights, costs, budget):
     return -optimize.linprog(-gains, rows, limits, bounds=(0, 1), method="highs-ipm").fun
 
 
-@functools.cache
-def compiled(name):
-    """A C file of this folder, as a library."""
-    with tempfile.TemporaryDirectory() as folder:
-        source, target = Path(__file__).with_name(name), f"{folder}/{name}.so"
-        flags = ["-O3", "-march=native", "-shared", "-fPIC"]
-        subprocess.run(["cc", *flags, source, "-o", target, "-lm"], check=True)
-        return ctypes.CDLL(target)
-
-
 def textbook(case, seconds):
     """The value that the textbook search reaches, or None for a family that has none."""
     if case.family not in ("ordering", "diversity", "budgeted_cover"):
@@ -96,9 +83,6 @@ def textbook(case, seconds):
     else:
         sides = [sparse.csr_array(matrix) for matrix in (case.covers, case.covers.T)]
         lists = [part.astype(np.int32) for side in sides for part in (side.indptr, side.indices)]
-        costs, budget = case.costs.astype(float), ctypes.c_double(case.budget)
+        costs, budget = case.costs.astype(float), float(case.budget)
         arguments = [*case.covers.shape, *lists, weights, costs, budget]
-    search = getattr(compiled("textbook.c"), case.family)
-    search.restype = ctypes.c_double
-    passed = [part.ctypes if isinstance(part, np.ndarray) else part for part in arguments]
-    return search(*passed, ctypes.c_double(seconds))
+    return call("textbook.c", case.family, *arguments, float(seconds))

@@ -1,4 +1,4 @@
-from pathlib import Path
+import os
 
 import pytest
 from hypothesis import settings
@@ -10,9 +10,8 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
-def data():
+def data(pytestconfig):
     """The folder of real inputs, which is not part of the project."""
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("the real data sets are not in ../shared/data")
-    return folder
+    if not (folder := os.environ.get("SEQMAX_DATA")):
+        pytest.skip("SEQMAX_DATA is not set: see docs/data-sets.md")
+    return pytestconfig.invocation_params.dir / folder

@@ -1,7 +1,4 @@
-"""maximize and Optimizer with few calls, against Optuna's TPE and three short searches.
-
-The six problems and those searches are in ../shared/yardstick/black_box.py. None is tuned on.
-"""
+"""maximize and Optimizer with few calls, against Optuna's TPE and three short searches."""
 
 import functools
 import os
@@ -10,8 +7,10 @@ from multiprocessing import get_context
 
 import numpy as np
 
+import held_out_functions as functions
 import real_data
 import seqmax
+import short_searches
 from tables import Table, at_least, at_most
 
 TARGETS = {100: 0.25, 300: 0.13, 1000: 0.07, 3000: 0.04}
@@ -20,13 +19,12 @@ MOST_TPE_CALLS = 300
 
 
 @functools.cache
-def yardstick():
-    module = real_data.yardstick("black_box")
-    return module, {problem.name: problem for problem in module.problems()}
+def by_name():
+    return {problem.name: problem for problem in functions.problems()}
 
 
 def with_maximize(problem, calls, seed):
-    return yardstick()[0].maximize(problem, calls, seed).sequence
+    return functions.maximize(problem, calls, seed).sequence
 
 
 def with_optimizer(size, problem, calls, seed):
@@ -58,14 +56,14 @@ def with_tpe(problem, calls, seed):
 
 
 def regret(search, calls, name, seed):
-    module, problems = yardstick()
-    return module.regret(problems[name], search(problems[name], calls, seed))
+    problems = by_name()
+    return functions.regret(problems[name], search(problems[name], calls, seed))
 
 
 def error_of_noisy_value(seed):
     """In standard errors."""
-    module, problems = yardstick()
-    result = module.maximize(problems["influence"], 100, seed)
+    problems = by_name()
+    result = functions.maximize(problems["influence"], 100, seed)
     return (result.value - problems["influence"].value(result.sequence)) / result.standard_error
 
 
@@ -73,7 +71,7 @@ def run(quick):
     if not real_data.FOLDER.is_dir():
         yield real_data.ABSENT
         return
-    (module, problems), seeds = yardstick(), range(1 if quick else 20)
+    problems, seeds = by_name(), range(1 if quick else 20)
     budgets = [100] if quick else list(TARGETS)
     with ProcessPoolExecutor(os.cpu_count(), get_context("spawn")) as pool:
 
@@ -89,7 +87,7 @@ def run(quick):
 
     rows = [
         [name, *(f"{mean:.2f}" for mean in np.mean(list(measured.values()), 0)[: len(budgets)])]
-        for name, measured in module.MEASURED.items()
+        for name, measured in short_searches.MEASURED.items()
     ]
     rows.append(["Optuna's TPE", *(f"{np.mean(tpe[n]):.2f}" if n in tpe else "" for n in budgets)])
     rows.append(["maximize", *(at_most(np.mean(ours[n]), TARGETS[n], "{:.3f}") for n in budgets)])

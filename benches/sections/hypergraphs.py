@@ -32,7 +32,7 @@ def learn_triples(min_item_count):
 
 
 def run(quick):
-    seconds, seeds, rows = (0.1, 1, []) if quick else (1, 6, [])
+    seconds, seeds, rows = (0.1, 1, []) if quick else (1, 12, [])
     for size in hypergraphs.SIZES:
         ours, *others = np.mean([values(size, seed, seconds) for seed in range(seeds)], axis=0)
         rows.append(

@@ -3,6 +3,7 @@
 import numpy as np
 
 import made_up_routes
+import paths
 import real_data
 import records
 import seqmax
@@ -25,7 +26,7 @@ def by_or_tools(case, seconds):
     """The route from item 0 that the routing solver finds by guided local search."""
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-    lengths = real_data.yardstick("paths").distances(case).astype(int)
+    lengths = paths.distances(case).astype(int)
     np.fill_diagonal(lengths, 0)
     manager = pywrapcp.RoutingIndexManager(len(lengths), 1, 0)
     model = pywrapcp.RoutingModel(manager)
@@ -50,7 +51,7 @@ def by_or_tools(case, seconds):
 
 def measure(case, seconds):
     """Our shortfall, the textbook's, OR-Tools' and the default's, then its time and our gap."""
-    paths, problem = real_data.yardstick("paths"), records.problem(case)
+    problem = records.problem(case)
     ours = seqmax.maximize(**problem, time_limit=seconds, seed=0)
     default, default_seconds = timed(seqmax.maximize, **problem, seed=0)
     is_routing = case.family in (*records.TOURS, "orienteering")

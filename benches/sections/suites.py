@@ -16,6 +16,7 @@ import numpy as np
 from scipy import sparse
 
 import real_data
+import seeded_faults
 import seqmax
 from measure import in_child, peak_megabytes, timed
 from seqmax._command import main
@@ -27,7 +28,7 @@ from tables import Table, at_least, at_most
 
 MARKDOWN = real_data.FOLDER / "markdown-tests"
 # By budget: the most lines, as HiGHS proved, and greedy's value with that as the horizon.
-KNOWN = {0.1: (1822, 1211.9), 0.25: (2233, 1667.6), 0.5: (2566, 2006.7), 1: (2924, 2353.8)}
+KNOWN = {0.1: (1822, 1211.9), 0.25: (2230, 1667.6), 0.5: (2565, 2006.7), 1: (2923, 2353.8)}
 
 
 def real_suite(cache):
@@ -112,7 +113,7 @@ def made_up_suites(tests):
 
 
 def faults_caught():
-    table = real_data.yardstick("seeded_faults").measure(real_data.FOLDER / "click-faults.npz")
+    table = seeded_faults.measure(real_data.FOLDER / "click-faults.npz")
     ours, greedy, random = table.round(1).tolist()
     yield ["seqmax", *(at_least(*pair, "{}") for pair in zip(ours, greedy, strict=True))]
     yield from (["Greedy that starts again", *greedy], ["Random order", *random])

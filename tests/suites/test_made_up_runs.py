@@ -13,7 +13,6 @@ from made_up_suites import THREE, write
 from seqmax.constraints import Budget
 from seqmax.objectives import Coverage
 
-MARKDOWN = Path(__file__).resolve().parents[3] / "shared" / "data" / "markdown-tests"
 INPUTS = [".coverage", "--junit", "junit.xml"]
 
 
@@ -237,22 +236,19 @@ def test_the_missing_extra_is_named_with_its_command(solve, monkeypatch):
     assert 'pip install "seqmax[coverage]"' in solve(".coverage", status=2)[1]
 
 
-@pytest.mark.skipif(not MARKDOWN.is_dir(), reason="the real data is not part of the project")
 @pytest.mark.parametrize(
     ("budget", "optimum", "greedy_by_horizon"),
-    [(0.1, 1822, 1211.9), (0.25, 2233, 1667.6), (0.5, 2566, 2006.7), (1, 2924, 2353.8)],
+    [(0.1, 1822, 1211.9), (0.25, 2230, 1667.6), (0.5, 2565, 2006.7), (1, 2923, 2353.8)],
 )
 def test_the_choice_in_a_real_suite_is_within_a_few_lines_of_the_proved_optimum(
-    solve, budget, optimum, greedy_by_horizon
+    solve, data, budget, optimum, greedy_by_horizon
 ):
-    data, junit = MARKDOWN / "coverage.sqlite", MARKDOWN / "junit.xml"
+    data, junit = (data / "markdown-tests" / name for name in ("coverage.sqlite", "junit.xml"))
     answer, _ = solve(data, "--junit", junit, "--budget", budget)
     assert (answer["suite"]["tests"], answer["suite"]["lines"]) == (1135, 3032)
     # The first local optimum is 13 to 28 lines short, and greedy 38 to 90.
     least = optimum - 5
-    assert least <= answer["value"] <= optimum
-    # That optimum also counts a line that a skipped test runs.
-    assert optimum - 1 <= answer["upper_bound"] < 1.01 * optimum
+    assert least <= answer["value"] <= optimum <= answer["upper_bound"] < 1.01 * optimum
     lines = Coverage.from_coveragepy(data, junit=junit)
     most = seqmax.maximize(lines, constraints=[Budget(lines.durations, budget)], seed=0)
     assert least <= most.value <= optimum

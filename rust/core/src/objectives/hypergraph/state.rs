@@ -68,7 +68,10 @@ impl Changed<'_> {
         {
             for &index in holding {
                 let edge = graph.edges.get(index as usize);
-                if self.holds(edge) {
+                // Nearly all lack an item, which a count sees with no branch to mispredict.
+                let present = edge.iter().filter(|&&it| self.positions.get(it).is_some()).count();
+                if present + usize::from(self.inserted.is_some()) >= edge.len() && self.holds(edge)
+                {
                     visit(head(edge), graph.weights[index as usize]);
                 }
             }

@@ -14,17 +14,17 @@ use crate::{Item, Move, Problem, Result};
 
 /// The share of worse moves that is accepted at the end of a cycle, and at its start, up to this k. A short
 /// sequence has to wander until it meets a tight cluster, and a longer one has to keep what it has built.
-const ACCEPTANCE: RangeInclusive<f64> = 0.15..=0.5;
+const ACCEPTANCE: RangeInclusive<f64> = 0.2..=0.4;
 const SHORT: f64 = 10.0;
 /// A cycle takes this share of the work so far.
 const CYCLE_SHARE: f64 = 0.3;
 /// The moves between two adjustments of the temperature.
 const BATCH: usize = 100;
 /// A move takes the best of up to this many edges, and drops the weakest of this many items.
-const EDGE_DRAWS: usize = 24;
-const DROP_DRAWS: usize = 6;
+const EDGE_DRAWS: usize = 40;
+const DROP_DRAWS: usize = 4;
 /// Each edge's worth is multiplied by one of these, or a slightly lighter edge would never be taken.
-const NOISE: RangeInclusive<f64> = 0.5..=1.0;
+const NOISE: RangeInclusive<f64> = 0.6..=1.0;
 /// The edges are sparse if an item is in fewer than this share of all its possible pairs.
 const SPARSE_SHARE: f64 = 0.1;
 
