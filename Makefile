@@ -16,7 +16,7 @@ demo: $(VENV)/built
 # The slow native build runs beside the checks that do not need it.
 test: $(VENV)/test-tools
 	$(MAKE) --jobs=2 $(VENV)/built lint rust-tests
-	$(MAKE) --jobs=2 types wheel-test
+	$(MAKE) --jobs=2 types wheel-test docs
 	$(MAKE) python-tests
 
 lint: $(VENV)/test-tools
@@ -44,6 +44,9 @@ wheel-test: $(VENV)/built
 install-test: wheel-test
 	$(BIN)/maturin sdist --out dist
 	$(BIN)/python .ci/check_install.py dist/*.tar.gz git+file://$(CURDIR)
+
+docs: $(VENV)/docs-tools
+	$(BIN)/mkdocs build
 
 cross-test:
 	MAKEFLAGS= .ci/cross-test

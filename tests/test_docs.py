@@ -8,10 +8,8 @@ from pathlib import Path
 
 import pytest
 
-import seqmax
-
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -48,33 +46,17 @@ def test_every_example_runs(page, tmp_path):
     run_python(tmp_path, "page.py")
 
 
-def test_the_readme_shows_what_its_example_prints(tmp_path):
-    printed = run_python(tmp_path, "-c", blocks(PAGES[0], "python")[0])
+@pytest.mark.parametrize("page", [PAGES[0], ROOT / "docs" / "tutorial.md"], ids=lambda p: p.name)
+def test_a_first_page_shows_what_its_code_prints(page, tmp_path):
+    printed = run_python(tmp_path, "-c", "\n".join(blocks(page, "python")))
 
     def without_effort(text):
         return re.sub(r"\([\d,]+ evaluations, [\d.]+ s\)", "", text)
 
-    assert without_effort(printed) == without_effort(blocks(PAGES[0], "text")[0])
+    assert without_effort(printed) == without_effort("".join(blocks(page, "text")))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-def test_the_reference_names_everything_public():
-    reference = (ROOT / "docs" / "api.md").read_text()
-    modules = [
-        seqmax,
-        seqmax.adaptive,
-        seqmax.constraints,
-        seqmax.objectives,
-        seqmax.generators,
-        seqmax.stats,
-        seqmax.suites,
-        seqmax.plot,
-        seqmax.experiments,
-    ]
-    names = [name for module in modules for name in module.__all__] + list(seqmax.StopReason)
-    assert [name for name in names if not re.search(rf"\b{name}\b", reference)] == []

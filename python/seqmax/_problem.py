@@ -33,7 +33,26 @@ _MOST_NAMED = 8
 
 
 class InfeasibleError(ValueError):
-    """No sequence obeys the constraints, or the search found none that does."""
+    """No sequence obeys the constraints, or the search found none that does.
+
+    Examples:
+        >>> import seqmax
+        >>> from seqmax.constraints import Include
+        >>> try:
+        ...     seqmax.maximize(sum, k=1, items=3, constraints=[Include([0, 1])])
+        ... except seqmax.InfeasibleError as error:
+        ...     print("Include" in str(error))
+        True
+
+    Examples:
+        >>> import seqmax
+        >>> from seqmax.constraints import Include
+        >>> try:
+        ...     seqmax.maximize(sum, k=1, items=3, constraints=[Include([0, 1])])
+        ... except seqmax.InfeasibleError as error:
+        ...     print("Include" in str(error))
+        True
+    """
 
 
 InfeasibleError.__module__ = "seqmax"

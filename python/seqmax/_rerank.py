@@ -119,12 +119,23 @@ def rerank(
 ) -> Result:
     """Choose and order k candidates that are relevant and not redundant.
 
-    The result has k items, unless the candidates or the constraints allow fewer. The same input
-    always gives the same answer. Rows of padding, with the id -1 or a score of -inf or +-3.4e38,
-    are left out. Exact copies come together only if nothing else fills the list.
+    The same input always gives the same answer. Rows of padding, with the id -1 or a score of -inf
+    or +-3.4e38, are left out. Exact copies come together only if nothing else fills the list.
+
+    With d for `diversity`, `"cover"` maximises (1 - d) times the sum of the scores, plus d k times
+    the mean over all candidates of the highest cosine to a chosen one, or zero. `"mmr"` maximises
+    `MMR`.
+
+    `"dpp"` is the determinantal point process of Chen, Zhang and Zhou (2018). It maximises
+    `InformationGain` with the identity as prior and a noise of 0.01, where an item measures its
+    embedding scaled to the length exp(z (1 - d) / 2d). Here z is its lead on the k-th best score,
+    in standard deviations. Far outliers are left out of that deviation, and exponents above 12 are
+    squeezed to below 18. It slows down where k is well above the number of dimensions.
 
     Args:
-        embeddings: A vector for each candidate, as (n, dimensions), of any length.
+        embeddings: A vector for each candidate, as (n, dimensions), of any length. It may be an
+            array, a list of rows, or a pandas or Arrow column of vectors. A zero vector has the
+            cosine zero with all others.
         scores: Each candidate's relevance. For `"cover"` and `"mmr"` they are weighed against
             cosines, and so should be on about that scale.
         k: The number of items wanted.
@@ -138,6 +149,21 @@ def rerank(
             constraints, `"mmr"` and `"dpp"` then give their classic, greedy lists.
         order: `"gain"` puts first what adds most to the list. `"score"` gives the same items by
             falling score, as far as the constraints allow.
+
+    Returns:
+        A list of k items. It is shorter only if there are fewer candidates, or if a short search
+        finds no longer list that obeys the constraints.
+
+    Raises:
+        InfeasibleError: If no list obeys the constraints.
+        ValueError: If the arrays do not fit each other, or an argument is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> import seqmax
+        >>> vectors = [[1, 0], [1, 0.1], [0, 1]]
+        >>> seqmax.rerank(vectors, [0.9, 0.8, 0.5], k=2, method="mmr").indices
+        (0, 2)
     """
     if not isinstance(method, str) or method not in _METHODS:
         raise ValueError(f'method must be "cover", "mmr" or "dpp", not {method!r}')

@@ -15,7 +15,28 @@ from seqmax._rounding import gap_percent, rounded_up
 
 
 class StopReason(enum.StrEnum):
-    """The rule that ended a run."""
+    """The rule that ended a run. Each is a string, and equals its name in lower case.
+
+    Attributes:
+        OPTIMAL: The answer is proved optimal.
+        EXHAUSTED: The search found no more sequences to try, but has no proof.
+        COMPLETED: A baseline ran to its end.
+        WORK_LIMIT: `maximize` did its set amount of work.
+        ITERATIONS: `gsemo` did all its iterations.
+        MAX_EVALUATIONS: The run reached `max_evaluations`.
+        TIME_LIMIT: The run reached `time_limit`.
+        TARGET: The run reached `target`.
+        ON_IMPROVE: The function `on_improve` asked to stop.
+        INTERRUPTED: Ctrl-C ended the run, and this result is the exception's `partial_result`.
+        ERROR: Another exception ended the run, and has this result in the same way.
+        RUNNING: The run goes on. This result was given to `on_improve`, or is an `Optimizer`'s.
+
+    Examples:
+        >>> import seqmax
+        >>> reason = seqmax.maximize(sum, k=2, items=9, target=1, seed=0).stop_reason
+        >>> reason == "target", reason.description
+        (True, 'reached the target')
+    """
 
     OPTIMAL = "optimal"
     EXHAUSTED = "exhausted"
@@ -54,7 +75,19 @@ _DESCRIPTIONS = {
 
 @dataclass(frozen=True, slots=True)
 class Improvement:
-    """A new best value, and what had been spent when it was found."""
+    """A new best value, and what had been spent when it was found.
+
+    Attributes:
+        value: The new best value.
+        evaluations: The sequences scored until then.
+        iterations: The solver's own steps until then.
+        seconds: The wall time until then.
+
+    Examples:
+        >>> import seqmax
+        >>> seqmax.greedy(sum, k=2, items=4).history[-1].value
+        5.0
+    """
 
     value: float
     evaluations: int
@@ -66,16 +99,19 @@ class Improvement:
 class Result:
     """The answer of a solver. Two results are equal if they differ only in their times.
 
+    It is frozen, can be pickled, and keeps no reference to the objective. A notebook shows it as a
+    table.
+
     Attributes:
         sequence: The best sequence found, as labels.
         indices: The same, as positions in `objective.items`.
         value: `objective(sequence)`. For a noisy function, the mean of fresh calls on it.
         standard_error: That of such a mean. Otherwise None.
-        front: The best (sequence, value) pairs found within k, by rising length. Once it would
-            hold 250,000 items (k above 700), it is thinned to evenly spaced pairs.
+        front: The best (sequence, value) pairs found within k, by rising length. Once it would hold
+            250,000 items (k above 700), it is thinned to evenly spaced pairs.
         history: Each improvement of the best value.
-        trace: The number and the value of each call to your function, for the first 5,000. A
-            failed call has -inf. It does not count for equality.
+        trace: The number and the value of each call to your function, for the first 5,000. A failed
+            call has -inf. It does not count for equality.
         upper_bound: No allowed sequence is worth more. None if unknown.
         gap: `(upper_bound - value) / max(|upper_bound|, |value|)`. None if unknown.
         optimal: Whether the answer is proved optimal, to one part in 10^12.
@@ -85,6 +121,12 @@ class Result:
         seed: Replays the run. None for a solver that takes no seed.
         stop_reason: The rule that ended the run.
         budgets: For each `Budget` and `Travel` in turn, what the sequence uses of it and its limit.
+
+    Examples:
+        >>> import seqmax
+        >>> best = seqmax.maximize(seqmax.objectives.Relevance([1, 3, 2], items=["a", "b", "c"]), 2)
+        >>> best.sequence, best.indices, best.value, best.gap
+        (('b', 'c'), (1, 2), 5.0, 0.0)
     """
 
     sequence: tuple[Any, ...]
@@ -116,7 +158,16 @@ class Result:
         object.__setattr__(self, "optimal", gap == 0)
 
     def to_dict(self) -> dict[str, Any]:
-        """The fields as strict JSON data. -inf becomes None, and an exotic label its text."""
+        """Give the fields as strict JSON data.
+
+        Returns:
+            A dict in which -inf has become None, and an unusual label its text.
+
+        Examples:
+            >>> import seqmax
+            >>> seqmax.greedy(sum, k=2, items=4).to_dict()["sequence"]
+            [3, 2]
+        """
         return {entry.name: _plain(getattr(self, entry.name)) for entry in dataclasses.fields(self)}
 
     def __str__(self) -> str:

@@ -17,9 +17,25 @@ _MEASUREMENTS = 1000
 
 
 def tasks(n: int = 500, k: int = 20, *, tasks: int = 50, seed: _Seed = None) -> objectives.Tasks:
-    """`n` actions whose chance of finishing each task at each stage is uniform on [0, 0.2).
+    """Draw actions whose chance of finishing each task at each stage is uniform on [0, 0.2).
 
-    There are 2k-1 stages, enough for GSEMO's longest sequences when it looks for `k` items.
+    Args:
+        n: The number of items.
+        k: The length to solve for. There are 2k-1 stages, enough for GSEMO's longest sequences.
+        tasks: The number of tasks.
+        seed: An integer or a numpy `Generator`. By default the draws are fresh.
+
+    Returns:
+        The objective.
+
+    Raises:
+        ValueError: If an argument is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax import generators
+        >>> generators.tasks(n=50, k=4, seed=0).stages
+        7
     """
     shape = (_stages(k), integer("n", n, low=1), integer("tasks", tasks, low=1))
     return objectives.Tasks(0.2 * _generator(seed).random(shape))
@@ -28,10 +44,28 @@ def tasks(n: int = 500, k: int = 20, *, tasks: int = 50, seed: _Seed = None) -> 
 def information_gain(
     n: int = 500, k: int = 20, *, seed: _Seed = None
 ) -> objectives.InformationGain:
-    """The `n` most lopsided of the measurements diag(sqrt a, sqrt(1-a)), a = 0.001, ..., 1.
+    """Draw a problem of measurements, as the paper does.
 
-    The prior's two variances are uniform on (0, 1], and the noise at stage j = 1..2k-1 is
-    uniform on (j-1, j]. One seed gives the same prior and early noise for every `n` and `k`.
+    The items are the n most lopsided of diag(sqrt a, sqrt(1-a)), for a = 0.001, ..., 1. The prior's
+    two variances are uniform on (0, 1], and the noise at stage j is uniform on (j-1, j]. One seed
+    gives the same prior and early noise for every `n` and `k`.
+
+    Args:
+        n: The number of items.
+        k: The length to solve for. There are 2k-1 stages, enough for GSEMO's longest sequences.
+        seed: An integer or a numpy `Generator`. By default the draws are fresh.
+
+    Returns:
+        The objective.
+
+    Raises:
+        ValueError: If an argument is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax import generators
+        >>> generators.information_gain(n=50, k=4, seed=0).stages
+        7
     """
     n = integer("n", n, low=1, high=_MEASUREMENTS)
     stages, rng = _stages(k), _generator(seed)
@@ -46,9 +80,25 @@ def information_gain(
 def recommender(
     n: int = 500, *, topics: int = 50, decimals: int | None = None, seed: _Seed = None
 ) -> objectives.Recommender:
-    """`n` movies whose satisfaction and coverage of each topic are uniform on [0, 1).
+    """Draw movies whose satisfaction and coverage of each topic are uniform on [0, 1).
 
-    `decimals` rounds the draws down. The paper's tables, which level off at 0.99, need 2.
+    Args:
+        n: The number of items.
+        topics: The number of topics.
+        decimals: Rounds the draws down. The paper's tables, which level off at 0.99, need 2.
+        seed: An integer or a numpy `Generator`. By default the draws are fresh.
+
+    Returns:
+        The objective.
+
+    Raises:
+        ValueError: If an argument is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax import generators
+        >>> len(generators.recommender(n=50, seed=0).items)
+        50
     """
     shape = (integer("n", n, low=1), integer("topics", topics, low=1))
     # A double has no more decimals to drop, and a larger scale would overflow.
@@ -64,11 +114,30 @@ def recommender(
 def search_tracking(
     n: int = 20, *, paths: int = 40, slope: float = 0.0, density: float = 0.35, seed: _Seed = None
 ) -> objectives.SearchTracking:
-    """`n` search patterns, each covering each path with probability `density`.
+    """Draw search patterns for a moving target, as the paper does.
 
-    The patterns' times are 1 plus a running sum of draws from [0, n). Their detection
-    probability is a line through 1/2 that rises by `slope` (the paper's m) from the first to the
-    last, clipped to [0.001, 0.999]. The paper gives no density; 0.35 comes near its means.
+    The patterns' times are 1 plus a running sum of draws from [0, n).
+
+    Args:
+        n: The number of items.
+        paths: The number of paths that the target may take.
+        slope: The paper's m. The chance of detection is a line through 1/2 that rises by this from
+            the first pattern to the last, clipped to [0.001, 0.999].
+        density: The chance that a pattern covers a path. The paper gives none, and 0.35 comes near
+            its means.
+        seed: An integer or a numpy `Generator`. By default the draws are fresh.
+
+    Returns:
+        The objective.
+
+    Raises:
+        ValueError: If an argument is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax import generators
+        >>> len(generators.search_tracking(n=20, slope=0.5, seed=0).items)
+        20
     """
     shape = (integer("n", n, low=1), integer("paths", paths, low=1))
     if not np.isfinite(number("slope", slope)):
@@ -88,9 +157,27 @@ def dag(
     combine: Literal["sum", "coverage"] = "sum",
     seed: _Seed = None,
 ) -> objectives.Graph:
-    """`n` items, each with a self-loop and edges to `degree` random later items (the paper's d).
+    """Draw a graph without cycles. Each item has a self-loop and edges to random later items.
 
     Weights are uniform on [0, 1), except that self-loops stay below 0.1 for "coverage".
+
+    Args:
+        n: The number of items.
+        degree: The number of those later items, which is the paper's d.
+        combine: `"sum"` or `"coverage"`, as for `Graph`.
+        seed: An integer or a numpy `Generator`. By default the draws are fresh.
+
+    Returns:
+        The objective.
+
+    Raises:
+        ValueError: If an argument is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax import generators
+        >>> generators.dag(n=30, degree=5, seed=0).acyclic
+        True
     """
     n, degree = integer("n", n, low=1), integer("degree", degree)
     if combine not in ("sum", "coverage"):

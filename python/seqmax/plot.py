@@ -37,6 +37,23 @@ def convergence(
 
     A dashed line marks the upper bound, if there is one. To compare runs, draw each on the
     same `ax` with its own `label`.
+
+    Args:
+        result: What a solver returned.
+        x: The measure of work: `"evaluations"`, `"iterations"` or `"seconds"`.
+        label: Names the run in a legend.
+        ax: The matplotlib axes to draw on; new ones by default.
+
+    Returns:
+        The axes.
+
+    Raises:
+        ValueError: If `x` is none of those.
+        ImportError: If the extra `plot` is not installed.
+
+    Examples:
+        >>> import seqmax
+        >>> ax = seqmax.plot.convergence(seqmax.gsemo(sum, 3, items=20), label="gsemo")
     """
     _check_result(result)
     if x not in ("evaluations", "iterations", "seconds"):
@@ -61,6 +78,22 @@ def calls(result: Result, *, label: str | None = None, ax: Axes | None = None) -
 
     Calls without a value are crosses along the bottom. For a noisy function, the line is the
     model's estimate of each new answer. The dots are `result.trace`, so 5,000 at most.
+
+    Args:
+        result: That of a run on your own function.
+        label: Names the run in a legend.
+        ax: The matplotlib axes to draw on; new ones by default.
+
+    Returns:
+        The axes.
+
+    Raises:
+        ValueError: If the run made no calls to your own function.
+        ImportError: If the extra `plot` is not installed.
+
+    Examples:
+        >>> import seqmax
+        >>> ax = seqmax.plot.calls(seqmax.maximize(sum, 3, items=20, max_evaluations=50))
     """
     _check_result(result)
     if not result.trace:
@@ -86,6 +119,22 @@ def value_by_length(result: Result, *, label: str | None = None, ax: Axes | None
 
     The points are `result.front`. The search aims at length k, so a run with a smaller k may
     beat the point shown for that length.
+
+    Args:
+        result: What a solver returned.
+        label: Names the run in a legend.
+        ax: The matplotlib axes to draw on; new ones by default.
+
+    Returns:
+        The axes.
+
+    Raises:
+        TypeError: If `result` is no `Result`.
+        ImportError: If the extra `plot` is not installed.
+
+    Examples:
+        >>> import seqmax
+        >>> ax = seqmax.plot.value_by_length(seqmax.greedy(sum, 3, items=20))
     """
     _check_result(result)
     ax = _axes(ax)
@@ -106,8 +155,25 @@ def gains(
 ) -> Axes:
     """Draw what each position adds to the value, the first at the top.
 
-    Bars are named by their items, or by `titles[item]` where there is one. Beyond 30
-    positions they are only numbered.
+    Bars are named by their items. Beyond 30 positions they are only numbered.
+
+    Args:
+        objective: The objective. Wrap a function in a `Callback`.
+        sequence: Its labels, or a `Result`.
+        titles: By label, a text to show in its place.
+        ax: The matplotlib axes to draw on; new ones by default.
+
+    Returns:
+        The axes.
+
+    Raises:
+        ValueError: If a label is unknown or wrongly repeated, or the sequence is too long.
+        ImportError: If the extra `plot` is not installed.
+
+    Examples:
+        >>> import seqmax
+        >>> scores = seqmax.objectives.Relevance([1, 3, 2])
+        >>> ax = seqmax.plot.gains(scores, [1, 2], titles={1: "The best"})
     """
     if not hasattr(objective, "gains"):
         raise TypeError("objective must be an Objective; wrap a function in objectives.Callback")
@@ -127,9 +193,25 @@ def gains(
 
 
 def policy(policy: Policy, *, depth: int | None = None, ax: Axes | None = None) -> Axes:
-    """Draw the top of an adaptive policy's tree, from left to right, as far as `depth` outcomes.
+    """Draw the top of an adaptive policy's tree, from left to right.
 
-    A line is as thick as its outcome is likely. By default the tree is as deep as when printed.
+    A line is as thick as its outcome is likely.
+
+    Args:
+        policy: One from `seqmax.adaptive`.
+        depth: The most outcomes on a path. By default the tree is as deep as when it is printed.
+        ax: The matplotlib axes to draw on; new ones by default.
+
+    Returns:
+        The axes.
+
+    Raises:
+        TypeError: If `policy` is no `Policy`.
+        ImportError: If the extra `plot` is not installed.
+
+    Examples:
+        >>> from seqmax import adaptive, plot
+        >>> ax = plot.policy(adaptive.identify(adaptive.Scenarios([[0, 0], [0, 1], [1, 1]])))
     """
     if not isinstance(policy, Policy):
         raise TypeError(f"policy must be a Policy, not {type(policy).__name__}")

@@ -11,7 +11,19 @@ __all__ = ["SignTest", "sign_test"]
 
 
 class SignTest(NamedTuple):
-    """How often the first sample was larger, equal and smaller, and the two-sided p-value."""
+    """The outcome of `sign_test`.
+
+    Attributes:
+        wins: How often the first sample was larger.
+        ties: How often the two were equal.
+        losses: How often the first was smaller.
+        pvalue: The two-sided p-value.
+
+    Examples:
+        >>> from seqmax.stats import sign_test
+        >>> sign_test([2, 1, 2], [1, 1, 3])
+        SignTest(wins=1, ties=1, losses=1, pvalue=1.0)
+    """
 
     wins: int
     ties: int
@@ -22,9 +34,23 @@ class SignTest(NamedTuple):
 def sign_test(a: ArrayLike, b: ArrayLike, *, tolerance: float = 1e-12) -> SignTest:
     """Compare paired values by the exact two-sided binomial test, with ties dropped.
 
-    A pair is a tie if it differs by at most `tolerance` times its larger magnitude, so that
-    rounding alone wins nothing. A pair with a masked value is left out. With no wins and no losses
-    the p-value is 1.
+    Args:
+        a: The first sample. A pair with a masked value is left out.
+        b: The second sample, in the same order.
+        tolerance: A pair is a tie if it differs by at most this times its larger magnitude, so that
+            rounding alone wins nothing.
+
+    Returns:
+        The counts and the p-value, which is 1 if there are no wins and no losses.
+
+    Raises:
+        ValueError: If the samples differ in length, or hold a NaN.
+        TypeError: If a sample is no list of numbers.
+
+    Examples:
+        >>> from seqmax.stats import sign_test
+        >>> sign_test([2] * 6, [1] * 6).pvalue
+        0.03125
     """
     from scipy.stats import binom
 

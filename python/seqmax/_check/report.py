@@ -98,7 +98,26 @@ class Guarantee:
 
 @dataclass(frozen=True)
 class CheckReport:
-    """The outcome of `check`. Print it, or look a verdict up: `report["prefix_monotone"]`."""
+    """The outcome of `check`. Print it, or look a verdict up: `report["prefix_monotone"]`.
+
+    Attributes:
+        k: The length that was checked for.
+        max_length: The longest sequence that was scored.
+        verdicts: By property, a verdict with `holds`, `length`, `samples`, `undecided` and
+            `counterexample`. A sampled case of weak monotonicity is undecided if it is still open
+            after 128 merges.
+        curvature: It has the `value`, the `sequence` that it was measured at, and whether it is
+            `exact`. It is None where it is undefined, as for k = 1.
+        guarantee: It has the best `ratio` that applies or None, the `properties` that this rests
+            on, whether those are `proved`, and the `iterations` that `gsemo` needs.
+        seed: Replays the check.
+
+    Examples:
+        >>> import seqmax
+        >>> report = seqmax.check(len, k=2, items=4)
+        >>> "prefix_submodular" in report.properties
+        True
+    """
 
     k: int
     max_length: int

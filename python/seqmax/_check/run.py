@@ -29,15 +29,35 @@ def check(
 ) -> CheckReport:
     """Test for each kind of monotonicity and submodularity, and name the guarantee that follows.
 
+    No sequence is scored twice. Beyond the listed ones, expect about 20 calls for each of the
+    `samples`. Sequences are scored in the order given.
+
     Args:
         objective: Any objective, or a function of a tuple of labels. It must be deterministic.
         k: The length that you mean to solve for.
-        items: With a bare function, the labels or their count.
+        items: With a bare function, the labels or their count. Such a function has no repeats.
         seed: For the sampling. The report's `seed` replays it.
-        max_length: The longest sequence to score. By default 2k-1, which the proofs use.
-        max_listed: All sequences are tried, length by length, while they number at most this.
+        max_length: The longest sequence to score, and at least k. The default is 2k-1, which the
+            proofs use. It drops to the objective's stages, and without repeats to the number of
+            items.
+        max_listed: All sequences are tried, length by length, while they number at most this. One
+            of length l > 10 counts as (l/10)^3.
         samples: Random cases per property among the longer sequences.
-        tolerance: A violation counts only above this share of the largest value compared.
+        tolerance: A violation counts only above this share of the largest value compared. Raise it
+            to about 1e-6 for a function that computes in float32.
+
+    Returns:
+        A verdict on each property, the curvature, and the guarantee.
+
+    Raises:
+        ValueError: If an argument is out of range, or the function returns NaN.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> import seqmax
+        >>> report = seqmax.check(lambda items: len(items) ** 2, k=2, items=4)
+        >>> report["prefix_monotone"].holds, report["prefix_submodular"].holds
+        (True, False)
     """
     problem = Problem.of(objective, _validation.integer("k", k, low=1), items, None, None)
     objective, k = problem.objective, problem.k

@@ -88,8 +88,30 @@ def exhaustive(
 ) -> Result:
     """Score every feasible sequence, or every set where the best order is known.
 
-    The shortest wins ties. It refuses to go through more than 10^10, or 10^9 for a callback.
-    Each argument is as for `maximize`.
+    The shortest sequence wins a tie.
+
+    Args:
+        objective: One of `seqmax.objectives`, or a function of a tuple of labels.
+        k: The most items in the answer. It may be left out where something else ends the sequence.
+        items: With a function: the labels to choose from, or their count.
+        constraints: A list of `seqmax.constraints`.
+        prefix: Labels that must come first. They count toward k.
+        exclude: Labels that must not appear.
+        time_limit: Seconds from this call.
+        progress: Whether to show a bar. By default, long runs do on a terminal or in a notebook.
+
+    Returns:
+        A sequence that is proved optimal, unless the time ran out.
+
+    Raises:
+        InfeasibleError: If no sequence obeys the constraints.
+        ValueError: If there are over 10^10 sequences, or over 10^9 for your own function.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> import seqmax
+        >>> seqmax.exhaustive(lambda items: sum(items) % 7, k=2, items=5).value
+        6.0
     """
     clock = Clock(time_limit)
     problem = Problem.of(objective, k, items, prefix, exclude, constraints, clock.remaining)

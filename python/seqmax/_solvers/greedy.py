@@ -29,10 +29,33 @@ def greedy(
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Result:
-    """k times, append the best item, the lowest index on ties. It never reorders.
+    """Append the best item, k times. It never reorders, and the lowest index wins a tie.
 
-    Under a budget the best item is the one with the most gain for its cost, among those that fit.
-    It refuses constraints that ask for items. Each argument is as for `maximize`.
+    Under a budget, the best item is the one with the most gain for its cost, among those that fit.
+    Like the other baselines, it follows its definition even where a step loses value, but it takes
+    no step to an infeasible sequence.
+
+    Args:
+        objective: One of `seqmax.objectives`, or a function of a tuple of labels.
+        k: The most items in the answer. It may be left out where something else ends the sequence.
+        items: With a function: the labels to choose from, or their count.
+        constraints: A list of `seqmax.constraints`.
+        prefix: Labels that must come first. They count toward k.
+        exclude: Labels that must not appear.
+        time_limit: Seconds from this call.
+        progress: Whether to show a bar. By default, long runs do on a terminal or in a notebook.
+
+    Returns:
+        The sequence that it builds, with no bound.
+
+    Raises:
+        ValueError: If a constraint asks for items, or an argument is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> import seqmax
+        >>> seqmax.greedy(seqmax.objectives.Relevance([1, 3, 2]), k=2).sequence
+        (1, 2)
     """
     clock = Clock(time_limit)
     problem = Problem.of(objective, k, items, prefix, exclude, constraints, clock.remaining)
@@ -51,9 +74,33 @@ def generalized_greedy(
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Result:
-    """k times, make the best insertion: the lowest index on ties, then the earliest position.
+    """Make the best insertion, k times.
 
-    It treats constraints as `greedy` does. Each argument is as for `maximize`.
+    The lowest index wins a tie, and then the earliest position. It treats constraints as `greedy`
+    does.
+
+    Args:
+        objective: One of `seqmax.objectives`, or a function of a tuple of labels.
+        k: The most items in the answer. It may be left out where something else ends the sequence.
+        items: With a function: the labels to choose from, or their count.
+        constraints: A list of `seqmax.constraints`.
+        prefix: Labels that must come first. They count toward k.
+        exclude: Labels that must not appear.
+        time_limit: Seconds from this call.
+        progress: Whether to show a bar. By default, long runs do on a terminal or in a notebook.
+
+    Returns:
+        The sequence that it builds, with no bound.
+
+    Raises:
+        ValueError: If a constraint asks for items, or an argument is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> import seqmax
+        >>> steps = seqmax.objectives.Transitions([[0, 1], [5, 0]])
+        >>> seqmax.generalized_greedy(steps, k=2).sequence
+        (1, 0)
     """
     clock = Clock(time_limit)
     problem = Problem.of(objective, k, items, prefix, exclude, constraints, clock.remaining)

@@ -45,10 +45,26 @@ def _budget(problem: Problem, max_length: int | None) -> int:
 def paper_iterations(
     objective: ObjectiveLike, k: int, *, items: Items = None, max_length: int | None = None
 ) -> int:
-    """The number of iterations that `gsemo` does by default.
+    """Give the number of iterations that `gsemo` does by default.
 
-    That is `4e k^2 n^2` on an acyclic `Graph` and `2e k^2 (k+1) n` otherwise, rounded up; with
-    `max_length=k`, `2e k (k+1) n^2` and `e k (k+1)^2 n`.
+    Args:
+        objective: One of `seqmax.objectives`, or a function of a tuple of labels.
+        k: The most items in the answer.
+        items: With a function: the labels to choose from, or their count.
+        max_length: As for `gsemo`.
+
+    Returns:
+        `4e k^2 n^2` on an acyclic `Graph` and `2e k^2 (k+1) n` otherwise, rounded up. With
+        `max_length=k` those are `2e k (k+1) n^2` and `e k (k+1)^2 n`.
+
+    Raises:
+        ValueError: If an argument is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> import seqmax
+        >>> seqmax.paper_iterations(sum, k=3, items=10)
+        1958
     """
     problem = Problem.of(objective, k, items, None, None)
     _length_cap(problem, max_length)
@@ -74,17 +90,48 @@ def gsemo(
     on_improve: OnImprove = None,
     checkpoint: PathLike = None,
 ) -> Result:
-    """GSEMO as Qian, Liu, Feng and Tang published it for sequences.
+    """Run GSEMO, as Qian, Liu, Feng and Tang published it for sequences.
 
-    With one `Budget` it is POMC: cost takes the place of length as the second objective. Under any
-    constraints, children that break one or pass k are dropped. It refuses those that ask for items.
+    With one `Budget` it is POMC (Qian, Shi, Yu and Tang 2017), in which cost takes the place of
+    length as the second objective. There are two changes. A child over the budget is dropped
+    unscored. And the archive keeps at most 128 members, or k + 1, by dropping the one that alone
+    dominates the least area.
+
+    Under any constraints, a child that breaks one or is longer than k is dropped, and the default
+    iterations are those of GSEMO_k.
 
     Args:
+        objective: One of `seqmax.objectives`, or a function of a tuple of labels.
+        k: The most items in the answer. It may be left out where something else ends the sequence.
+        items: With a function: the labels to choose from, or their count.
+        constraints: A list of `seqmax.constraints`.
         iterations: The paper's budget by default: see `paper_iterations`.
-        max_length: The longest sequence that the archive keeps, and so that the objective sees:
-            2k - 1 by default, or k for GSEMO_k. It drops to the objective's stages.
+        max_length: The longest sequence that the archive keeps, and so that the objective sees: 2k
+            - 1 by default, or k for GSEMO_k. It drops to the objective's stages.
+        prefix: Labels that must come first. They count toward k.
+        exclude: Labels that must not appear.
+        time_limit: Seconds from this call.
+        progress: Whether to show a bar. By default, long runs do on a terminal or in a notebook.
+        seed: An integer or a numpy `Generator`. By default a fresh one, given in the result.
+        target: A value that is good enough.
+        initial: A sequence of labels, or an earlier result, to start from.
+        on_improve: Called with each new best answer, as a `Result`. Return True to stop.
+        checkpoint: A file that the run saves itself to, and resumes from if it exists.
 
-    Each other argument is as for `maximize`.
+    Returns:
+        The best member of the archive that has at most k items. For a built-in objective, its
+        `evaluations` counts the iterations that made an edit.
+
+    Raises:
+        ValueError: If a constraint asks for items, an argument is out of range, or the checkpoint
+            is from another problem.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> import seqmax
+        >>> scores = seqmax.objectives.Relevance([1, 3, 2], discount=[1, 0.5])
+        >>> seqmax.gsemo(scores, k=2, seed=0).sequence
+        (1, 2)
     """
     clock = Clock(time_limit)
     problem = Problem.of(objective, k, items, prefix, exclude, constraints, clock.remaining)

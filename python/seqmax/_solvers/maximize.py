@@ -66,6 +66,23 @@ def maximize(
         initial: A sequence of labels, or an earlier result, to start from.
         on_improve: Called with each new best answer, as a `Result`. Return True to stop.
         checkpoint: A file that the run saves itself to, and resumes from if it exists.
+
+    Returns:
+        The best sequence found, with its value and, where one is known, an upper bound.
+
+    Raises:
+        InfeasibleError: If the search finds no sequence that obeys the constraints.
+        ValueError: If an argument is out of range, or the checkpoint is from another problem.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> import seqmax
+        >>> appeal = {"news": 4, "sport": 2, "weather": 3}
+        >>> def attention(clips):
+        ...     return sum(appeal[clip] / 2**position for position, clip in enumerate(clips))
+        >>> best = seqmax.maximize(attention, k=2, items=list(appeal), seed=0)
+        >>> best.sequence, best.value
+        (('news', 'weather'), 5.5)
     """
     clock = Clock(time_limit)
     problem = Problem.of(objective, k, items, prefix, exclude, constraints, clock.remaining)
@@ -121,7 +138,32 @@ def exact(
     """Find an optimal sequence by branch and bound.
 
     At its time limit it returns the best sequence found and a valid bound. A `Callback` must
-    declare a kind of submodularity in its `properties`. Each argument is as for `maximize`.
+    declare a kind of submodularity in its `properties`.
+
+    Args:
+        objective: One of `seqmax.objectives`, or a function of a tuple of labels.
+        k: The most items in the answer. It may be left out where something else ends the sequence.
+        items: With a function: the labels to choose from, or their count.
+        constraints: A list of `seqmax.constraints`.
+        prefix: Labels that must come first. They count toward k.
+        exclude: Labels that must not appear.
+        time_limit: Seconds from this call.
+        progress: Whether to show a bar. By default, long runs do on a terminal or in a notebook.
+
+    Returns:
+        A sequence that is proved optimal, unless the time ran out.
+
+    Raises:
+        InfeasibleError: If no sequence obeys the constraints.
+        ValueError: If an argument is out of range.
+        TypeError: If the objective has no bound, or an argument has the wrong type.
+
+    Examples:
+        >>> import seqmax
+        >>> graph = seqmax.objectives.Graph([[0, 1, 0], [0, 0, 2], [0, 0, 0]])
+        >>> best = seqmax.exact(graph, k=2)
+        >>> best.sequence, best.optimal
+        ((1, 2), True)
     """
     clock = Clock(time_limit)
     problem = Problem.of(objective, k, items, prefix, exclude, constraints, clock.remaining)

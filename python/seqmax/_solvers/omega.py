@@ -49,9 +49,32 @@ def omega(
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Result:
-    """While an edge fits, add the one whose items are worth most in topological order.
+    """Run OMegA, a baseline for a graph without cycles.
 
-    Self-loops are edges. It refuses all constraints. Each argument is as for `maximize`.
+    While an edge fits, it adds the one whose items are worth most in topological order. Self-loops
+    count as edges.
+
+    Args:
+        objective: A `Graph` without cycles or negative edges.
+        k: The most items in the answer. It may be left out where something else ends the sequence.
+        constraints: It refuses all constraints.
+        prefix: Labels that must come first. They count toward k.
+        exclude: Labels that must not appear.
+        time_limit: Seconds from this call.
+        progress: Whether to show a bar. By default, long runs do on a terminal or in a notebook.
+
+    Returns:
+        The sequence that it builds, with no bound.
+
+    Raises:
+        ValueError: If the graph has a cycle or a negative edge, or there is a constraint.
+        TypeError: If the objective is no `Graph`.
+
+    Examples:
+        >>> import seqmax
+        >>> graph = seqmax.objectives.Graph([[0, 1, 0], [0, 0, 2], [0, 0, 0]])
+        >>> seqmax.omega(graph, k=2).sequence
+        (1, 2)
     """
     clock = Clock(time_limit)
     graph = require_graph("omega", objective)

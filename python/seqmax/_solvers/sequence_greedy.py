@@ -101,10 +101,33 @@ def sequence_greedy(
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Result:
-    """Add the edge with the largest gain of its own, at the end or, in a second pass, the front.
+    """Run Sequence-Greedy, a baseline for a graph or a hypergraph.
 
-    The better of the two passes is returned. On a `Hypergraph` this is Hyper Sequence-Greedy, which
-    adds the rest of an edge. It refuses all constraints. Each argument is as for `maximize`.
+    It adds the edge with the largest gain of its own, at the end or, in a second pass, at the
+    front. On a `Hypergraph` this is Hyper Sequence-Greedy (Mitrovic, Feldman, Krause and Karbasi
+    2018), which adds the rest of an edge.
+
+    Args:
+        objective: A `Graph` or a `Hypergraph`.
+        k: The most items in the answer. It may be left out where something else ends the sequence.
+        constraints: It refuses all constraints.
+        prefix: Labels that must come first. They count toward k.
+        exclude: Labels that must not appear.
+        time_limit: Seconds from this call.
+        progress: Whether to show a bar. By default, long runs do on a terminal or in a notebook.
+
+    Returns:
+        The better sequence of the two passes, with no bound.
+
+    Raises:
+        ValueError: If there is a constraint, or an argument is out of range.
+        TypeError: If the objective is neither kind of graph.
+
+    Examples:
+        >>> import seqmax
+        >>> edges = seqmax.objectives.Hypergraph({("a", "b", "c"): 2, ("d",): 1})
+        >>> seqmax.sequence_greedy(edges, k=3).sequence
+        ('a', 'b', 'c')
     """
     clock = Clock(time_limit)
     if not isinstance(objective, Graph | Hypergraph):

@@ -36,10 +36,10 @@ def identify(
     confidence: float | None = None,
     method: Method = "rollout",
 ) -> Policy:
-    """A policy that finds the true row or its class, at the least expected cost.
+    """Make a policy that finds the true row or its class, at the least expected cost.
 
-    Its `evaluate()` gives that cost. With `k`, it aims instead at being right most often, and
-    gives that chance. Noise rules out no row, so a noisy model needs `k` or `confidence`.
+    With `k`, it aims instead at being right most often. Noise rules out no row, so a noisy model
+    needs `k` or `confidence`.
 
     Args:
         model: The rows.
@@ -50,6 +50,20 @@ def identify(
         confidence: It stops once a class has this chance.
         method: `"greedy"` looks one item ahead. `"rollout"` takes the item that ends best if greedy
             goes on after it. `"exact"` is the best of all policies, for small problems.
+
+    Returns:
+        The policy. Its `evaluate()` gives the expected cost, or with `k` the chance of being right.
+
+    Raises:
+        ValueError: If the arguments do not fit the model or each other, or the problem is too large
+            for `"exact"`.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax import adaptive
+        >>> model = adaptive.Scenarios([[0, 0], [1, 1]], items=["scan", "ask"])
+        >>> adaptive.identify(model, costs={"scan": 50, "ask": 1}).next({})
+        'ask'
     """
     if not isinstance(model, Scenarios):
         raise TypeError(f"model must be Scenarios, not {type(model).__name__}")

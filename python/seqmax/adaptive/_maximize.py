@@ -29,7 +29,7 @@ def maximize(
     method: Method = "rollout",
     seed: Seed = None,
 ) -> Policy:
-    """A policy for the most expected utility from at most k tries.
+    """Make a policy for the most expected utility from at most k tries.
 
     Args:
         model: How likely the outcomes are.
@@ -41,6 +41,20 @@ def maximize(
         method: As for `identify`.
         seed: For sampling, where the outcomes are too many to list. By default it is fixed, so that
             two processes give the same answers.
+
+    Returns:
+        The policy. Its `evaluate()` gives the expected utility.
+
+    Raises:
+        ValueError: If a constraint asks for items, the utility lacks an item of the model, or the
+            problem is too large for `"exact"`.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax import adaptive, objectives
+        >>> tries, worth = adaptive.Independent([0.25, 1]), objectives.Relevance([8, 1])
+        >>> adaptive.maximize(tries, worth, k=1).next({})
+        0
     """
     outcomes = outcomes_of(model)
     if not callable(utility):

@@ -127,11 +127,22 @@ class Scenarios(Model):
     """One row of a table is true. A column is an item, and a cell is its outcome in that row.
 
     Args:
-        table: A DataFrame, whose index labels the rows; a list of rows; or a file with a header.
-            A file's cells are text, and a first column of names labels its rows.
+        table: A DataFrame, whose index labels the rows; a list of rows; or a file with a header. A
+            file's cells are text. Its first column labels the rows if its heading is name, id or
+            blank, or, with a warning, if its cells look like names.
         weights: How likely each row is, in any unit: in the rows' order, or by their labels.
         items: Labels for the columns, in place of their own.
         noise: The chance of seeing, in place of a cell, another of its column's outcomes.
+
+    Raises:
+        ValueError: If a cell is empty, or the weights do not fit the rows.
+        TypeError: If an argument has the wrong type.
+        OSError: If the file cannot be opened.
+
+    Examples:
+        >>> from seqmax import adaptive
+        >>> adaptive.Scenarios([["on", "yes"], ["off", "no"]], items=["light", "ping"]).rows
+        (0, 1)
     """
 
     def __init__(
@@ -173,6 +184,15 @@ class Independent(Model):
     Args:
         chances: Each item's chance of success: a list, or a mapping or Series by label.
         items: Labels; those of `chances` by default, or else 0..n-1.
+
+    Raises:
+        ValueError: If a chance lies outside 0 to 1, or the labels do not fit.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax import adaptive
+        >>> adaptive.Independent({"email": 0.25, "phone": 0.5}).items
+        ('email', 'phone')
     """
 
     def __init__(self, chances: ArrayLike | Mapping[Any, float], *, items: Items = None) -> None:

@@ -26,7 +26,17 @@ _PRINTED_LINES = 30
 
 @dataclass(frozen=True)
 class Evaluation:
-    """A policy's expected cost, chance of being right, or utility."""
+    """A policy's expected cost, chance of being right, or utility.
+
+    Attributes:
+        value: That expectation.
+        standard_error: None unless the outcomes were too many to list, and were sampled.
+
+    Examples:
+        >>> from seqmax import adaptive
+        >>> adaptive.identify(adaptive.Scenarios([[0, 0], [0, 1], [1, 0], [1, 1]])).evaluate()
+        Evaluation(value=2.0, standard_error=None)
+    """
 
     value: float
     standard_error: float | None = None
@@ -48,6 +58,18 @@ class Policy(abc.ABC):
 
     It keeps no state, so any thread or process may ask it about any case, and it can be pickled.
     `identify`, `maximize` and `sequence_greedy` make one.
+
+    Examples:
+        >>> from seqmax import adaptive
+        >>> model = adaptive.Scenarios([["on", "yes"], ["on", "no"]], items=["light", "ping"])
+        >>> adaptive.identify(model).next({})
+        'ping'
+
+    Examples:
+        >>> from seqmax import adaptive
+        >>> model = adaptive.Scenarios([["on", "yes"], ["on", "no"]], items=["light", "ping"])
+        >>> adaptive.identify(model).next({})
+        'ping'
     """
 
     def __init__(self, outcomes: Outcomes, seed: int, rows: Sequence[Hashable] | None) -> None:
@@ -70,11 +92,24 @@ class Policy(abc.ABC):
         return f"stop, worth {self._value(codes):.4g}"
 
     def next(self, seen: Mapping[Any, Any], *, exclude: Iterable[Any] = ()) -> Any:
-        """The item to try next, or None if the policy is done.
+        """Choose the item to try next.
 
         Args:
             seen: The outcome of each item tried, in order. They need not have followed the policy.
             exclude: Items that cannot be tried, now or later.
+
+        Returns:
+            Its label, or None if the policy is done.
+
+        Raises:
+            ValueError: If an item is unknown, or the model does not allow these outcomes.
+            TypeError: If `seen` is no mapping.
+
+        Examples:
+            >>> from seqmax import adaptive
+            >>> policy = adaptive.identify(adaptive.Scenarios([[0, 0], [0, 1], [1, 1]]))
+            >>> policy.next({0: 0}), policy.next({0: 1})
+            (1, None)
         """
         labels = self._outcomes.labels
         excluded = tuple(sorted(set(labels.indices("exclude", exclude))))
@@ -82,7 +117,25 @@ class Policy(abc.ABC):
         return None if item is None else labels.items[item]
 
     def belief(self, seen: Mapping[Any, Any]) -> dict[Any, float]:
-        """The chance of each row or class, by label. For `Independent`, each item's of success."""
+        """Work out what the outcomes so far make likely.
+
+        Args:
+            seen: The outcome of each item tried.
+
+        Returns:
+            The chance of each row or class, by label. For `Independent`, it is each item's chance
+            of success.
+
+        Raises:
+            ValueError: If an item is unknown, or the model does not allow these outcomes.
+            TypeError: If `seen` is no mapping.
+
+        Examples:
+            >>> from seqmax import adaptive
+            >>> policy = adaptive.identify(adaptive.Scenarios([[0, 0], [0, 1], [1, 1]]))
+            >>> policy.belief({1: 1})
+            {0: 0.0, 1: 0.5, 2: 0.5}
+        """
         outcomes = self._outcomes
         codes = outcomes.codes(seen)
         if self._rows is None:
@@ -98,7 +151,21 @@ class Policy(abc.ABC):
         return belief
 
     def evaluate(self) -> Evaluation:
-        """The expected value of following the policy from the start, under its own model."""
+        """Work out the value of following the policy from the start, under its own model.
+
+        It has to make every choice of the policy, so it can take minutes on a large problem.
+
+        Returns:
+            The expected value, with a standard error if the outcomes had to be sampled.
+
+        Raises:
+            ValueError: If the method is `"exact"`, and the problem is too large for that.
+
+        Examples:
+            >>> from seqmax import adaptive
+            >>> adaptive.identify(adaptive.Scenarios([[0], [1]]), costs=[3]).evaluate().value
+            3.0
+        """
         total, work = 0.0, 0
         stack: list[tuple[Codes, float]] = [((), 1.0)]
         while stack:

@@ -104,16 +104,30 @@ class _SequenceGreedy(Policy):
 
 
 def sequence_greedy(model: Scenarios | Independent, graph: Graph, k: int) -> Policy:
-    """The literature's baseline for a graph whose items may fail: Adaptive Sequence-Greedy.
+    """Make the literature's baseline for a graph whose items may fail: Adaptive Sequence-Greedy.
 
     It takes the edge with the most gain of its own, times the chance that its tail succeeds. It
     tries the tail, and then the head whatever came of that. Its utility counts each forward edge
-    among the items tried whose tail succeeded, even if its head failed.
+    among the items tried whose tail succeeded, even if its head failed. It is from Mitrovic,
+    Kazemi, Feldman, Krause and Karbasi (2019).
 
     Args:
         model: How likely the outcomes are. A success is the outcome True or 1.
         graph: It has all the model's items.
         k: The most items to try.
+
+    Returns:
+        The policy. Its `evaluate()` gives the expected utility.
+
+    Raises:
+        ValueError: If the graph lacks an item of the model.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax import adaptive, objectives
+        >>> tries, graph = adaptive.Independent([0.5, 0.5]), objectives.Graph([[0, 4], [0, 0]])
+        >>> adaptive.sequence_greedy(tries, graph, k=2).evaluate().value
+        2.0
     """
     outcomes = outcomes_of(model)
     if not isinstance(graph, Graph):

@@ -70,7 +70,18 @@ class Resolved:
 
 
 class Constraint(Realigned, abc.ABC):
-    """A rule that a sequence obeys or breaks. It is not meant to be subclassed outside seqmax."""
+    """A rule that a sequence obeys or breaks. It is not meant to be subclassed outside seqmax.
+
+    Examples:
+        >>> from seqmax.constraints import Constraint, MinLength
+        >>> isinstance(MinLength(2), Constraint)
+        True
+
+    Examples:
+        >>> from seqmax.constraints import Constraint, MinLength
+        >>> isinstance(MinLength(2), Constraint)
+        True
+    """
 
     _needs_an_item = False
     """Whether it cannot hold where there are no items at all."""

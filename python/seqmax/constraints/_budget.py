@@ -13,15 +13,25 @@ _COSTS, _LIMIT = "Budget's costs", "Budget's limit"
 
 
 class Budget(Constraint):
-    """The costs of the items add up to at most `limit`, give or take one part in 10^9.
+    """The costs of the items add up to at most `limit`.
 
-    Costs in single precision get the last digit of that. Costs and limit may both be timedeltas,
-    and a result then has them in seconds.
+    The sum may pass it by one part in 10^9, or for costs in single precision by their last digit.
+    Costs and limit may both be timedeltas, and a result then has them in seconds.
 
     Args:
         costs: Each item's cost, zero or more: an array in the order of the objective's items, or a
             mapping or Series by label.
-        limit: Zero or more.
+        limit: The most that they may add up to.
+
+    Raises:
+        ValueError: If a cost or the limit is negative or NaN.
+        TypeError: If only one of the two is a duration, or either is no number.
+
+    Examples:
+        >>> import seqmax
+        >>> rule = seqmax.constraints.Budget([1, 2, 2, 9], 4)
+        >>> seqmax.maximize(sum, items=4, constraints=[rule]).budgets
+        ((4.0, 4.0),)
     """
 
     def __init__(self, costs: ArrayLike | Mapping[Any, float], limit: Any) -> None:

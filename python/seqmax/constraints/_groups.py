@@ -53,10 +53,21 @@ class Quota(Constraint):
     """Each group appears between `at_least` and `at_most` times.
 
     Args:
-        groups: Each item's group, or None for an item that is in none: a list in the order of the
-            objective's items, or a mapping or Series by label.
-        at_most, at_least: One number for every group, or a mapping for some of them. A cap on a
-            group that no item is in does nothing.
+        groups: Each item's group: a list in the order of the objective's items, or a mapping or
+            Series by label. An item whose group is None, NaN or NA is in no group.
+        at_most: One number for every group, or a mapping for some of them. A cap on a group that no
+            item is in does nothing.
+        at_least: Likewise, the least number.
+
+    Raises:
+        ValueError: If a limit is negative, or `at_least` asks for a group that no item is in.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> import seqmax
+        >>> rule = seqmax.constraints.Quota(["pop", "pop", "jazz", "jazz"], at_most=1)
+        >>> sorted(seqmax.maximize(sum, k=2, items=4, constraints=[rule]).sequence)
+        [1, 3]
     """
 
     def __init__(self, groups: Groups, *, at_most: Limit = None, at_least: Limit = None) -> None:
@@ -104,6 +115,16 @@ class Spacing(Constraint):
     Args:
         groups: As for `Quota`.
         distance: With 2, no neighbours are of one group.
+
+    Raises:
+        ValueError: If the distance is negative.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> import seqmax
+        >>> rule = seqmax.constraints.Spacing(["pop", "jazz", "jazz"], 2)
+        >>> seqmax.maximize(sum, k=3, items=3, constraints=[rule]).sequence[1]
+        0
     """
 
     def __init__(self, groups: Groups, distance: int) -> None:

@@ -8,7 +8,21 @@ from seqmax.constraints._base import Constraint, Resolved, brief
 
 
 class At(Constraint):
-    """`item` is at `position`. Positions count from 0, and negative ones from the end."""
+    """`item` is at `position`. Positions count from 0, and negative ones from the end.
+
+    Args:
+        item: Its label.
+        position: 0 for the first position, or -1 for the last.
+
+    Raises:
+        TypeError: If the position is no integer.
+
+    Examples:
+        >>> import seqmax
+        >>> rule = seqmax.constraints.At(0, -1)
+        >>> seqmax.maximize(sum, k=2, items=4, constraints=[rule]).sequence
+        (3, 0)
+    """
 
     _needs_an_item = True
 
@@ -25,7 +39,21 @@ class At(Constraint):
 
 
 class Before(Constraint):
-    """No `first` comes after a `second`. Neither has to appear."""
+    """No `first` comes after a `second`. Neither has to appear.
+
+    Args:
+        first: The label of the earlier item.
+        second: That of the later one.
+
+    Raises:
+        ValueError: From the solver, if a label is unknown or the two are the same.
+
+    Examples:
+        >>> import seqmax
+        >>> rule = seqmax.constraints.Before(2, 3)
+        >>> seqmax.maximize(sum, k=2, items=4, constraints=[rule]).sequence
+        (2, 3)
+    """
 
     def __init__(self, first: Hashable, second: Hashable) -> None:
         self._items = (first, second)
@@ -41,7 +69,22 @@ class Before(Constraint):
 
 
 class Requires(Constraint):
-    """`item` appears only after all of its `prerequisites`. It does not have to appear."""
+    """`item` appears only after all of its `prerequisites`. It does not have to appear.
+
+    Args:
+        item: Its label.
+        prerequisites: The labels of the items that it needs.
+
+    Raises:
+        InfeasibleError: From the solver, if prerequisites form a cycle.
+        TypeError: If `prerequisites` is one text and not a list.
+
+    Examples:
+        >>> import seqmax
+        >>> rule = seqmax.constraints.Requires(3, [1])
+        >>> seqmax.maximize(sum, k=2, items=4, constraints=[rule]).sequence
+        (1, 3)
+    """
 
     def __init__(self, item: Hashable, prerequisites: Iterable[Hashable]) -> None:
         self._item = item

@@ -8,7 +8,21 @@ from seqmax.constraints._base import Constraint, Resolved, brief
 
 
 class MinLength(Constraint):
-    """The sequence has at least `length` items. With k = n, this asks for an order of them all."""
+    """The sequence has at least `length` items. With k = n, this asks for an order of them all.
+
+    Args:
+        length: The least number of items.
+
+    Raises:
+        ValueError: If it is negative.
+        TypeError: If it is no integer.
+
+    Examples:
+        >>> import seqmax
+        >>> losses = seqmax.objectives.Relevance([-1, -3, -2])
+        >>> seqmax.maximize(losses, constraints=[seqmax.constraints.MinLength(2)]).sequence
+        (0, 2)
+    """
 
     def __init__(self, length: int) -> None:
         self._length = _validation.integer("MinLength's length", length)
@@ -22,7 +36,20 @@ class MinLength(Constraint):
 
 
 class Include(Constraint):
-    """All of `items` appear, anywhere."""
+    """All of `items` appear, anywhere.
+
+    Args:
+        items: Their labels.
+
+    Raises:
+        TypeError: If `items` is one text and not a list.
+
+    Examples:
+        >>> import seqmax
+        >>> rule = seqmax.constraints.Include([0])
+        >>> sorted(seqmax.maximize(sum, k=2, items=4, constraints=[rule]).sequence)
+        [0, 3]
+    """
 
     def __init__(self, items: Iterable[Hashable]) -> None:
         self._items = listed("Include's items", items, ordered=False)

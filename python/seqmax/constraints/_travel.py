@@ -23,12 +23,23 @@ class Travel(Constraint):
 
     Args:
         distances: `distances[a, b]` is the way from a to b: zero or more, or `inf` to forbid that
-            step. An (n, n) array in the order of the objective's items, or a DataFrame by label.
-            It need not be symmetric, nor obey the triangle inequality.
-        limit: Zero or more.
+            step. An (n, n) array in the order of the objective's items, or a DataFrame by label. It
+            need not be symmetric, nor obey the triangle inequality.
+        limit: The most that they may add up to. It may be a timedelta if the others are too.
         stays: What a visit to each item takes, in the same unit: an array, or a mapping or Series
             by label.
         closed: Whether the route goes back from its last item to its first.
+
+    Raises:
+        ValueError: If the distances are not square, or an amount is negative or NaN.
+        TypeError: If only some of the amounts are durations, or one is no number.
+
+    Examples:
+        >>> import seqmax
+        >>> rule = seqmax.constraints.Travel([[0, 1, 9], [1, 0, 9], [9, 9, 0]], 5, closed=True)
+        >>> sights = seqmax.objectives.Relevance([2, 2, 3])
+        >>> sorted(seqmax.maximize(sights, constraints=[rule]).sequence)
+        [0, 1]
     """
 
     def __init__(

@@ -21,7 +21,28 @@ _TYPES = {
 
 
 def load(folder: str | os.PathLike[str]) -> "pd.DataFrame":
-    """Every run stored in `folder`, one a row, also while another process adds to it."""
+    """Read the runs in a folder, also while another process adds to it.
+
+    Args:
+        folder: What `run` was given as `out`.
+
+    Returns:
+        A row for each run, with the columns that `run` gives.
+
+    Raises:
+        FileNotFoundError: If the folder holds no runs.
+        ValueError: If its manifest is damaged, or is from a later version.
+
+    Examples:
+        >>> import seqmax
+        >>> from seqmax import experiments
+        >>> def generate(n, rng):
+        ...     return seqmax.objectives.Relevance(rng.permutation(n)), 2
+        >>> study = experiments.Study("top two", generate, [4], {"greedy": seqmax.greedy}, 2)
+        >>> _ = experiments.run(study, "stored", workers=1)
+        >>> len(experiments.load("stored"))
+        2
+    """
     folder = os.path.expanduser(folder)
     if not Path(folder, MANIFEST).exists():
         raise FileNotFoundError(f"{folder} holds no runs: it has no {MANIFEST}")

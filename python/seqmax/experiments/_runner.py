@@ -32,12 +32,42 @@ def run(
     scheduler: str | None = None,
     progress: bool | None = None,
 ) -> "pd.DataFrame":
-    """Do every run of the studies, and return one row a run.
+    """Do every run of some studies.
 
-    With a folder `out`, each run is stored as it ends, and a later call does only those that are
-    missing or failed. The work goes to `workers` local processes (default: one a core; 1 stays
-    in this process), or to an `executor`, or to the Dask cluster at the address `scheduler`.
-    A failing run gets a row with its `error`, and a warning at the end.
+    A run that raises, or crashes its local worker, does not stop the others. One `RuntimeWarning`
+    at the end counts the failures.
+
+    Args:
+        studies: One `Study`, or a list of them.
+        out: A folder in which each run is stored as it ends. A later call does only the runs that
+            are missing or failed.
+        workers: The number of local processes, by default one for each core. With 1, the runs stay
+            in this process.
+        executor: A `concurrent.futures.Executor` to use in their place.
+        scheduler: The address of a Dask cluster to use in their place.
+        progress: Whether to show a bar. By default, long runs do on a terminal or in a notebook.
+
+    Returns:
+        A row for each run. `study`, `setting`, `instance` and `solver` say which it is. `value`,
+        `indices`, `evaluations`, `iterations`, `upper_bound`, `optimal` and `seed` are as in a
+        `Result`. `seconds` and `cpu_seconds` time the solver's call; on threads, the latter is the
+        calling thread's. `history` has (value, evaluations, iterations) at each improvement, if it
+        is kept. `error` has the traceback of a run that failed.
+
+    Raises:
+        ValueError: If the folder holds runs with other parameters, or the arguments do not fit each
+            other.
+        TypeError: If an argument has the wrong type.
+        OSError: If another call is storing runs in the folder.
+
+    Examples:
+        >>> import seqmax
+        >>> from seqmax import experiments
+        >>> def generate(n, rng):
+        ...     return seqmax.objectives.Relevance(rng.permutation(n)), 2
+        >>> study = experiments.Study("top two", generate, [4], {"greedy": seqmax.greedy}, 2)
+        >>> experiments.run(study, workers=1)["value"].tolist()
+        [5.0, 5.0]
     """
     named = _by_name(studies)
     workers = _worker_count(workers, executor, scheduler)

@@ -18,8 +18,19 @@ Setting = int | float | str | tuple["Setting", ...]
 class Solver:
     """A solver that needs more than `functools.partial` can give it.
 
-    `options(objective, k)` returns keyword arguments that depend on the instance; it is not
-    timed. `history` keeps each run's improvements: True, or the settings to keep them for.
+    Args:
+        function: The solver, as for `Study`.
+        options: A function of `(objective, k)` that returns keyword arguments which depend on the
+            instance. It is not timed.
+        history: Whether to keep each run's improvements: True, or the settings to keep them for.
+
+    Raises:
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> import seqmax
+        >>> from seqmax.experiments import Solver
+        >>> gsemo_k = Solver(seqmax.gsemo, options=lambda objective, k: {"max_length": k})
     """
 
     function: Callable[..., Any]
@@ -38,13 +49,36 @@ class Solver:
 
 @dataclass(frozen=True)
 class Study:
-    """Every solver on `instances` random instances at every setting.
+    """Every solver, on the same random instances, at every setting.
 
-    `generate(setting, rng)` returns `(objective, k)` and draws from `rng` alone. A setting is a
-    number, a string or a tuple of them. `solvers` maps names to functions `solver(objective, k)`
-    that return a `Result` or a sequence of items; those that take `seed` are given one.
-    With `same_draws`, instance i gets the same random numbers at every setting. `parameters`
-    lists anything else the results depend on, so that resuming after a change is refused.
+    An instance's seed is a hash of the study's seed and name, the setting and the instance's
+    number. A run's seed adds the solver's name.
+
+    Args:
+        name: Names the study in the results, and enters its seeds.
+        generate: A function of `(setting, rng)` that returns `(objective, k)`. All its randomness
+            must come from `rng`, a numpy `Generator`.
+        settings: Numbers, strings, or tuples of them.
+        solvers: By name, functions `solver(objective, k)` that return a `Result` or a sequence of
+            items. Those that take `seed` get the run's seed, and those that take `progress` get
+            False.
+        instances: The number of instances at each setting.
+        seed: Another value gives other instances and runs.
+        same_draws: Whether instance i gets the same random numbers at every setting, so that trends
+            are less noisy.
+        parameters: Anything else that the results depend on, such as the version of your data.
+            Resuming after a change to it is refused.
+
+    Raises:
+        ValueError: If there are no settings, solvers or instances.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> import seqmax
+        >>> from seqmax import experiments
+        >>> def generate(n, rng):
+        ...     return seqmax.objectives.Relevance(rng.permutation(n)), 2
+        >>> study = experiments.Study("top two", generate, [4], {"greedy": seqmax.greedy}, 2)
     """
 
     name: str

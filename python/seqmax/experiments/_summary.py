@@ -13,11 +13,33 @@ _IDENTITY = ["study", "setting", "instance", "solver"]
 def summarize(
     runs: "pd.DataFrame", *, reference: str | None = None, optimum: str | None = None
 ) -> "pd.DataFrame":
-    """One row for each study, setting and solver: `runs`, `failures`, `mean`, `standard_error`.
+    """Sum up the runs of each study, setting and solver.
 
-    With the name of a `reference` solver, `wins`, `ties`, `losses` and `pvalue` are its sign test
-    against the row's solver. With the name of a solver that finds the `optimum`, `ratio` is the
-    mean of value / optimum. Both use the instances that the two solvers finished.
+    Comparisons use the instances that both solvers finished.
+
+    Args:
+        runs: What `run` or `load` returns.
+        reference: The name of a solver to test the others against.
+        optimum: The name of a solver that finds the optimum.
+
+    Returns:
+        A row for each. `runs` and `failures` count the runs with and without a value, and `mean`
+        and `standard_error` are of the values. `wins`, `ties`, `losses` and `pvalue` are the sign
+        test of the reference against this solver. `ratio` is the mean of value / optimum; it is
+        missing if an optimum is not positive and not reached.
+
+    Raises:
+        ValueError: If a column is missing, a run is there twice, or a solver is unknown.
+        TypeError: If `runs` is no DataFrame.
+
+    Examples:
+        >>> import seqmax
+        >>> from seqmax import experiments
+        >>> def generate(n, rng):
+        ...     return seqmax.objectives.Relevance(rng.permutation(n)), 2
+        >>> study = experiments.Study("top two", generate, [4], {"greedy": seqmax.greedy}, 2)
+        >>> experiments.summarize(experiments.run(study, workers=1))["mean"].tolist()
+        [5.0]
     """
     import pandas as pd
 

@@ -20,13 +20,57 @@ _MARKDOWN = str.maketrans({character: f"\\{character}" for character in "\\|*"})
 
 
 def to_markdown(summary: "pd.DataFrame", *, decimals: int = 4) -> str:
-    """The rows of `summarize` as a Markdown table; sign tests with p < 0.05 are bold."""
+    """Format a summary as a Markdown table.
+
+    Args:
+        summary: What `summarize` returns.
+        decimals: The digits after the point.
+
+    Returns:
+        The table as text. Sign tests with p < 0.05 are bold.
+
+    Raises:
+        ValueError: If a column is missing.
+        TypeError: If `summary` is no DataFrame.
+
+    Examples:
+        >>> import seqmax
+        >>> from seqmax import experiments
+        >>> def generate(n, rng):
+        ...     return seqmax.objectives.Relevance(rng.permutation(n)), 2
+        >>> study = experiments.Study("top two", generate, [4], {"greedy": seqmax.greedy}, 2)
+        >>> summary = experiments.summarize(experiments.run(study, workers=1))
+        >>> "5.00" in experiments.to_markdown(summary, decimals=2)
+        True
+    """
     header, *rows = _cells(summary, decimals, _MARKDOWN, "**{}**".format)
     return markdown_table(header, rows)
 
 
 def to_latex(summary: "pd.DataFrame", *, decimals: int = 4) -> str:
-    """The rows of `summarize` as a LaTeX tabular that needs no package."""
+    """Format a summary as a LaTeX tabular that needs no package.
+
+    Args:
+        summary: What `summarize` returns.
+        decimals: The digits after the point.
+
+    Returns:
+        The table as text. Sign tests with p < 0.05 are bold.
+
+    Raises:
+        ValueError: If a column is missing.
+        TypeError: If `summary` is no DataFrame.
+
+    Examples:
+        >>> import seqmax
+        >>> from seqmax import experiments
+        >>> def generate(n, rng):
+        ...     return seqmax.objectives.Relevance(rng.permutation(n)), 2
+        >>> study = experiments.Study("top two", generate, [4], {"greedy": seqmax.greedy}, 2)
+        >>> summary = experiments.summarize(experiments.run(study, workers=1))
+        >>> "tabular" in experiments.to_latex(summary)
+        True
+    """
     cells = _cells(summary, decimals, _LATEX, r"\textbf{{{}}}".format)
     header, *rows = (" & ".join(row) + r" \\" for row in cells)
     begin = rf"\begin{{tabular}}{{lll{'r' * (len(cells[0]) - 3)}}}"

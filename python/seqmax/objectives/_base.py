@@ -22,7 +22,15 @@ from seqmax.objectives._alignment import check_aligned
 class Objective(Realigned, abc.ABC):
     """A function of sequences of labels. To write your own, use `Callback`, not a subclass.
 
-    Objectives over the same items can be added, subtracted, negated and multiplied by numbers.
+    Objectives over the same items can be added, subtracted, negated and multiplied by numbers. A
+    pickled objective is for other processes with the same version of seqmax. To keep one for
+    longer, store its arrays.
+
+    Examples:
+        >>> from seqmax.objectives import Relevance, Transitions
+        >>> mix = Relevance([1, 2]) - 0.5 * Transitions([[0, 1], [4, 0]])
+        >>> mix([0, 1]), mix([1, 0])
+        (2.5, 1.0)
     """
 
     # The argument whose length limits the stages, for error messages.
@@ -94,14 +102,44 @@ class Objective(Realigned, abc.ABC):
         return self._stages
 
     def __call__(self, sequence: Iterable[Any]) -> float:
-        """The value of these labels, in the order given."""
+        """Score one sequence, in the order given.
+
+        Args:
+            sequence: Its labels.
+
+        Returns:
+            Its value.
+
+        Raises:
+            ValueError: If a label is unknown or wrongly repeated, or the sequence is too long.
+
+        Examples:
+            >>> from seqmax.objectives import Relevance
+            >>> Relevance([4, 2], discount=[1, 0.5], items=["a", "b"])(["b", "a"])
+            4.0
+        """
         indices = self._indices("sequence", sequence)
         if self._bans and self._is_banned([indices]).any():
             return -math.inf
         return self._native().value(indices)
 
     def gains(self, sequence: Iterable[Any]) -> Floats:
-        """What each position adds to the value of those before it."""
+        """Split the value of a sequence by its positions.
+
+        Args:
+            sequence: Its labels.
+
+        Returns:
+            What each position adds to the value of those before it.
+
+        Raises:
+            ValueError: If a label is unknown or wrongly repeated, or the sequence is too long.
+
+        Examples:
+            >>> from seqmax.objectives import Coverage
+            >>> Coverage([[1, 1, 0], [0, 1, 1]]).gains([0, 1]).tolist()
+            [2.0, 1.0]
+        """
         indices, native = self._indices("sequence", sequence), self._native()
         starts = [indices[:length] for length in range(len(indices) + 1)]
         values = np.where(self._is_banned(starts), -math.inf, list(map(native.value, starts)))
@@ -109,7 +147,23 @@ class Objective(Realigned, abc.ABC):
             return np.diff(values)
 
     def evaluate(self, rows: ArrayLike) -> Floats:
-        """The value of each row of a 2-D array of indices, padded at the end with -1."""
+        """Score many sequences at once.
+
+        Args:
+            rows: A 2-D array of indices, with each row padded at the end with -1.
+
+        Returns:
+            The value of each row.
+
+        Raises:
+            ValueError: If a row is no sequence of this objective.
+            TypeError: If the array does not hold integers.
+
+        Examples:
+            >>> from seqmax.objectives import Relevance
+            >>> Relevance([1, 3, 2]).evaluate([[0, 1], [2, -1]]).tolist()
+            [4.0, 2.0]
+        """
         array = _validation.as_array("rows", rows)
         if array.ndim != 2:
             raise ValueError(f"rows must have shape (sequences, positions), not {array.shape}")

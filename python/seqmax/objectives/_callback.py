@@ -36,25 +36,38 @@ class Callback(Objective):
     If it raises on the empty sequence, solvers take that one to have no value.
 
     Args:
-        function: Gets a tuple of labels and returns a number. Or a numba `cfunc` or ctypes function
-            pointer, `double f(const int32_t *items, size_t length)`, which gets indices and runs
-            without the GIL.
+        function: Gets a tuple of labels and returns a number. It may also be a numba `cfunc` or a
+            ctypes function pointer, `double f(const int32_t *items, size_t length)`, which gets
+            indices. That runs without the GIL, unless it comes from a `ctypes.PyDLL`.
         items: The labels, or their count.
         repeats: Whether an item may be used more than once.
-        ordered: False says that only the set matters, so that a run need try no set twice.
+        ordered: False says that only the set matters, so that a run need try no set twice. The one
+            exception is a batched or compiled function, in a sum whose other terms mind the order.
         reorder: Gets a tuple of labels and returns them in their best order, if you know it.
             Solvers then search over sets.
         batched: Whether `function` gets many sequences at once, as a 2-D array of indices padded
             with -1, and returns a value for each row.
-        cache: Whether a run remembers values, so that `function` sees no sequence twice.
+        cache: Whether a run remembers values, so that `function` sees no sequence twice. Without
+            it, a value that changes withdraws any bound, with a warning.
         noisy: Whether calls on one sequence differ. A result's `value` is then the mean of fresh
             calls, with a `standard_error`, and nothing is cached or proved.
-        on_error: "skip" takes an exception or NaN to mean that the sequence has no value. One
-            warning counts those calls, and if no call succeeds, the first error is raised.
+        on_error: "skip" takes an exception or NaN to mean that the sequence has no value, and for a
+            batched function that none of the batch has. One warning counts those calls. If no call
+            succeeds, the first error is raised.
         properties: What you know to hold, by the names that `seqmax.check` uses. Any kind of
             submodularity gives `maximize` and `exact` an upper bound. Those of a check's report
             count only for the lengths that it tried. None counts for a function that is noisy or
             may be skipped.
+
+    Raises:
+        ValueError: If a label is there twice, or an option or a property is unknown.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax.objectives import Callback
+        >>> letters = Callback(lambda words: len(set("".join(words))), ["tea", "eat", "up"])
+        >>> letters(["tea", "up"])
+        5.0
     """
 
     def __init__(

@@ -22,6 +22,15 @@ class Cascade(Objective):
         weights: The topics' relative weights; equal by default.
         repeats: Whether an item may be used more than once.
         items: Labels; 0..n-1 by default.
+
+    Raises:
+        ValueError: If the arrays do not fit each other, or an entry is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax.objectives import Cascade
+        >>> Cascade(reward=[4, 2], probability=[[0.5], [1]])([0, 1])
+        3.0
     """
 
     def __init__(
@@ -69,6 +78,15 @@ class Recommender(Cascade):
         coverage: How far each item covers each topic, from 0 to 1, as (n, topics).
         repeats: Whether an item may be used more than once, as in the paper's runs.
         items: Labels; 0..n-1 by default.
+
+    Raises:
+        ValueError: If the arrays do not fit each other, or an entry is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax.objectives import Recommender
+        >>> Recommender(satisfaction=[1, 0.5], coverage=[[1, 0], [1, 1]])([0, 1])
+        0.75
     """
 
     def __init__(
@@ -94,6 +112,15 @@ class SearchTracking(Cascade):
         times: When each pattern is flown, as (n,).
         penalty: The time charged if the target is never found; the latest time by default.
         items: Labels; 0..n-1 by default.
+
+    Raises:
+        ValueError: If the arrays do not fit each other, or an entry is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax.objectives import SearchTracking
+        >>> SearchTracking([[1, 0], [1, 1]], detection=[1, 0.5], times=[1, 3], penalty=5)([0, 1])
+        2.5
     """
 
     def __init__(

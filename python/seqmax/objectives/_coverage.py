@@ -29,9 +29,20 @@ class Coverage(Objective):
         weights: Each element's weight, not negative; one by default.
         discount: A factor for each position, not negative and never rising. There must be at least
             k. By default every position counts in full.
-        durations, horizon: In place of a discount. The items then run one after another, and an
-            element whose first item ends at time t counts max(0, 1 - t / horizon) times.
+        durations: What each item takes, in place of a discount. The items then run one after
+            another.
+        horizon: With `durations`: an element whose first item ends at time t counts max(0, 1 - t /
+            horizon) times.
         items: Labels; 0..n-1 by default.
+
+    Raises:
+        ValueError: If the arrays do not fit each other, or an entry is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax.objectives import Coverage
+        >>> Coverage([[1, 1, 0], [0, 1, 1]], discount=[1, 0.5])([0, 1])
+        2.5
     """
 
     _staged_by = "discount"
@@ -101,22 +112,44 @@ class Coverage(Objective):
         decimal: Literal[".", ","] | None = None,
         encoding: str | None = None,
     ) -> Self:
-        """Coverage from a list of what each item covers. A repeated pair counts once.
+        """Make a coverage from a list of what each item covers. A repeated pair counts once.
+
+        Line and branch numbers are told apart by a column such as `file`, `module` or `class`.
+        Names are not, but one that occurs in two files gets a warning. A row covers nothing if a
+        column `covered`, `hits` or `count` says 0 or no, or `status` says missed. A cell such as
+        `Comedy|Drama` is one element.
 
         Args:
             pairs: A path, an open file, a DataFrame, rows of (item, element) or (item, element,
                 weight), or a mapping {item: elements}. A file's labels are strings.
-            item, element: Columns, by name or position, unless they have usual names. Several are
-                joined, as in `element=("file", "function")`.
+            item: The column of items, by name or position, unless it has a usual name.
+            element: That of the elements. Several are joined, as in `element=("file", "function")`.
             weights: A mapping from every element to its weight, or the name of a column. By
                 default, a column called weight if there is one, and else one each.
             discount: As for `Coverage`.
             items: All the labels, in order. By default, those of the pairs as they appear.
-            matrix: Whether the table has a column for each element, if that is not plain to see.
+            matrix: Whether the table has a column for each element. By default it does if a column
+                of labels stands beside columns of 0 and 1, yes and no, or x and blank. Its rows are
+                then the items, unless its corner has an element's name, such as `line`. True also
+                takes counts.
             header: Whether a file has one, if its first rows do not settle that.
             missing: Texts that stand for an empty cell, such as "NA".
             empty: What a row with an empty cell gives: an error, or with `"skip"` nothing.
-            decimal, encoding: For a file that does not settle them itself.
+            decimal: `"."` or `","`, if the numbers do not settle that.
+            encoding: That of the file, if it is not UTF-8, UTF-16 or Windows-1252.
+
+        Returns:
+            The objective, with your labels as its items.
+
+        Raises:
+            ValueError: If a row or a column cannot be read. The message names it.
+            OSError: If the file cannot be opened.
+
+        Examples:
+            >>> from seqmax.objectives import Coverage
+            >>> topics = Coverage.from_pairs({"a": ["sport", "money"], "b": ["money"]})
+            >>> topics(["b", "a"])
+            2.0
         """
         from seqmax._tables.pairs import read_pairs
         from seqmax._tables.sheet import Reading
@@ -141,16 +174,31 @@ class Coverage(Objective):
         only: "PathNames" = None,
         horizon: float | None = None,
     ) -> Self:
-        """The lines that each test runs, from `pytest --cov --cov-context=test`.
+        """Make a coverage of the lines that each test runs, from `pytest --cov --cov-context=test`.
 
-        The items are node ids, and the value is a number of lines. `durations` has the tests'
-        times, for a `Budget`. It needs the extra `coverage`.
+        It needs the extra `coverage`.
 
         Args:
             path: coverage.py's data file, usually `.coverage`.
             junit: One or more reports of that run, from `--junitxml`. Without, each test takes 1.
             only: Files or folders; only their lines count.
             horizon: As for `Coverage`.
+
+        Returns:
+            An objective whose items are node ids, and whose value is a number of lines. Its
+            `durations` has the tests' times, for a `Budget`.
+
+        Raises:
+            ValueError: If a file is not what it should be, or the two are from different runs.
+            OSError: If a file cannot be opened.
+            ImportError: If coverage.py is not installed.
+
+        Examples:
+            >>> # After: pytest examples/shop --cov=shop --cov-context=test --junitxml=junit.xml
+            >>> from seqmax.objectives import Coverage
+            >>> lines = Coverage.from_coveragepy(".coverage", junit="junit.xml")
+            >>> len(lines.durations) == len(lines.items)
+            True
         """
         from seqmax._suite.read import read_suite
 

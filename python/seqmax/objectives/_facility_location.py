@@ -63,6 +63,15 @@ class FacilityLocation(Objective):
         discount: A factor for what each position adds, not negative and never rising. There must be
             at least k. By default every position counts in full.
         items: Labels; 0..n-1 by default.
+
+    Raises:
+        ValueError: If the arrays do not fit each other, or an entry is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax.objectives import FacilityLocation
+        >>> FacilityLocation([[1, 0.5, 0], [0, 0.25, 1]])([0, 1])
+        2.5
     """
 
     _staged_by = "discount"
@@ -109,14 +118,29 @@ class FacilityLocation(Objective):
         discount: ArrayLike | None = None,
         items: Items = None,
     ) -> Self:
-        """The columns are the items, and the similarities are cosines.
+        """Make one in which the columns are the items, and the similarities are cosines.
 
         Args:
             embeddings: A vector for each item, as (n, dimensions), of any length. A zero vector is
                 similar to nothing. Cosines of float16 and float32 are in single precision.
             neighbours: Only this many of an item's nearest, itself included, can stand for it.
-                Without it all n x n cosines are kept, or `MemoryError` says that they do not fit.
-            weights, discount, items: As for `FacilityLocation`.
+                Without it all n x n cosines are kept.
+            weights: As for `FacilityLocation`.
+            discount: As for `FacilityLocation`.
+            items: As for `FacilityLocation`.
+
+        Returns:
+            The objective.
+
+        Raises:
+            MemoryError: If the cosines would take over half of the memory.
+            ValueError: If the arrays do not fit each other, or an entry is out of range.
+            TypeError: If an argument has the wrong type.
+
+        Examples:
+            >>> from seqmax.objectives import FacilityLocation
+            >>> FacilityLocation.from_embeddings([[1, 0], [2, 0], [0, 1]])([0])
+            2.0
         """
         if neighbours is not None:
             neighbours = _validation.integer("neighbours", neighbours, low=1)

@@ -28,6 +28,15 @@ class Features(Objective):
         discount: A factor for what each position adds, not negative and never rising. There must be
             at least k. By default every position counts in full.
         items: Labels; 0..n-1 by default.
+
+    Raises:
+        ValueError: If the arrays do not fit each other, or an entry is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax.objectives import Features
+        >>> Features([[4, 0], [5, 1]])([0, 1])
+        4.0
     """
 
     _staged_by = "discount"

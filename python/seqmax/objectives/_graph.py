@@ -39,6 +39,16 @@ class Graph(Objective):
             chance that an edge into the item succeeds, so weights are at most one. A function gets
             the edges as a tuple of (from, to) label pairs; more edges must never be worth less.
         items: Labels; 0..n-1 by default.
+
+    Raises:
+        ValueError: If the arrays do not fit each other, or an entry is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax.objectives import Graph
+        >>> graph = Graph([[0.5, 1], [0, 0.25]], items=["a", "b"])
+        >>> graph(["a", "b"]), graph(["b", "a"])
+        (1.75, 0.75)
     """
 
     def __init__(self, weights: Any, *, combine: Combine = "sum", items: Items = None) -> None:
@@ -85,23 +95,41 @@ class Graph(Objective):
         decimal: Literal[".", ","] | None = None,
         encoding: str | None = None,
     ) -> Self:
-        """A graph from its edges. A self-loop is an item's own value.
+        """Make a graph from its edges. A self-loop is an item's own value.
 
         Args:
             edges: A path, an open file, a DataFrame, rows of (source, target) or (source, target,
                 weight), or a mapping {(source, target): weight}. A file's labels are strings.
-            source, target, weight: Columns, by name or position, unless they have usual names.
-                Without weights, each edge weighs one.
+            source: The column of sources, by name or position, unless it has a usual name.
+            target: That of the targets.
+            weight: That of the weights. Without one, each edge weighs 1.
             combine: As for `Graph`.
             items: All the labels, in order. By default, those of the edges as they appear.
             matrix: Whether the table has a column for each target, if that is not plain to see.
-            directed: False makes each edge count in either order. By default it does where a
-                column or a comment says so.
-            repeated: What an edge that is listed twice gives: an error, or the sum of its weights.
+                Rows and columns are matched by label. Without labels, the items are numbered from
+                0.
+            directed: False makes each edge count once, in either order. By default that holds for
+                an edge that a column marks so (`type`, `directed`, `direction` or `bidirectional`),
+                and for all under a first comment such as `# Undirected graph`.
+            repeated: What an edge that is listed twice gives: an error, or with `"sum"` the sum of
+                its weights. An undirected edge may always be listed both ways with one weight.
             header: Whether a file has one, if its first rows do not settle that.
             missing: Texts that stand for an empty cell, such as "NA".
             empty: What a row with an empty cell gives: an error, or with `"skip"` nothing.
-            decimal, encoding: For a file that does not settle them itself.
+            decimal: `"."` or `","`, if the numbers do not settle that.
+            encoding: That of the file, if it is not UTF-8, UTF-16 or Windows-1252.
+
+        Returns:
+            The objective, with your labels as its items.
+
+        Raises:
+            ValueError: If a row or a column cannot be read. The message names it.
+            OSError: If the file cannot be opened.
+
+        Examples:
+            >>> from seqmax.objectives import Graph
+            >>> Graph.from_edges([("intro", "setup", 0.75)])(["intro", "setup"])
+            0.75
         """
         from seqmax._tables.edges import read_edges
         from seqmax._tables.sheet import Reading
@@ -129,9 +157,26 @@ class Graph(Objective):
         combine: Combine = "sum",
         repeated: Literal["error", "sum"] = "error",
     ) -> Self:
-        """A graph whose items are the nodes. An undirected edge counts once, in either order.
+        """Make a graph whose items are the nodes. An undirected edge counts once, in either order.
 
-        An edge without the attribute `weight` weighs one. `repeated` is as for `from_edges`.
+        Args:
+            graph: A networkx graph.
+            weight: The attribute that has an edge's weight. An edge without it weighs 1.
+            combine: As for `Graph`.
+            repeated: As for `from_edges`.
+
+        Returns:
+            The objective.
+
+        Raises:
+            ValueError: If a weight is out of range, or an edge is there twice.
+            TypeError: If an argument has the wrong type.
+
+        Examples:
+            >>> import networkx
+            >>> from seqmax.objectives import Graph
+            >>> Graph.from_networkx(networkx.path_graph(3))([2, 1, 0])
+            2.0
         """
         from seqmax._tables.edges import read_networkx
 
@@ -160,29 +205,50 @@ class Graph(Objective):
         decimal: Literal[".", ","] | None = None,
         encoding: str | None = None,
     ) -> Self:
-        """A graph learnt from a log. Only a user's first event for each item counts.
+        """Learn a graph from a log. Only a user's first event for each item counts.
 
-        If N_i users had item i, and N_ij had it before j, the edge from i to j weighs
-        N_ij / (N_i + smoothing), and the self-loop of i weighs N_i / (users + smoothing). Its best
-        sequence does not predict what a user does next: to recommend, use `seqmax.rerank`.
+        If N_i users had item i, and N_ij had it before j, the edge from i to j weighs N_ij / (N_i +
+        smoothing), and the self-loop of i weighs N_i / (users + smoothing). Its best sequence does
+        not predict what a user does next: to recommend, use `seqmax.rerank`.
 
         Args:
             table: A path, an open file, a DataFrame, or rows of (user, item, time). MovieLens's
                 files are read as distributed. A file's labels are strings.
-            user, item, time: Columns, by name or position, unless they have usual names. Several
-                are joined, as in `time=("date", "clock")`. `user=False` is for one person's log,
-                and `time=False` takes the rows' order for that of time.
+            user: The column of users, by name or position, unless it has a usual name. False is for
+                one person's log.
+            item: That of the items.
+            time: That of the times. Several are joined, as in `time=("date", "clock")`. False takes
+                the order of the rows for that of time.
             min_item_count: Keep the items that at least this many users had.
-            user_count: (low, high): then keep the users who have this many of those items.
+            user_count: (low, high): then keep the users who have this many of those items. `high`
+                may be None.
             window: Pair each event with only this many of the user's next ones.
             ties: Equal times are neither before nor after, or with `"file"` are in row order.
             acyclic: Order the items by first appearance in the kept rows, sorted by user and time,
-                and keep only the edges that point forward, as the paper does.
+                and keep only the edges that point forward, as the paper does. Otherwise the items
+                are sorted by label.
+            smoothing: Damps the weights that rest on few users.
             combine: As for `Graph`.
+            date_order: `"dmy"`, `"mdy"` or `"ymd"`, if the dates do not settle that.
             header: Whether a file has one, if its first rows do not settle that.
             missing: Texts that stand for an empty cell, such as "NA".
             empty: What a row with an empty cell gives: an error, or with `"skip"` nothing.
-            date_order, decimal, encoding: For a table that does not settle them itself.
+            decimal: `"."` or `","`, if the numbers do not settle that.
+            encoding: That of the file, if it is not UTF-8, UTF-16 or Windows-1252.
+
+        Returns:
+            The objective, with your labels as its items.
+
+        Raises:
+            ValueError: If a row cannot be read, or the log has over 3 billion pairs or could give
+                over 40 million edges. The message then names a `window` that would fit.
+            OSError: If the file cannot be opened.
+
+        Examples:
+            >>> from seqmax.objectives import Graph
+            >>> log = [("u1", "intro", 1), ("u1", "setup", 2), ("u2", "intro", 1)]
+            >>> Graph.from_events(log, smoothing=0).gains(["intro", "setup"]).tolist()
+            [1.0, 1.0]
         """
         from seqmax._tables.events import Selection, read_events
         from seqmax._tables.precedence import pair_weights

@@ -36,6 +36,16 @@ class Hypergraph(Objective):
         combine: `"sum"` adds the weights up. `"coverage"` adds up, over the chosen items, the
             chance that an edge that ends in the item succeeds, so weights are at most one.
         items: All the labels, in order. By default, those of the edges as they appear.
+
+    Raises:
+        ValueError: If an edge is empty or repeats an item, or a weight is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax.objectives import Hypergraph
+        >>> edges = Hypergraph({("a", "b", "c"): 2, ("b",): 1})
+        >>> edges(["a", "b", "c"]), edges(["b", "a", "c"])
+        (3.0, 1.0)
     """
 
     def __init__(
@@ -80,19 +90,45 @@ class Hypergraph(Objective):
         encoding: str | None = None,
         progress: bool | None = None,
     ) -> Self:
-        """A hypergraph learnt from a log. Only a user's first event for each item counts.
+        """Learn a hypergraph from a log. Only a user's first event for each item counts.
 
         An edge weighs the number of users who had its items in that order, divided by `smoothing`
-        plus the number who had all but its last. A few hundred users can make millions of triples,
-        and a log with too many for the memory is refused.
+        plus the number who had all but its last.
 
         Args:
+            table: As for `Graph.from_events`.
             order: The most items in an edge. With 2, the values are those of `Graph.from_events`.
             min_count: Keep an edge of several items only if at least this many users had it.
+            user: As for `Graph.from_events`.
+            item: As for `Graph.from_events`.
+            time: As for `Graph.from_events`.
+            min_item_count: As for `Graph.from_events`.
+            user_count: As for `Graph.from_events`.
             window: Each item of an edge is among this many events after the one before it.
+            ties: As for `Graph.from_events`.
+            smoothing: As for `Graph.from_events`.
+            combine: As for `Graph.from_events`.
+            date_order: As for `Graph.from_events`.
+            header: As for `Graph.from_events`.
+            missing: As for `Graph.from_events`.
+            empty: As for `Graph.from_events`.
+            decimal: As for `Graph.from_events`.
+            encoding: As for `Graph.from_events`.
             progress: Whether to show a bar; by default, in a terminal or notebook after a second.
-            table, user, item, time, min_item_count, user_count, ties, smoothing, combine,
-                date_order, header, missing, empty, decimal, encoding: As for `Graph.from_events`.
+
+        Returns:
+            The objective, with your labels as its items.
+
+        Raises:
+            ValueError: If a row cannot be read, or the edges would hold over 60 million items or
+                not fit in memory. A few hundred users can make millions of triples.
+            OSError: If the file cannot be opened.
+
+        Examples:
+            >>> from seqmax.objectives import Hypergraph
+            >>> log = [("u1", "a", 1), ("u1", "b", 2), ("u1", "c", 3)]
+            >>> Hypergraph.from_events(log, smoothing=0).gains(["a", "b", "c"]).tolist()
+            [1.0, 2.0, 4.0]
         """
         from seqmax._tables.events import Selection, read_events
         from seqmax._tables.precedence import tuple_weights

@@ -14,9 +14,13 @@ from seqmax.objectives._embeddings import Embeddings
 class InformationGain(Objective):
     """What a schedule of linear measurements tells about a Gaussian vector, in nats.
 
-    The value is `(log det P0 - log det P) / 2`, where
-    `inv(P) = inv(P0) + sum_j A[s_j].T @ A[s_j] / noise[j]**2`. With many dimensions and few rows,
-    as for embeddings, it works in the space of the chosen rows.
+    The value is `(log det P0 - log det P) / 2`, where `inv(P) = inv(P0) + sum_j A[s_j].T @ A[s_j] /
+    noise[j]**2`. With many dimensions and few rows, as for embeddings, it works in the space of the
+    chosen rows.
+
+    Values keep six digits. It refuses a sequence that measures one direction twice with prior /
+    noise^2 above 10^20. With such precise measurements it also refuses a prior whose condition is
+    above 10^10.
 
     Args:
         matrices: Each item's measurement matrix A, as (n, rows, d).
@@ -24,6 +28,15 @@ class InformationGain(Objective):
         noise: The standard deviation of the measurement at each stage.
         repeats: Whether an item may be used more than once.
         items: Labels; 0..n-1 by default.
+
+    Raises:
+        ValueError: If the arrays do not fit each other, or an entry is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax.objectives import InformationGain
+        >>> round(InformationGain([[[1.0]]], prior=[[3.0]], noise=[1.0])([0]), 4)
+        0.6931
     """
 
     _staged_by = "noise"

@@ -21,12 +21,21 @@ class MMR(Objective):
 
     Args:
         scores: Each item's relevance, on about the scale of a cosine.
-        embeddings: A vector for each item, as (n, dimensions), of any length. A zero vector has
-            the cosine zero with all others.
+        embeddings: A vector for each item, as (n, dimensions), of any length. A zero vector has the
+            cosine zero with all others.
         diversity: From 0 to 1.
         discount: A factor for each position, not negative and never rising. There must be at least
             k. By default every position counts in full.
         items: Labels; 0..n-1 by default.
+
+    Raises:
+        ValueError: If the arrays do not fit each other, or an entry is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax.objectives import MMR
+        >>> MMR([1, 1, 0.5], [[1, 0], [1, 0], [0, 1]]).gains([0, 1, 2]).tolist()
+        [0.5, 0.0, 0.25]
     """
 
     _staged_by = "discount"

@@ -19,6 +19,15 @@ class Relevance(Objective):
         discount: A factor for each position, not negative and never rising. There must be at least
             k. By default every position counts in full.
         items: Labels; 0..n-1 by default.
+
+    Raises:
+        ValueError: If the arrays do not fit each other, or an entry is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax.objectives import Relevance
+        >>> Relevance([1, 3, 2], discount=[1, 0.5])([1, 2])
+        4.0
     """
 
     _staged_by = "discount"

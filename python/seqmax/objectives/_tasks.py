@@ -18,6 +18,15 @@ class Tasks(Objective):
             it is the same at every stage.
         repeats: Whether an item may be used more than once.
         items: Labels; 0..n-1 by default.
+
+    Raises:
+        ValueError: If the arrays do not fit each other, or an entry is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax.objectives import Tasks
+        >>> Tasks([[0.5, 0], [0.5, 1]])([0, 1])
+        0.875
     """
 
     _staged_by = "probability"

@@ -47,6 +47,15 @@ class Transitions(Objective):
         closed: Whether the step from the last item back to the first counts too, if there are two
             or more.
         items: Labels; 0..n-1 by default.
+
+    Raises:
+        ValueError: If the arrays do not fit each other, or an entry is out of range.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> from seqmax.objectives import Transitions
+        >>> Transitions([[0, 1], [4, 0]], closed=True)([0, 1])
+        5.0
     """
 
     def __init__(self, weights: Any, *, closed: bool = False, items: Items = None) -> None:

@@ -45,16 +45,25 @@ def select(
     Returns:
         A `Result` whose `sequence` has the node ids in the order to run them, and whose `value` is
         the number of lines that they cover. With a budget, no more lines fit than `upper_bound`,
-        and `budgets` has the time used and the limit. Without, `optimal` says that no full cover
-        is quicker; where that is not proved, `upper_bound` and `gap` are None.
+        and `budgets` has the time used and the limit. Without one, `optimal` says that no full
+        cover is quicker; where that is not proved, `upper_bound` and `gap` are None. Its `indices`
+        count the tests in the order of the report, or else sorted. Its counts and time are those of
+        the search alone.
 
     Raises:
         ValueError: If a file is not what it should be, an argument is out of range or names no
-            known test or file, a test is both included and excluded, or the included tests do not
-            fit the budget.
+            known test, a test is both included and excluded, or the included tests do not fit the
+            budget.
         TypeError: If an argument has the wrong type.
         OSError: If a file cannot be opened.
         ImportError: If coverage.py is not installed.
+
+    Examples:
+        >>> # After: pytest examples/shop --cov=shop --cov-context=test --junitxml=junit.xml
+        >>> import seqmax
+        >>> chosen = seqmax.suites.select(".coverage", "junit.xml", "10%")
+        >>> chosen.value <= chosen.upper_bound
+        True
     """
     (path,) = listed_names("coverage", [coverage])
     if time_limit is not None:

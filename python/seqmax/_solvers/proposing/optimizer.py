@@ -36,6 +36,21 @@ class Optimizer:
         seed: An integer or a numpy `Generator`. By default a fresh one, given in the result.
         checkpoint: A file that holds each value as soon as `tell` returns. If it exists, the
             optimizer goes on from it, and may ask again for what was pending.
+
+    Raises:
+        InfeasibleError: If the search finds no sequence that obeys the constraints.
+        ValueError: If an argument is out of range, or the checkpoint is damaged or from another
+            problem.
+        TypeError: If an argument has the wrong type.
+
+    Examples:
+        >>> import seqmax
+        >>> optimizer = seqmax.Optimizer(4, k=2, ordered=False, seed=0)
+        >>> while batch := optimizer.ask(3):
+        ...     for sequence in batch:
+        ...         optimizer.tell(sequence, sum(sequence))
+        >>> optimizer.result().value
+        5.0
     """
 
     def __init__(
@@ -63,9 +78,22 @@ class Optimizer:
             self._file.ensure(())
 
     def ask(self, count: int = 1) -> list[tuple[Any, ...]]:
-        """Return `count` feasible sequences to measure, or fewer if no others can be found.
+        """Propose sequences to measure.
 
-        None of them is pending from an earlier `ask`, nor told already unless the values are noisy.
+        Args:
+            count: How many are wanted.
+
+        Returns:
+            That many feasible sequences, or fewer if no others can be found. None of them is
+            pending from an earlier `ask`, nor told already unless the values are noisy.
+
+        Raises:
+            ValueError: If an argument is out of range.
+
+        Examples:
+            >>> import seqmax
+            >>> len(seqmax.Optimizer(["a", "b", "c"], k=2, seed=0).ask(4))
+            4
         """
         count, sequences = _validation.integer("count", count), list[tuple[Any, ...]]()
         while len(sequences) < count and (indices := self._search.ask()) is not None:
@@ -74,10 +102,24 @@ class Optimizer:
         return sequences
 
     def tell(self, sequence: Iterable[Any], value: float | None) -> None:
-        """Report the value of a sequence, in any order, or None if the measurement failed.
+        """Report the value of a sequence. Values may come in any order.
 
-        The sequence need not have been asked: that is how earlier measurements come in. One that
-        breaks a constraint or is longer than k teaches the model, but is never the answer.
+        Args:
+            sequence: Its labels. It need not have been asked, which is how earlier measurements
+                come in. One that breaks a constraint or is longer than k teaches the model, but is
+                never the answer.
+            value: What was measured, or None if the measurement failed.
+
+        Raises:
+            ValueError: If the sequence has an unknown label, or a repeat that is not allowed.
+            TypeError: If the value is no number.
+
+        Examples:
+            >>> import seqmax
+            >>> optimizer = seqmax.Optimizer(["a", "b", "c"], k=2)
+            >>> optimizer.tell(["c", "a"], 1.5)
+            >>> list(optimizer.calls)
+            [(('c', 'a'), 1.5)]
         """
         internals = self._search.problem.internals
         indices = internals.labels.indices("sequence", sequence, ordered=self._is_ordered)
@@ -99,10 +141,22 @@ class Optimizer:
             )
 
     def result(self) -> Result:
-        """Return the best feasible sequence so far, or raise `ValueError` if none has a value.
+        """Give the best feasible sequence so far.
 
-        If the values are noisy, its `value` is the model's estimate, and has no standard error.
-        That tends to be too high, so measure the sequence afresh before you report it.
+        Returns:
+            That sequence. If the values are noisy, its `value` is the model's estimate and has no
+            standard error. That tends to be too high, so measure the sequence afresh before you
+            report it.
+
+        Raises:
+            ValueError: If no feasible sequence has a value yet.
+
+        Examples:
+            >>> import seqmax
+            >>> optimizer = seqmax.Optimizer(["a", "b", "c"], k=2)
+            >>> optimizer.tell(["c", "a"], 1.5)
+            >>> optimizer.result().sequence
+            ('c', 'a')
         """
         if self._search.best[1] == -math.inf:
             raise ValueError("there is no result yet: tell the value of a feasible sequence first")
