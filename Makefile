@@ -46,7 +46,7 @@ install-test: wheel-test
 	$(BIN)/python .ci/check_install.py dist/*.tar.gz git+file://$(CURDIR)
 
 docs: $(VENV)/docs-tools
-	$(BIN)/mkdocs build
+	$(BIN)/zensical build --clean --strict
 
 cross-test:
 	MAKEFLAGS= .ci/cross-test

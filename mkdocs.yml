@@ -2,14 +2,8 @@ site_name: seqmax
 site_dir: build/site
 # So that the site can be read straight from the disk.
 use_directory_urls: false
-strict: true
-validation:
-  omitted_files: warn
-  unrecognized_links: warn
-  anchors: warn
 
 theme:
-  name: material
   font: false
   features: [content.code.copy, navigation.footer, navigation.sections]
 

@@ -175,6 +175,8 @@ class LabelIndex:
             if position is None:
                 as_text = str(label) in (self._positions or ())
                 hint = f"; the labels are text, so write {str(label)!r}" if as_text else ""
+                if self.are_positions and isinstance(label, str):
+                    hint = "; the items are numbered, unless the objective gets labels by items="
                 raise ValueError(
                     f"{name} has the unknown label {label!r}, which is not in items{hint}"
                 )

@@ -66,7 +66,7 @@ def as_objective(objective: ObjectiveLike, items: Items) -> Objective:
         return objective
     if not callable(objective):
         raise TypeError(
-            "objective must be a function or one of seqmax.objectives, "
+            "objective must be a function or one of seqmax.objectives, such as Relevance(scores), "
             f"not {type(objective).__name__}"
         )
     if items is None:

@@ -120,7 +120,8 @@ def rerank(
     """Choose and order k candidates that are relevant and not redundant.
 
     The same input always gives the same answer. Rows of padding, with the id -1 or a score of -inf
-    or +-3.4e38, are left out. Exact copies come together only if nothing else fills the list.
+    or +-3.4e38, are left out. With any `diversity`, exact copies come together only if nothing else
+    fills the list.
 
     With d for `diversity`, `"cover"` maximises (1 - d) times the sum of the scores, plus d k times
     the mean over all candidates of the highest cosine to a chosen one, or zero. `"mmr"` maximises

@@ -53,7 +53,7 @@ def common_rounding(units: dict[str, Unit]) -> float:
     times = [name for name, unit in units.items() if unit.is_time]
     if times and (bare := [name for name in units if name not in times]):
         raise TypeError(
-            f"{times[0]} is a duration, but {bare[0]} has no unit: give both as timedeltas, "
-            "or both in seconds"
+            f"{times[0]} is a duration, but {bare[0]} has no unit: give all as timedeltas, "
+            "or all as numbers in one unit"
         )
     return max(unit.rounding for unit in units.values())

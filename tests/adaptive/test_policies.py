@@ -167,3 +167,11 @@ def test_a_first_column_of_distinct_names_is_no_question(tmp_path):
         model = adaptive.Scenarios(path)
     assert (model.rows, model.items) == (("jam", "toner", "net"), ("light", "ping"))
     assert adaptive.identify(model, classes="fault").belief({"light": "amber"})["jam"] == 1
+
+
+def test_a_spreadsheet_may_have_a_blank_column_and_its_names_anywhere(tmp_path):
+    path = tmp_path / "faults.csv"
+    path.write_text(",light,name\n,amber,jam\n,Amber,toner\n,green,net\n")
+    with pytest.warns(UserWarning, match="'amber' and 'Amber' count as different"):
+        model = adaptive.Scenarios(path)
+    assert (model.rows, model.items) == (("jam", "toner", "net"), ("light",))

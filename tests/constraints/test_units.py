@@ -60,6 +60,12 @@ def test_a_time_limit_may_be_a_duration():
     assert seqmax.maximize(sum, 20, items=500, time_limit=limit).seconds < 60
 
 
+def test_a_column_goes_with_the_column_that_gave_the_labels():
+    frame = pd.DataFrame({"title": list("abc"), "cost": [9, 1, 1]}, index=[11, 4, 7])
+    scores = pd.Series([3, 2, 1], index=list("abc"))
+    assert chosen(Budget(frame.cost, 2), scores, items=frame.title) == (1, 2)
+
+
 def test_an_index_that_fits_in_two_ways_is_refused_or_pointed_out():
     frame = pd.DataFrame({"score": [3, 2, 1], "cost": [9, 1, 1]}, index=[2, 0, 1])
     assert chosen(Budget(frame.cost, 2), frame.score) == (1, 2)

@@ -1,5 +1,6 @@
 """The pytest plugin, on a made-up project. Each run is a process of its own, as coverage needs."""
 
+import contextlib
 import dataclasses
 import re
 import shutil
@@ -171,6 +172,14 @@ def test_in_doubt_everything_runs(run, trouble, reason):
     ran, said = run("--seqmax-budget=1%")
     assert len(ran) == 10
     assert re.search(reason, said)
+
+
+def test_a_damaged_bit_is_noticed_or_harmless(tmp_path):
+    whole, path = SAMPLE.read_bytes(), tmp_path / "record"
+    for at in range(0, len(whole), 2):
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ 1 << at % 7]) + whole[at + 1 :])
+        with contextlib.suppress(ValueError):
+            assert lines_by_test(path) == lines_by_test(SAMPLE)
 
 
 def test_a_run_that_is_cut_short_leaves_the_old_record(run):

@@ -13,6 +13,7 @@ from datetime import date
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from .table import Column, Indices, Table, encode
@@ -105,7 +106,8 @@ def read_dates(table: Table, column: Column, order: str | None) -> Indices:
             raise table.value_error(column, codes[0], f"has no date; {advice}")
         if not is_valid.all() or len(shape.day_digits) > _MOST_DIGITS:
             raise table.value_error(column, codes[is_valid.argmin()], _NOT_A_DATE)
-        days[codes], firsts = _numbered(shape.number(shape.day_digits), len(examples))
+        numbers = pd.factorize(shape.number(shape.day_digits))[0]
+        days[codes], firsts = len(examples) + numbers, ~pd.Index(numbers).duplicated()
         for code in codes[firsts].tolist():
             examples.append(code)
             readings.append(_readings(shape.without_clock(texts[code])))
@@ -122,19 +124,13 @@ def read_dates(table: Table, column: Column, order: str | None) -> Indices:
     return np.unique(seconds, return_inverse=True)[1] * 10**9 + nanoseconds
 
 
-def _numbered(keys: Indices, start: int) -> tuple[Indices, Indices]:
-    """Numbers the different keys from `start`, by first appearance; and says where that is."""
-    distinct = np.unique(keys)
-    ranks, firsts = np.searchsorted(distinct, keys), np.full(len(distinct), len(keys))
-    np.minimum.at(firsts, ranks, np.arange(len(keys)))
-    return start + np.argsort(np.argsort(firsts))[ranks], np.sort(firsts)
-
-
 def _in_one_order(
     table: Table, column: Column, readings: dict[int, dict[str, date]], order: str | None
 ) -> Indices:
     """Each day's number in the calendar. `readings` are by the code of a value."""
-    order = order or _settled_order([readings[code] for code in sorted(readings)])
+    # The first date that can be read in only one way settles it.
+    orders = (readings[code].keys() & {"dmy", "mdy"} for code in sorted(readings))
+    order = order or next((each.pop() for each in orders if len(each) == 1), None)
     for code, reading in sorted(readings.items()):
         if order is None and reading.get("dmy") != reading.get("mdy"):
             problem = (
@@ -146,14 +142,6 @@ def _in_one_order(
             problem = f"is not a date in the column's order, {order or 'dmy'}"
             raise table.value_error(column, code, problem)
     return np.array([reading[order or "dmy"].toordinal() for reading in readings.values()])
-
-
-def _settled_order(readings: list[dict[str, date]]) -> str | None:
-    """The first date that can be read in only one way settles it."""
-    for reading in readings:
-        if len(orders := reading.keys() & {"dmy", "mdy"}) == 1:
-            return orders.pop()
-    return None
 
 
 def _readings(text: str) -> dict[str, date]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from seqmax._warning import warn
 
+from .ambiguities import warn_of_slips
 from .roles import Role, names_among
 from .sheet import Reading
 from .sources import open_sheet
@@ -27,7 +28,7 @@ class Outcomes(NamedTuple):
 
 
 def read_outcomes(source: Any) -> Outcomes:
-    """A file has a header. Its first column labels the rows, if it is headed or filled as such."""
+    """A file has a header. A column that is headed or filled as names labels its rows."""
     is_file = isinstance(source, str | os.PathLike) or hasattr(source, "readline")
     rows = None
     if not is_file:
@@ -39,24 +40,22 @@ def read_outcomes(source: Any) -> Outcomes:
     if not roles or not sheet.sample:
         raise ValueError(f"{sheet.name} has no {'rows' if roles else 'columns'}")
     table = sheet.read({role.name: role.chosen for role in roles}, [role.name for role in roles])
-    items, columns = list(sheet.header), [table.columns[role.name] for role in roles]
-    first = columns[0]
-    labels = list(range(len(first.codes))) if rows is None else rows.tolist()
-    is_named, heading = names_among(items[:1], _ROW_NAMES), None
-    if is_file and len(items) > 1 and (is_named or _looks_like_names(first)):
-        heading, labels = items[0], [first.values[at] for at in first.codes]
-        items, columns = items[1:], columns[1:]
-        if not is_named:
-            warn(
-                f"{sheet.name}: column {first.name!r} is taken to label the rows; "
-                "if it is an item, pass a DataFrame"
-            )
-    for column in columns:
-        if None in column.values:
-            problem = (
-                f"the cell in column {column.name!r} is empty; give it an outcome, such as '?'"
-            )
-            raise table.row_error(int(column.empty_cells().argmax()), problem)
+    pairs = zip(sheet.header, table.columns.values(), strict=True)
+    # A spreadsheet leaves columns with neither a heading nor a cell.
+    kept = [(item, column) for item, column in pairs if item != "" or column.values != [None]]
+    items, columns = [item for item, _ in kept], [column for _, column in kept]
+    for column in (column for column in columns if None in column.values):
+        problem = f"the cell in column {column.name!r} is empty; give it an outcome, such as '?'"
+        raise table.row_error(int(column.empty_cells().argmax()), problem)
+    labels, heading = list(range(len(columns[0].codes))) if rows is None else rows.tolist(), None
+    named = names_among(items[:1], _ROW_NAMES) or names_among(items, ["name"])
+    if is_file and len(items) > 1 and (named or _looks_like_names(columns[0])):
+        heading, names = items.pop(at := named[0] if named else 0), columns.pop(at)
+        labels = [names.values[code] for code in names.codes]
+        if not named:
+            advice = "if it is an item, pass a DataFrame"
+            warn(f"{sheet.name}: column {heading!r} is taken to label the rows; {advice}")
+    warn_of_slips(table, *(column.values for column in columns))
     return Outcomes(items, labels, columns, heading)
 
 
@@ -67,18 +66,12 @@ def _looks_like_names(column: Column) -> bool:
 
 
 def _as_frame(source: Any) -> pd.DataFrame:
-    if isinstance(source, pd.DataFrame):
-        return source
-    if hasattr(source, "to_pandas"):
+    if not isinstance(source, pd.DataFrame) and hasattr(source, "to_pandas"):
         return pd.DataFrame(source.to_pandas())
     if isinstance(source, list | tuple) and all(isinstance(row, list | tuple) for row in source):
-        for number, row in enumerate(source):
-            if len(row) != len(source[0]):
-                raise ValueError(
-                    f"table, row {number}: {len(row)} cells, but row 0 has {len(source[0])}"
-                )
+        for at in (at for at, row in enumerate(source) if len(row) != len(source[0])):
+            raise ValueError(f"table, row {at}: {len(source[at])} cells, not {len(source[0])}")
     try:
-        frame = pd.DataFrame(source.toarray() if hasattr(source, "toarray") else source)
+        return pd.DataFrame(source.toarray() if hasattr(source, "toarray") else source)
     except (TypeError, ValueError) as error:
         raise TypeError(f"table must be a path, a DataFrame or a list of rows: {error}") from None
-    return frame

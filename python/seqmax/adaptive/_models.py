@@ -128,8 +128,8 @@ class Scenarios(Model):
 
     Args:
         table: A DataFrame, whose index labels the rows; a list of rows; or a file with a header. A
-            file's cells are text. Its first column labels the rows if its heading is name, id or
-            blank, or, with a warning, if its cells look like names.
+            file's cells are text. Its rows are labelled by a column headed name, or by a first one
+            headed id or nothing. With a warning, so they are by a first one that looks like names.
         weights: How likely each row is, in any unit: in the rows' order, or by their labels.
         items: Labels for the columns, in place of their own.
         noise: The chance of seeing, in place of a cell, another of its column's outcomes.

@@ -129,7 +129,7 @@ def _order_by_labels(name: str, keys: tuple[Any, ...], labels: LabelIndex) -> Or
     except ValueError as error:
         raise ValueError(
             f"{error}. A mapping or Series is matched by label: keep only the objective's items, "
-            "or pass an array in their order"
+            "or pass an array in their order, as from .to_numpy()"
         ) from None
     counts = np.bincount(indices, minlength=len(labels.items))
     if (wrong := np.flatnonzero(counts != 1)).size:

@@ -26,7 +26,9 @@ def align_rows(axes: Mapping[str, Any], labels: LabelIndex) -> None:
     known = [index for index in (*axes.values(), labels.rows) if index is not None]
     if known:
         check_aligned({**axes, "the index of items": labels.rows}, labels.items)
-        labels.rows = next(filter(_are_named, known), known[0])
+        # An index that only repeats the labels tells nothing that those do not.
+        others = [index for index in known if index.tolist() != list(labels.items)]
+        labels.rows = next(filter(_are_named, [*others, *known]), known[0])
 
 
 def check_square(weights: object, labels: LabelIndex, *, is_renamed: bool) -> None:

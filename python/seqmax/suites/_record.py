@@ -3,8 +3,6 @@
 import io
 import json
 import os
-import zipfile
-import zlib
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -88,12 +86,13 @@ class Record:
     @classmethod
     def read(cls, path: Path) -> Self:
         """The error for a damaged file, or one from a later version, is a `ValueError`."""
+        content = io.BytesIO(path.read_bytes())
         try:
-            with np.load(io.BytesIO(path.read_bytes())) as archive:
+            with np.load(content) as archive:
                 texts = json.loads(archive["texts"].tobytes())
                 if (version := texts.pop("format")) == FORMAT:
                     return cls._of_arrays(texts, archive)
-        except (ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
+        except Exception:  # Each layer of an archive has errors of its own.
             raise ValueError(f"{path} is damaged, or is no record") from None
         raise ValueError(f"{path} has format {version}, which needs a later seqmax")
 
