@@ -20,6 +20,8 @@ struct Step {
     from: f64,
 }
 
+const OPEN: Step = Step { cost: 0, before: f64::NEG_INFINITY, from: f64::NEG_INFINITY };
+
 pub struct Cutoffs {
     /// By key.
     of_members: Vec<f64>,
@@ -37,7 +39,6 @@ impl Cutoffs {
         let items = population.problem.shape.items;
         let costs = |budget: &Budget| (0..items as u32).map(|item| budget.units(item)).collect();
         let item_costs: Vec<i64> = population.budget.map(costs).unwrap_or_default();
-        let open = Step { cost: 0, before: f64::NEG_INFINITY, from: f64::NEG_INFINITY };
         Self {
             of_members: Vec::new(),
             by_length: Lookup::of(
@@ -46,7 +47,7 @@ impl Cutoffs {
             ),
             item_costs: Lookup::of(&item_costs, 0),
             member_costs: Lookup::new(1, 0),
-            steps: Lookup::new(RANGES + 1, open),
+            steps: Lookup::new(RANGES + 1, OPEN),
             has_budget: population.budget.is_some(),
         }
     }
@@ -65,9 +66,7 @@ impl Cutoffs {
         self.member_costs.set(key, members[place].cost);
         let cutoff = |key: usize| self.of_members.get(key).copied().unwrap_or(f64::NEG_INFINITY);
         let (mut rest, mut before) = (members.iter().peekable(), f64::NEG_INFINITY);
-        for (step, range) in
-            self.steps.slice_mut(0, RANGES + 1, self.steps.get(0)).iter_mut().zip(0..)
-        {
+        for (step, range) in self.steps.slice_mut(0, RANGES + 1, OPEN).iter_mut().zip(0..) {
             *step = Step { cost: i64::MAX, before, from: before };
             while let Some(member) = rest.next_if(|member| member.cost >> RANGE_BITS == range) {
                 before = cutoff(member.key);

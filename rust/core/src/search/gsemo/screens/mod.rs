@@ -16,7 +16,7 @@ use super::screen::Screen;
 use super::sieve::{Screened, Sieve};
 use crate::objectives::{Cascade, Graph, InformationGain, Tasks};
 use crate::search::gsemo::mutation::Stream;
-use crate::{Meter, Problem, Result, Scored};
+use crate::{Meter, Problem, Result, Scored, memory};
 
 /// A sieve with the objective's screen. A screen is not among its abilities, because the sieve
 /// is compiled anew for each one, and so must know its type.
@@ -27,6 +27,7 @@ pub(super) fn sieve_for<'a>(
     meter: &mut Meter,
 ) -> Result<Box<dyn Sieve + 'a>> {
     let (objective, fixed): (&dyn Any, _) = (problem.objective, problem.fixed());
+    memory::ensure(population.budget.map_or(0, |_| 16 * problem.shape.items), "the costs")?;
     Ok(if let Some(tasks) = objective.downcast_ref::<Tasks>() {
         Screened::boxed(tasks::Jensen::new(tasks, &problem, meter)?, population, stream)
     } else if let Some(gain) = objective.downcast_ref::<InformationGain>() {

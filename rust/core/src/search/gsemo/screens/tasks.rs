@@ -60,7 +60,8 @@ impl Screen for Jensen<'_> {
     }
 
     fn note_bytes(&self, key: usize) -> usize {
-        ShiftedSums::<1>::bytes(key) + MAX_PRODUCTS * size_of::<Doubles>()
+        let products = MAX_PRODUCTS.min(2 * (key + 1) * self.tasks.width());
+        ShiftedSums::<1>::bytes(key) + products * size_of::<Doubles>()
     }
 
     #[inline(always)]
