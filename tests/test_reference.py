@@ -38,7 +38,7 @@ NOT_MADE = ("Objective", "Constraint", "Policy", "InfeasibleError")
 @pytest.mark.parametrize("name", PUBLIC)
 def test_each_docstring_has_its_sections(name):
     value, text = PUBLIC[name], inspect.getdoc(PUBLIC[name])
-    assert "Examples:\n    >>> " in text
+    assert text.count("Examples:\n    >>> ") == 1
     if name.endswith(NOT_MADE) or "Attributes:" in text:
         return
     signature = inspect.signature(value)

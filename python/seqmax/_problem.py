@@ -43,15 +43,6 @@ class InfeasibleError(ValueError):
         ... except seqmax.InfeasibleError as error:
         ...     print("Include" in str(error))
         True
-
-    Examples:
-        >>> import seqmax
-        >>> from seqmax.constraints import Include
-        >>> try:
-        ...     seqmax.maximize(sum, k=1, items=3, constraints=[Include([0, 1])])
-        ... except seqmax.InfeasibleError as error:
-        ...     print("Include" in str(error))
-        True
     """
 
 

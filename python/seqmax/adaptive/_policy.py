@@ -40,7 +40,6 @@ class Evaluation:
 
     value: float
     standard_error: float | None = None
-    """None unless the outcomes were too many to list, and were sampled."""
 
 
 class Branch(NamedTuple):
@@ -58,12 +57,6 @@ class Policy(abc.ABC):
 
     It keeps no state, so any thread or process may ask it about any case, and it can be pickled.
     `identify`, `maximize` and `sequence_greedy` make one.
-
-    Examples:
-        >>> from seqmax import adaptive
-        >>> model = adaptive.Scenarios([["on", "yes"], ["on", "no"]], items=["light", "ping"])
-        >>> adaptive.identify(model).next({})
-        'ping'
 
     Examples:
         >>> from seqmax import adaptive

@@ -76,11 +76,6 @@ class Constraint(Realigned, abc.ABC):
         >>> from seqmax.constraints import Constraint, MinLength
         >>> isinstance(MinLength(2), Constraint)
         True
-
-    Examples:
-        >>> from seqmax.constraints import Constraint, MinLength
-        >>> isinstance(MinLength(2), Constraint)
-        True
     """
 
     _needs_an_item = False
