@@ -22,7 +22,8 @@ from measure import in_child, peak_megabytes, timed
 from seqmax._command import main
 from seqmax.objectives import Coverage
 from seqmax.suites._allowance import Allowance
-from seqmax.suites._changes import Collected, choose_for_changes
+from seqmax.suites._changes import choose_for_changes
+from seqmax.suites._comparison import Collected
 from seqmax.suites._record import Record
 from tables import Table, at_least, at_most
 
@@ -130,7 +131,7 @@ def choosing_by_a_record(tests, groups):
     record = Record(
         time.time(), hashes, ids, ["passed"] * tests, rng.lognormal(-3, 1, tests), *lines
     )
-    collected = Collected(ids, ["t.py"] * tests, [], [], (hashes | {"3.py": "edited"}).get)
+    collected = Collected(ids, [["t.py"]] * tests, [], [], (hashes | {"3.py": "edited"}).get)
     with tempfile.TemporaryDirectory() as folder:
         record.write(path := Path(folder, "record"))
         _, seconds = timed(

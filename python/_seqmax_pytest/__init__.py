@@ -16,7 +16,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         metavar="LIMIT",
         help="run what is worth most in this time: 30s, or a share such as 10%%",
     )
-    add("--seqmax-file", metavar="PATH", help="the record (default: .seqmax-record in the rootdir)")
+    add(
+        "--seqmax-file",
+        metavar="PATH",
+        help="the record (default: .seqmax-record in the rootdir); write it with an equals sign",
+    )
 
 
 @pytest.hookimpl(hookwrapper=True)

@@ -32,14 +32,18 @@ class ProjectPlugin:
             return None
         return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:32]
 
-    def settings(self) -> set[str]:
-        """The configuration files, and the conftest.py files that have been loaded."""
+    def project_files(self) -> set[str]:
+        """The configuration files, the Python files, and any other conftest.py that is loaded."""
+        from seqmax._suite.paths import own_folders
+
         modules = (
             getattr(each, "__file__", "") for each in self.config.pluginmanager.get_plugins()
         )
         paths = [Path(name) for name in modules if isinstance(name, str)]
         paths = [path for path in paths if path.name == "conftest.py"]
         paths += [self.root / name for name in _CONFIGURATION] + [self.config.inipath or self.root]
+        for folder, _, files in own_folders(self.root):
+            paths += [Path(folder, file) for file in files if file.endswith(".py")]
         return {self.name_of(path) for path in paths if path.is_file()}
 
     def pytest_itemcollected(self, item: pytest.Item) -> None:

@@ -6,14 +6,26 @@ import os
 import sys
 import time
 import warnings
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Generator, Iterator
+from dataclasses import astuple, dataclass
+from typing import TYPE_CHECKING, Any
 
 import pytest
 
 from _seqmax_pytest.project import ProjectPlugin
+from _seqmax_pytest.set_ups import SharedSetUps
+
+if TYPE_CHECKING:
+    from seqmax.suites._record import Part
 
 _INSTALLED = ("site-packages", "dist-packages")
+
+
+@dataclass
+class _Test:
+    node_id: str
+    outcome: str = "passed"
+    seconds: float = 0.0
 
 
 class Recorder(ProjectPlugin):
@@ -29,42 +41,57 @@ class Recorder(ProjectPlugin):
             raise pytest.UsageError(f"--seqmax-file: {self.path} is a folder; give a file name")
         self._library, self._started = coverage, time.time()
         self._coverage: Any = None
-        # Each test's node id, outcome and seconds; and by coverage.py's context, its tests.
-        self._tests: list[list[Any]] = []
+        self._tests: list[_Test] = []
+        # By coverage.py's context, its tests.
         self._contexts: dict[str, set[int]] = {}
         # The current context, and by fixture the one in which it was last set up.
         self._context = ""
         self._set_up_in: dict[str, str] = {}
-        self._parts: list[dict[str, Any]] = []
+        self._set_ups = SharedSetUps()
+        config.pluginmanager.register(self._set_ups, "seqmax-set-ups")
+        self._parts: list[Part] = []
         self._is_running = False
+        # Why no record can be made.
+        self._obstacle: str | None = None
+        if config.option.seqmax_budget is not None:
+            self.notes.append("--seqmax-budget has no effect beside --seqmax-record")
 
     @pytest.hookimpl(hookwrapper=True, trylast=True)
     def pytest_runtestloop(self, session: pytest.Session) -> Iterator[None]:
         """Inside pytest-cov's wrapper, so that the user's coverage still runs at the end."""
-        if not session.items or self.config.option.collectonly:  # xdist's controller has none.
+        option = self.config.option
+        is_dry = option.collectonly or getattr(option, "setuponly", False)
+        self._obstacle = self._obstacle_to_sharing() if session.items else None
+        if not session.items or is_dry or self._obstacle:  # xdist's controller has no items.
             yield
             return
         with self._tracing():
             yield
             lines = self._lines()
-        files = {*lines, *self._modules(), *self.settings()}
+        files = {*lines, *self._modules(), *self.project_files()}
         files.update(map(self.name_of, {item.path for item in session.items}))
-        hashes = {file: self._hash_as_run(file) for file in sorted(files)}
-        part = {"started": self._started, "tests": self._tests, "lines": lines, "hashes": hashes}
-        self._parts.append(part)
-        if self.worker_output is not None:
-            self.worker_output["seqmax"] = part
+        self._parts.append(
+            {
+                "started": self._started,
+                "tests": list(map(astuple, self._tests)),
+                "set_ups": self._set_ups.costly(),
+                "lines": lines,
+                "hashes": {file: self._hash_as_run(file) for file in sorted(files)},
+            }
+        )
+
+    def _obstacle_to_sharing(self) -> str | None:
+        if (users := self._library.Coverage.current()) is None:
+            return None
+        if users.get_option("run:dynamic_context"):
+            return "your coverage run has the setting dynamic_context: add --no-cov"
+        return None if sys.gettrace() else "your coverage run needs COVERAGE_CORE=ctrace"
 
     @contextlib.contextmanager
     def _tracing(self) -> Iterator[None]:
         """Python has room for one tracer, so where the user's coverage runs, that is shared."""
         self._coverage = self._library.Coverage.current()
         if self._coverage is not None:
-            refusal = "--seqmax-record can share your coverage run only"
-            if self._coverage.get_option("run:dynamic_context"):
-                raise pytest.UsageError(f"{refusal} without the setting dynamic_context")
-            if sys.gettrace() is None:
-                raise pytest.UsageError(f"{refusal} with COVERAGE_CORE=ctrace")
             yield
             return
         omit = [f"*/{folder}/*" for folder in _INSTALLED if folder not in self.root.parts]
@@ -89,12 +116,19 @@ class Recorder(ProjectPlugin):
                 self._coverage.switch_context(context)
 
     @pytest.hookimpl(hookwrapper=True)
-    def pytest_runtest_protocol(self, item: pytest.Item) -> Iterator[None]:
-        self._tests.append([self.id_of(item), "passed", 0.0])
+    def pytest_runtest_protocol(self, item: pytest.Item) -> Generator[None, Any, None]:
+        self._tests.append(test := _Test(self.id_of(item)))
         self._is_running = self._coverage is not None
         self._switch(item, "setup")
-        yield
+        tracer, shared_before = sys.gettrace(), self._set_ups.spent
+        outcome = yield
         self._is_running = False
+        test.seconds = max(test.seconds - (self._set_ups.spent - shared_before), 0)
+        if outcome.excinfo:
+            self._tests.pop()
+        # A test of a debugger may switch tracing off, which would lose all later tests' lines.
+        if sys.gettrace() is None:
+            sys.settrace(tracer)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_fixture_setup(self, fixturedef: pytest.FixtureDef[Any]) -> None:
@@ -104,6 +138,7 @@ class Recorder(ProjectPlugin):
     def pytest_runtest_call(self, item: pytest.Item) -> None:
         """A shared fixture is set up once, but its lines count for each test that uses it."""
         for name in getattr(item, "fixturenames", ()):
+            self._set_ups.note_use(name, len(self._tests) - 1)
             if context := self._set_up_in.get(name):
                 self._contexts[context].add(len(self._tests) - 1)
         self._switch(item, "run")
@@ -116,11 +151,11 @@ class Recorder(ProjectPlugin):
         # A subtest's time is part of its test's.
         if self._is_running:
             test = self._tests[-1]
-            test[2] += report.duration if type(report) is pytest.TestReport else 0
+            test.seconds += report.duration if type(report) is pytest.TestReport else 0
             if report.failed:
-                test[1] = "failed"
-            elif report.skipped and not hasattr(report, "wasxfail") and test[1] == "passed":
-                test[1] = "skipped"
+                test.outcome = "failed"
+            elif report.skipped and test.outcome == "passed":
+                test.outcome = "xfailed" if hasattr(report, "wasxfail") else "skipped"
 
     def _is_own(self, name: str) -> bool:
         parts = name.split("/")
@@ -162,15 +197,23 @@ class Recorder(ProjectPlugin):
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_testnodedown(self, node: Any) -> None:
-        if part := getattr(node, "workeroutput", {}).get("seqmax"):
-            self._parts.append(part)
+        parts, obstacle = getattr(node, "workeroutput", {}).get("seqmax", ([], None))
+        self._parts, self._obstacle = self._parts + parts, self._obstacle or obstacle
 
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
         if self.worker_output is not None:
+            self.worker_output["seqmax"] = (self._parts, self._obstacle)
             return
         is_over = exitstatus in (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED)
-        if not is_over or not self._parts or session.shouldfail or session.shouldstop:
-            self.notes.append("the record was not written, since the tests did not all run")
+        ran = sum(len(part["tests"]) for part in self._parts)
+        if (
+            not is_over
+            or ran < max(session.testscollected, 1)
+            or session.shouldfail
+            or session.shouldstop
+        ):
+            reason = self._obstacle or "the tests did not all run"
+            self.notes.append(f"the record was not written, since {reason}")
             return
         from seqmax.suites._record import Record
 

@@ -1,15 +1,26 @@
 """`--seqmax-budget`: deselects the tests that are worth least, and runs the best first."""
 
 import functools
+import inspect
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import pytest
 
 from _seqmax_pytest.project import ProjectPlugin
 from seqmax.suites._allowance import parse_allowance
-from seqmax.suites._changes import Collected, Verdict, choose_for_changes
+from seqmax.suites._changes import Verdict, choose_for_changes
+from seqmax.suites._comparison import Collected
 from seqmax.suites._record import Record
+
+
+def _files_of(item: pytest.Item) -> Iterator[Path]:
+    """A test may be inherited or imported from a file that is not collected."""
+    yield item.path
+    if isinstance(item, pytest.Function):
+        code = getattr(inspect.unwrap(item.function), "__code__", None)
+        yield from [Path(code.co_filename)] if code else []
 
 
 class Selector(ProjectPlugin):
@@ -54,8 +65,9 @@ class Selector(ProjectPlugin):
             for item, test in zip(items, tests, strict=True)
         )
         failed = [index for index, own in enumerate(names) if any(name in last for name in own)]
-        files = [name_of(item.path) for item in items]
-        return Collected(tests, files, failed, self.settings(), self.hash_of)
+        files = [list(map(name_of, _files_of(item))) for item in items]
+        patterns = self.config.getini("python_files")
+        return Collected(tests, files, failed, self.project_files(), self.hash_of, patterns)
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_testnodedown(self, node: Any) -> None:

@@ -86,7 +86,7 @@ def test_the_rest_of_the_budget_covers_the_lines_again_and_again(seed):
         covered = covered if any(lines[test] - covered for test in fit) else set()
         expected.append(max(fit, key=lambda test: len(lines[test] - covered) / times[test]))
         covered |= lines[expected[-1]]
-    assert whole == expected
+    assert whole == first + [test for test in lines if test in expected[len(first) :]]
 
 
 def test_a_budget_is_a_share_of_the_whole_suite_and_without_a_report_a_number_of_tests(solve):

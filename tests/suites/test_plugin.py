@@ -198,3 +198,101 @@ def test_it_is_installed_and_without_its_flags_imports_nothing(pytester):
         "    assert not {'seqmax', 'numpy'} & set(sys.modules)\n"
     )
     pytester.runpytest_subprocess().assert_outcomes(passed=1)
+
+
+COSTLY = {
+    "module": "(scope='module')\ndef base():\n    note()\n    yield\n    sleep(0.1)\n",
+    "class": "(scope='class')\ndef base():\n    note()\n    sleep(0.1)\n",
+}
+
+
+@pytest.mark.parametrize(("scope", "options"), [("module", ""), ("class", ""), ("module", "-n2")])
+def test_a_costly_fixture_is_paid_for_and_set_up_once(run, scope, options):
+    for name in "abc":
+        Path(f"{name}.py").write_text("".join(f"def f{n}():\n    pass\n" for n in range(10)))
+        Path(f"tests/test_{name}.py").write_text(
+            f"import pytest, {name}\nfrom time import sleep\n"
+            f"def note():\n    sleep(0.1)\n    with open('log', 'a') as log: log.write('{name}')\n"
+            f"@pytest.fixture{COSTLY[scope]}"
+            "class TestIt:\n    @pytest.mark.parametrize('n', range(10))\n"
+            f"    def test_{name}(self, base, n):\n        getattr({name}, f'f{{n}}')()\n"
+        )
+    run("--seqmax-record", "-k", "TestIt", *options.split())
+    record = Record.read(Path(".seqmax-record"))
+    assert [(seconds >= 0.2, len(tests)) for seconds, tests in record.set_ups] == [(True, 10)] * 3
+    # Fixed times, with which the best tests come from each file in turn.
+    renew(
+        set_ups=[(0.2, tests) for _, tests in record.set_ups],
+        durations=[0.001 + 0.0001 * int(test[-2]) for test in record.tests],
+    )
+    Path("log").unlink()
+    ran, _ = run("--seqmax-budget=0.5s", "-k", "TestIt")
+    assert len(ran) == 20
+    assert len(Path("log").read_text()) == 2
+
+
+def test_the_sample_with_a_shared_fixture_opens():
+    record = Record.read(SAMPLE.with_name("pytest-record-1-shared.bin"))
+    ((seconds, tests),) = record.set_ups
+    assert (round(seconds, 1), tests) == (0.2, [0, 1])
+    assert record.outcomes == ["passed", "xfailed"]
+
+
+def test_a_record_without_the_projects_lines_is_not_trusted(run):
+    Path("tests/pytest.ini").write_text("[pytest]\npythonpath = ..\nmarkers = taxes\n")
+    run("--seqmax-record", "tests")
+    ran, said = run("--seqmax-budget=1%", "tests")
+    assert (len(ran), "only the tests' own lines" in said) == (10, True)
+
+
+def test_a_module_with_doctests_stays_source(run):
+    edit("price.py", '\n\ndef other():\n    """\n    >>> other()\n    """\n')
+    run("--seqmax-record", "--doctest-modules")
+    edit("price.py")
+    ran, said = run("--seqmax-budget=0s", "--doctest-modules")
+    assert (ran, "of the 4 lines" in said) == (["price.other"], True)
+
+
+def test_an_inherited_test_counts_as_edited_and_an_unseen_file_is_named(run):
+    Path("base.py").write_text("class Base:\n    def test_it(self):\n        pass\n")
+    Path("tests/test_heir.py").write_text("import base\nclass TestHeir(base.Base):\n    pass\n")
+    Path("script.py").write_text("print()\n")
+    run("--seqmax-record")
+    for name in ("base.py", "script.py", "new.py"):
+        edit(name)
+    ran, said = run("--seqmax-budget=0s")
+    assert (ran, "1 edited" in said) == (["TestHeir::test_it"], True)
+    assert re.search(r"cannot be traced.*: new\.py, script\.py", said)
+
+
+def test_an_expected_failure_does_not_stand_in_for_a_test(run):
+    Path("tests/test_known.py").write_text(
+        "import pytest, tax\n@pytest.mark.xfail\ndef test_known():\n    assert not tax.tax()\n"
+    )
+    run("--seqmax-record")
+    edit("tax.py")
+    assert len(TAXES.intersection(run("--seqmax-budget=0s")[0])) == 1
+
+
+@pytest.mark.parametrize(
+    ("body", "options", "status"),
+    [
+        ("pass", "--setup-plan", 0),
+        ("pytest.exit('', 0)", "", 0),
+        ("os._exit(1)", "-n2", 1),
+        ("pass", "--cov=. --cov-config=dynamic", 0),
+    ],
+)
+def test_a_run_that_tells_too_little_leaves_the_old_record(run, body, options, status):
+    Path("dynamic").write_text("[run]\ndynamic_context = test_function\n")
+    Path("tests/test_z.py").write_text(f"import os, pytest\ndef test_z():\n    {body}\n")
+    assert "not written" in run("--seqmax-record", *options.split(), status=status)[1]
+    assert Path(".seqmax-record").read_bytes() == SAMPLE.read_bytes()
+
+
+def test_tracing_goes_on_after_a_test_has_switched_it_off(run):
+    Path("tests/test_a.py").write_text("import sys\ndef test_off():\n    sys.settrace(None)\n")
+    run("--seqmax-record")
+    assert lines_by_test(".seqmax-record") == {"tests/test_a.py::test_off": {}} | lines_by_test(
+        SAMPLE
+    )

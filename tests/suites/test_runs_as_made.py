@@ -52,6 +52,12 @@ def test_the_written_ids_run(solve, files, options):
     assert "2 passed" in run_pytest(*options.split(), "@chosen.txt")
 
 
+def test_ids_without_a_file_are_refused(solve):
+    files = {"tests/test_a.py": PRICE, "ci/pytest.ini": "[pytest]"}
+    record(files, "--cov=shop --cov-context=test -c ci/pytest.ini tests/test_a.py")
+    assert "--rootdir=." in solve(*INPUTS, status=2)[1]
+
+
 def test_the_lines_of_the_tests_themselves_do_not_count(solve):
     both = "def test_both():\n    assert shop.price() + shop.tax()\n"
     record({"test_shop.py": PRICE + both}, "--cov=. --cov-context=test")

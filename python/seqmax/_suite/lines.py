@@ -5,7 +5,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from .paths import Parts, chosen_files, parts_of
 
 # pytest-cov's context: perhaps a static one, then the node id and the phase.
 _CONTEXT = re.compile(r"(.+)\|(?:setup|run|teardown)", re.DOTALL)
-_TEST_FILE = re.compile(r"test_.*\.py|.*_test\.py|tests?\.py")
+_TEST_FILES = ("test_*.py", "*_test.py", "test.py", "tests.py")
 _NO_TEST_RUNS = "Lines that run on import or in a subprocess belong to no test"
 # The first pages of a data file, which name its tables.
 _HEAD_BYTES = 1 << 16
@@ -57,10 +57,15 @@ def _node_id(context: str, contexts: Collection[str], folder: Path) -> str | Non
     return path + marks + without_group(rest)
 
 
+def is_named_as_test(file: str, patterns: Iterable[str] = ()) -> bool:
+    """By the usual names, or by a project's own patterns."""
+    return any(map(PurePosixPath(file).match, filter(None, (*_TEST_FILES, *patterns))))
+
+
 def _is_test_code(file: Parts, tests: Collection[Parts]) -> bool:
     """A module with doctests has tests too, but is not named so."""
     is_test = any(file[start:] in tests for start in range(len(file)))
-    return file[-1] == "conftest.py" or (is_test and bool(_TEST_FILE.fullmatch(file[-1])))
+    return file[-1] == "conftest.py" or (is_test and is_named_as_test(file[-1]))
 
 
 def _check_kind(path: Path) -> None:
@@ -94,6 +99,11 @@ def _read(data: Any, path: Path, only: Iterable[str] | None) -> Lines:
             f"{path} does not say which test ran which line; make it with: {RUN}. {hint}"
         )
     tests = sorted(set(ids.values()))
+    if pathless := [test for test in tests if test.startswith("::")]:
+        raise ValueError(
+            f"{path} has a test without a file, {pathless[0]}, as it lay outside pytest's root "
+            "folder: make the run again with --rootdir=."
+        )
     numbers = {test: number for number, test in enumerate(tests)}
     test_of = {context: numbers.get(ids.get(context, ""), _NO_TEST) for context in [*contexts, ""]}
 

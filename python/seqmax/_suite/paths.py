@@ -2,15 +2,15 @@
 
 import itertools
 import os
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path, PurePosixPath
 
 from seqmax._warning import warn
 
 Parts = tuple[str, ...]
 
-# A search for the files of tests passes over these, and gives up after so many folders.
-_FOREIGN = ("site-packages", "node_modules", "__pycache__")
+# A search for a project's files passes over these, and gives up after so many folders.
+_FOREIGN = ("site-packages", "dist-packages", "node_modules", "__pycache__", "build")
 _MOST_FOLDERS = 20_000
 
 
@@ -82,6 +82,16 @@ def runnable(tests: Sequence[str], folder: Path) -> list[str]:
     return [f"./{test}" if test.startswith(("@", "-")) else test for test in moved]
 
 
+def own_folders(root: Path) -> Iterator[tuple[str, list[str], list[str]]]:
+    """As `os.walk`, without hidden folders, environments and what else is not the project's own."""
+    for top, folders, files in itertools.islice(os.walk(root), _MOST_FOLDERS):
+        if top != str(root) and ("pyvenv.cfg" in files or "conda-meta" in folders):
+            folders.clear()
+            continue
+        folders[:] = sorted(name for name in folders if name[0] != "." and name not in _FOREIGN)
+        yield top, folders, files
+
+
 def _places(paths: set[str], folder: Path) -> dict[str, list[Path]]:
     """Where each may be: at or above the data file's folder, or else below it."""
     for root in (folder, *folder.parents):
@@ -90,8 +100,7 @@ def _places(paths: set[str], folder: Path) -> dict[str, list[Path]]:
             return {path: [root / path] for path in paths} if folder.samefile(".") else {}
     places: dict[str, list[Path]] = {}
     firsts = {path: PurePosixPath(path).parts[:1] for path in paths}
-    for top, folders, files in itertools.islice(os.walk(folder), _MOST_FOLDERS):
-        folders[:] = [name for name in folders if not name.startswith(".") and name not in _FOREIGN]
+    for top, folders, files in own_folders(folder):
         here = {(name,) for name in (*folders, *files)}
         for path in (
             path for path in paths if firsts[path] in here and os.path.exists(Path(top, path))

@@ -5,7 +5,7 @@ import os
 import statistics
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -66,18 +66,17 @@ def _warn_of_sysmon(name: str, lines: Lines, lineless: int, only: PathNames) -> 
         )
 
 
-def _with_skipped_last(lines: Lines, report: Report) -> Lines:
+def with_skipped_last(covers: sparse.csr_array, is_skipped: NDArray[np.bool_]) -> sparse.csr_array:
     """A test that skips, or is expected to fail, counts only for lines that no other test runs."""
-    cases = (report.cases.get(key_of(test), Case()) for test in lines.tests)
-    checks = np.array([not case.is_skipped for case in cases])
-    if checks.all():
-        return lines
-    covers = lines.covers.copy()
-    by_cell = np.repeat(checks, np.diff(covers.indptr))
-    is_checked = np.bincount(covers.indices[by_cell], minlength=len(lines.sizes)) > 0
-    covers.data = by_cell | ~is_checked[covers.indices]
+    if not is_skipped.any():
+        return covers
+    covers = covers.copy()
+    checks = np.repeat(~is_skipped, np.diff(covers.indptr))
+    is_checked = np.zeros(covers.shape[1], bool)
+    is_checked[covers.indices[checks]] = True
+    covers.data = checks | ~is_checked[covers.indices]
     covers.eliminate_zeros()
-    return Lines(lines.tests, covers, lines.sizes)
+    return covers
 
 
 def _with_lineless(lines: Lines, lineless: list[Key], words: list[str], folder: Path) -> Lines:
@@ -110,7 +109,8 @@ def read_suite(
     measured = set(map(key_of, lines.tests))
     lineless = [key for key in report.cases if key not in measured]
     _warn_of_sysmon(name, lines, sum(not report.cases[key].is_skipped for key in lineless), only)
-    lines = _with_skipped_last(lines, report)
+    skips = [report.cases.get(key_of(test), Case()).is_skipped for test in lines.tests]
+    lines = replace(lines, covers=with_skipped_last(lines.covers, np.array(skips, bool)))
     lines = _with_lineless(lines, lineless, list(extra), Path(name).resolve().parent)
     tests, covers = lines.tests, lines.covers
     keys = list(map(key_of, tests))

@@ -215,5 +215,6 @@ def choose(suite: Suite, request: Request) -> Choice:
     greedy = [test for test, gain in zip(choice.greedy, gains, strict=True) if gain or test in kept]
     tests = chooser.ordered(choice.tests)
     if request.budget is not None and not request.smallest:
-        tests = [*tests, *cover_in_rounds(suite, tests, request)]
+        # In the suite's own order, so that a module's fixtures are not set up again and again.
+        tests = [*tests, *sorted(cover_in_rounds(suite, tests, request))]
     return replace(choice, tests=tests, greedy=greedy)

@@ -4,10 +4,10 @@ import io
 import json
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,19 @@ from seqmax._replacing import write_atomically
 FORMAT = 1
 
 
+class Part(TypedDict):
+    """What one process noted. Tests go by their places in `tests`."""
+
+    started: float
+    tests: list[tuple[str, str, float]]
+    """The node id, outcome and seconds."""
+    set_ups: dict[str, tuple[float, list[int]]]
+    """By name: the seconds, and the tests that used it."""
+    lines: dict[str, dict[int, bytes]]
+    """By file and line: the tests that ran it, as int32."""
+    hashes: dict[str, str]
+
+
 @dataclass(frozen=True)
 class Record:
     made: float
@@ -26,22 +39,27 @@ class Record:
     """By the path from pytest's root folder: the source files, test files and configuration."""
     tests: list[str]
     outcomes: list[str]
-    """Each is passed, failed or skipped."""
+    """Each is passed, failed, skipped or xfailed."""
     durations: NDArray[np.float64]
     covers: sparse.csr_array
     """By test and by group: the lines of one file that the same tests run."""
     sizes: NDArray[np.float64]
     files: NDArray[np.int32]
     """By group: its number of lines, and its file's place in `hashes`."""
+    set_ups: Sequence[tuple[float, list[int]]] = ()
+    """Each costly fixture that tests share: its seconds, which `durations` omit, and its tests."""
 
     @classmethod
-    def of(cls, parts: Iterable[Mapping[str, Any]]) -> Self:
-        """From what each process noted. Its `lines` has the indices of tests, by file and line."""
+    def of(cls, parts: Iterable[Part]) -> Self:
         hashes: dict[str, str] = {}
         lines: dict[str, dict[int, list[NDArray[np.int32]]]] = {}
         tests: list[tuple[str, str, float]] = []
+        set_ups: dict[str, tuple[float, list[int]]] = {}
         made = 0.0
         for part in parts:
+            for name, (seconds, own) in part["set_ups"].items():
+                most, users = set_ups.get(name, (0, []))
+                set_ups[name] = (max(most, seconds), users + [test + len(tests) for test in own])
             for file, by_line in part["lines"].items():
                 for line, indices in by_line.items():
                     running = np.frombuffer(indices, np.int32) + np.int32(len(tests))
@@ -65,11 +83,14 @@ class Record:
             covers=sparse.csc_array(cells, shape=(len(tests), len(groups))).tocsr(),
             sizes=np.array(list(groups.values()), float),
             files=np.array([number for number, _ in groups], np.int32),
+            set_ups=list(set_ups.values()),
         )
 
     def write(self, path: Path) -> None:
         """A reader finds either the old file or the whole new one."""
-        texts = {name: getattr(self, name) for name in ("made", "hashes", "tests", "outcomes")}
+        texts = {
+            name: getattr(self, name) for name in ("made", "hashes", "tests", "outcomes", "set_ups")
+        }
         content = io.BytesIO()
         np.savez_compressed(
             content,
