@@ -261,7 +261,7 @@ def test_an_inherited_test_counts_as_edited_and_an_unseen_file_is_named(run):
     for name in ("base.py", "script.py", "new.py"):
         edit(name)
     ran, said = run("--seqmax-budget=0s")
-    assert (ran, "1 edited" in said) == (["TestHeir::test_it"], True)
+    assert (ran, "1 edited" in said) == (["test_it"], True)
     assert re.search(r"cannot be traced.*: new\.py, script\.py", said)
 
 
