@@ -13,13 +13,13 @@ def solve(n, k, rules):
     return list(seqmax.maximize(scores, k, constraints=rules, seed=0, effort=0).sequence)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(20))
 def test_tight_budgets_and_quotas_are_met(seed):
     rng = np.random.default_rng(seed)
     costs = np.round(100 * rng.dirichlet(np.ones(4), 400).T * rng.uniform(0.8, 1.2, 400))
     groups = rng.integers(8, size=400)
     planted = rng.choice(np.argsort(costs.sum(0), kind="stable")[:50], 40, replace=False)
-    limits, least = np.floor(1.02 * costs[:, planted].sum(1)), np.bincount(groups[planted])
+    limits, least = np.floor(1.01 * costs[:, planted].sum(1)), np.bincount(groups[planted])
     quota = Quota(groups, at_least=dict(enumerate(least.tolist())))
     found = solve(400, 40, [*map(Budget, costs, limits), quota])
     assert (costs[:, found].sum(1) <= limits).all()
@@ -80,3 +80,16 @@ def test_the_stop_reason_claims_no_proof_that_the_result_lacks():
     result = seqmax.exact(steps, 3, constraints=[Budget([2, 2, 2], 3)])
     assert result.value == 0
     assert (result.stop_reason == "optimal") == result.optimal
+
+
+@pytest.mark.parametrize("quota", [{"at_most": 6}, {"at_least": {0: 6, 1: 6, 2: 6, 3: 6}}])
+def test_a_quota_against_a_budget_is_refuted_exactly_where_it_costs_too_much(quota):
+    groups = np.arange(100) % 5
+    costs = 1 + groups + np.arange(100) // 5
+    allowed = 6 * np.arange(1, 5).sum() + 4 * np.arange(6).sum()
+    if "at_most" in quota:
+        allowed = np.sort(costs[:30])[:24].sum()
+    rules = [Quota(groups, **quota), MinLength(24)]
+    assert len(solve(100, 30, [*rules, Budget(costs, allowed)])) == 24
+    with pytest.raises(seqmax.InfeasibleError, match="clash"):
+        solve(100, 30, [*rules, Budget(costs, allowed - 1)])

@@ -110,6 +110,16 @@ tasks = Tasks([[1e-5] * 3])
 try_under_caps([lambda: seqmax.maximize(tasks, 2000, time_limit=1)], range(2, 100, 6))
 """
 
+MANY_RULES_AND_TERMS = """
+rules = [seqmax.constraints.Requires(item, range(item)) for item in range(1, 900)]
+terms = sum(Relevance(rng.random(100_000)) for _ in range(40))
+attempts = [
+    lambda: seqmax.maximize(Relevance(np.ones(900)), 50, constraints=rules, time_limit=0.1),
+    lambda: seqmax.maximize(terms, 50, time_limit=0.1),
+]
+try_under_caps(attempts, [2, 12, 20, 30, 60, 200])
+"""
+
 MANY_BUDGETS = """
 scores = Relevance(np.linspace(1, 0, 100_000))
 pairs = [seqmax.constraints.Budget(np.arange(100_000) // 2 == pair, 1) for pair in range(500)]
@@ -121,8 +131,8 @@ try_under_caps(attempts, [2, 6, 12, 24, 48, 100])
 @linux_only
 @pytest.mark.parametrize(
     "script",
-    [MANY_ITEMS, WIDE, LONG, MANY_BUDGETS],
-    ids=["many items", "wide", "long", "many budgets"],
+    [MANY_ITEMS, WIDE, LONG, MANY_RULES_AND_TERMS, MANY_BUDGETS],
+    ids=["many items", "wide", "long", "many rules and terms", "many budgets"],
 )
 def test_under_a_memory_cap_each_step_works_or_raises_memory_error(script):
     # The allocator must give freed blocks back, or they would be room beyond the cap.

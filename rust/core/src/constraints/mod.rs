@@ -13,7 +13,7 @@ pub(crate) mod tests;
 mod travel;
 
 use crate::base::arguments::look_up;
-use crate::{Arguments, Constraint, Error};
+use crate::{Arguments, Constraint, Error, memory};
 
 type Builder = fn(&Arguments) -> Result<Constraint, Error>;
 
@@ -31,5 +31,7 @@ const CONSTRAINTS: &[(&str, Builder)] = &[
 
 /// Builds the constraint that has this name.
 pub fn build(name: &str, arguments: &Arguments) -> Result<Constraint, Error> {
+    // Each is small, but there may be a million.
+    memory::ensure(0, "a constraint")?;
     look_up(CONSTRAINTS, name)?(arguments)
 }

@@ -4,6 +4,7 @@ use super::shared::{Spread, are_whole, signed_dot};
 use crate::objective::prelude::*;
 
 pub fn build(arguments: &Arguments, _: &mut Meter) -> Result<Arc<dyn Objective>> {
+    memory::ensure(size_of_val(arguments.floats("scores")?), "the objective")?;
     Ok(Arc::new(Relevance::new(arguments.floats("scores")?, Discount::read(arguments)?)))
 }
 

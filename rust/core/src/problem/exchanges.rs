@@ -9,11 +9,13 @@ use super::state::ConstraintState;
 use crate::{Item, Meter, Move, Random, Result};
 
 /// A step looks at about this many exchanges: of the cheapest items, and of as many random ones.
-const EXCHANGES: usize = 30_000;
+const EXCHANGES: usize = 10_000;
 /// An item that has come or gone stays so for up to this many steps.
 const TENURE: usize = 7;
 /// Quotas and rules weigh this much more than budgets, or dropping an item would always seem to pay.
 const DEMAND_WEIGHT: f64 = 1000.0;
+/// All spending weighs as that on this many budgets at most, or it would drown the few that are passed.
+const TIGHT_BUDGETS: f64 = 5.0;
 
 pub(super) struct Exchanges<'a> {
     constraints: ConstraintState<'a>,
@@ -25,11 +27,28 @@ pub(super) struct Exchanges<'a> {
 }
 
 impl<'a> Exchanges<'a> {
-    pub fn new(set: &'a FeasibleSet, start: &[Item]) -> Self {
+    /// Starts from the cheapest items that meet the quotas and the other demands, whatever they cost.
+    pub fn new(set: &'a FeasibleSet, meter: &mut Meter) -> Result<Self> {
         let (mut constraints, mut items) = (ConstraintState::new(set), set.allowed.to_vec());
-        constraints.reset(start);
+        constraints.reset(&set.prefix);
         items.sort_by(|&a, &b| set.cost(a).total_cmp(&set.cost(b)));
-        Self { constraints, items, tabu_until: vec![0; set.shape.items], step: 0 }
+        for only_needed in [true, false] {
+            for &item in &items {
+                meter.spend(constraints.move_cost())?;
+                let length = constraints.sequence().len();
+                let append = Move::Insert { slot: length, item };
+                let is_wanted = match only_needed {
+                    true => constraints.count_delta(&[item], &[]) < 0,
+                    false => {
+                        length < set.min_length() && constraints.count_delta(&[item], &[]) == 0
+                    }
+                };
+                if is_wanted && constraints.violation_after(append) < f64::INFINITY {
+                    constraints.apply(append);
+                }
+            }
+        }
+        Ok(Self { constraints, items, tabu_until: vec![0; set.shape.items], step: 0 })
     }
 
     /// Goes on for about this much work.
@@ -62,6 +81,12 @@ impl<'a> Exchanges<'a> {
         let count = (sequence.len() + EXCHANGES / (2 + 2 * sequence.len())).min(self.items.len());
         let (cheap, dear) = self.items.split_at(count);
         let items = cheap.iter().chain(dear.sample(random, count - sequence.len().min(count)));
+        // What is spent counts too, or the search would waste the slack that one budget leaves another.
+        let budgets = state.set.budgets() as f64;
+        let weight = if budgets > 1.0 { (TIGHT_BUDGETS / budgets).min(1.0) } else { 0.0 };
+        let scale = weight * state.set.k as f64;
+        let share_of =
+            |items: &[Item]| scale * items.iter().map(|&it| state.set.cost(it)).sum::<f64>();
         let mut best = (f64::INFINITY, None);
         for &item in items.filter(|&&item| is_free(item) && !state.is_used_up(item)) {
             meter.spend((1 + sequence.len() as u64) * state.move_cost())?;
@@ -69,7 +94,9 @@ impl<'a> Exchanges<'a> {
             for change in exchanges.chain([Move::Insert { slot: sequence.len(), item }]) {
                 let overrun = state.usage.overrun_after(change.added(), change.removed(sequence));
                 let overrun = overrun * state.set.k as f64;
-                let weighted = DEMAND_WEIGHT * (state.violation_after(change) - overrun) + overrun;
+                let spent = share_of(&[item]) - share_of(change.removed(sequence));
+                let demands = state.violation_after(change) - overrun;
+                let weighted = DEMAND_WEIGHT * demands + overrun + spent;
                 best = if weighted < best.0 { (weighted, Some(change)) } else { best };
             }
         }

@@ -13,6 +13,10 @@ use crate::{Error, Item, MAX_LENGTH, memory};
 
 /// Pins are compared with precedences only within this many steps. Backtracking soon refutes more.
 const MOST_PIN_CHECKS: usize = 500_000;
+/// Each quota is weighed against each budget only if they have at most so many costs in all.
+const MOST_COSTS: usize = 2_000_000;
+/// What the tables take for each pair of items in a rule on the order.
+const PAIR_BYTES: usize = 48;
 
 type Arrows = FxHashMap<Item, Vec<Item>>;
 
@@ -61,6 +65,8 @@ fn has_cycle(arrows: &Arrows) -> bool {
 impl FeasibleSet {
     pub fn new(statement: Statement) -> Result<Self, Error> {
         let Statement { shape, k, ref prefix, ref constraints, .. } = statement;
+        let pairs: usize = constraints.iter().map(|it| it.needs.len() + it.precedes.len()).sum();
+        memory::ensure(PAIR_BYTES * pairs, "the constraints")?;
         let mut all = Constraint::all_of(constraints);
         let pins = Arc::new(Pins::new(&all.pins));
         all.rules.extend((!all.pins.is_empty()).then(|| pins.clone() as _));
@@ -69,7 +75,7 @@ impl FeasibleSet {
         }
         let groups: usize = all.quotas.iter().map(|quota| quota.at_most.len()).sum();
         let tables = 8 * all.budgets.len() * (k.min(shape.items.max(MAX_LENGTH)) + groups);
-        memory::ensure(shape.scratch_bytes() + tables, "the search")?;
+        memory::ensure(shape.scratch_bytes() + tables + PAIR_BYTES * pairs, "the search")?;
 
         let is_allowed = allowed_items(&statement, &all);
         let allowed: Vec<Item> =
@@ -201,8 +207,40 @@ impl FeasibleSet {
             // The caller refuses such a k, at which sums of costs could overflow.
             None
         } else {
-            self.order_obstacle().or_else(|| self.crowding()).or_else(|| Builder::obstacle(self))
+            let obstacle = self.order_obstacle().or_else(|| self.crowding());
+            obstacle.or_else(|| Builder::obstacle(self)).or_else(|| self.cost_obstacle())
         }
+    }
+
+    /// Whether the cheapest items that one quota allows, and that are enough, already pass a budget.
+    fn cost_obstacle(&self) -> Option<&'static str> {
+        let Constraint { quotas, budgets, .. } = &self.constraint;
+        let is_quick = quotas.len() * budgets.len() * self.allowed.len() <= MOST_COSTS;
+        if self.shape.repeats || !is_quick || !self.constraint.demands_items(self.fixed()) {
+            return None;
+        }
+        let is_too_dear = |quota: &Quota, budget: &Budget| {
+            let (mut chosen, mut rest) = (self.prefix.clone(), self.allowed.to_vec());
+            let mut counts = vec![0; quota.at_most.len()];
+            chosen.iter().filter_map(|&item| quota.groups.of(item)).for_each(|at| counts[at] += 1);
+            rest.sort_by_key(|&item| budget.units(item));
+            // First what the groups must have, and then what the length asks for.
+            for (limits, fills_length) in [(&quota.at_least, false), (&quota.at_most, true)] {
+                rest.retain(|&item| {
+                    let group = quota.groups.of(item);
+                    let is_taken = group.map_or(fills_length, |at| counts[at] < limits[at])
+                        && (!fills_length || chosen.len() < self.min_length());
+                    if is_taken {
+                        chosen.push(item);
+                        group.into_iter().for_each(|at| counts[at] += 1);
+                    }
+                    !is_taken
+                });
+            }
+            budget.units_of(&chosen) > Budget::CAPACITY
+        };
+        let clashes = quotas.iter().any(|quota| budgets.iter().any(|it| is_too_dear(quota, it)));
+        clashes.then_some("even the cheapest items that the quota allows cost too much")
     }
 
     fn order_obstacle(&self) -> Option<&'static str> {

@@ -86,9 +86,10 @@ impl FeasibleSet {
             };
             let mut found = self.min_conflicts(&longest, turn, random, meter)?;
             if found.is_none() && self.budgets() > 0 && !self.has_travel() {
-                found = exchanges
-                    .get_or_insert_with(|| Exchanges::new(self, &longest))
-                    .run(turn, random, meter)?;
+                let mut search =
+                    exchanges.take().map_or_else(|| Exchanges::new(self, meter), Ok)?;
+                found = search.run(turn, random, meter)?;
+                exchanges = Some(search);
             }
             match found {
                 Some(sequence) => return Ok(Start::Found(sequence)),

@@ -125,7 +125,7 @@ impl<'a> ConstraintState<'a> {
 
     /// What an exchange of items adds to the violation of the quotas and the required items.
     #[inline(always)]
-    fn count_delta(&self, added: &[Item], removed: &[Item]) -> i64 {
+    pub(super) fn count_delta(&self, added: &[Item], removed: &[Item]) -> i64 {
         let if_required = |item| self.set.requires(item).then_some(item as usize);
         let is_missing =
             |item: usize, more| i64::from(i32::from(self.sequence.count(item as Item)) + more == 0);
