@@ -127,3 +127,18 @@ def test_counting_shows_its_progress(capsys):
 def test_bad_edges_are_named(edges, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         Hypergraph(edges, **options)
+
+
+def test_neither_another_term_nor_edges_beyond_k_keep_whole_edges_from_being_tried():
+    rng = np.random.default_rng(0)
+
+    def edges(size, weight):
+        return {tuple(rng.choice(300, size, replace=False).tolist()): weight for _ in range(300)}
+
+    cluster = dict.fromkeys([(0, 1, 2), (2, 3, 4), (0, 4, 5), (1, 3, 5)], 0.9)
+    sparse, slight = edges(3, 1) | cluster, Hypergraph({(7, 8, 9): 0.001}, items=300)
+    for objective in (
+        slight + Hypergraph(sparse, items=300),
+        Hypergraph(sparse | edges(8, 10), items=300),
+    ):
+        assert seqmax.maximize(objective, 6, effort=5, seed=0).value == pytest.approx(3.6)

@@ -44,7 +44,6 @@ pub struct Identify<'a> {
     touched: Vec<Outcome>,
 }
 
-/// The platform's logarithm is the quicker, and its last bit cannot decide a tie.
 fn entropy(chances: impl Iterator<Item = f64>) -> f64 {
     -chances.filter(|&chance| chance > 0.0).map(|chance| chance * libm::log(chance)).sum::<f64>()
 }
@@ -117,7 +116,11 @@ impl<'a> Identify<'a> {
         work
     }
 
-    /// By item. The pairs among some rows weigh half of: their total squared, less each class's.
+    /// By item, EC2's gain: W(all rows) less the sum over its outcomes of chance × W(their rows).
+    ///
+    /// W is the weight of the pairs of rows in different classes. That is half of the rows' squared
+    /// mass, less the squared mass of each class among them. Most classes have only an item's most
+    /// usual outcome, so their squares are first all put there, and a split class is taken out again.
     fn edge_cutting(
         &mut self,
         belief: &Belief,
@@ -125,7 +128,8 @@ impl<'a> Identify<'a> {
         meter: &mut Meter,
     ) -> Result<Vec<f64>> {
         let model = self.model;
-        // By outcome, its classes' squares. A mode has those of whole classes too, which `whole` adds.
+        // The squares of the classes of several rows, by outcome; those of all classes; and the
+        // classes of one row, which never split and so are tallied in one pass.
         let (mut squares, mut whole) = (vec![0.0; self.masses.len()], 0.0);
         let mut lone = Vec::new();
         for class in self.classes(belief) {

@@ -157,11 +157,11 @@ impl Planner<'_, '_> {
         let mut stack = vec![(belief.clone(), item, 1.0)];
         while let Some((belief, item, reach)) = stack.pop() {
             nodes += 1;
-            if !is_bounded && nodes > FEW_NODES && self.meter.work() > end {
-                return Ok(None);
-            }
             value -= reach * self.goal.cost(item);
             for (outcome, chance) in self.model.branches(&belief, item) {
+                if !is_bounded && nodes + stack.len() > FEW_NODES && self.meter.work() > end {
+                    return Ok(None);
+                }
                 self.meter.spend(belief.rows.len() as u64)?;
                 let child = self.model.after(&belief, outcome);
                 match self.greedy(&child)? {

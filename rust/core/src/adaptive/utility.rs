@@ -107,8 +107,11 @@ impl Goal for Utility<'_> {
             meter.spend(
                 self.constraints.reset_cost() + items.len() as u64 * self.constraints.move_cost(),
             )?;
+            // What was seen need not have followed the policy, and so may have broken a rule already.
+            let (state, broken) = (&self.constraints, self.constraints.violation());
             items.retain(|&item| {
-                feasible.allows(item) && self.constraints.allows(Move::Insert { slot, item })
+                feasible.allows(item)
+                    && state.violation_after(Move::Insert { slot, item }) <= broken
             });
         }
         let mut gains = vec![0.0; model.all_items().len()];

@@ -43,7 +43,8 @@ impl Sum {
         };
         let shape = Shape {
             items: shapes[0].items,
-            width: shapes.iter().map(|shape| shape.width).sum::<usize>(),
+            // Each term's state has a few numbers for each item.
+            width: shapes.iter().map(|shape| shape.width + shape.items / 8).sum::<usize>(),
             repeats: shapes.iter().all(|shape| shape.repeats),
             stages: shapes.iter().filter_map(|shape| shape.stages).min(),
             order,
@@ -176,8 +177,16 @@ impl DiminishingReturns for Sum {
 
 impl Heuristic for Sum {
     fn suggest(&self, start: Outset, meter: &mut Meter) -> Result<Vec<Item>> {
-        let mut heuristics = self.abilities_of_terms().filter_map(|abilities| abilities.heuristic);
-        heuristics.next().map_or(Ok(Vec::new()), |first| first.suggest(start, meter))
+        let mut each = self.abilities_of_terms().filter_map(|abilities| abilities.heuristic);
+        let mut best = each.next().map_or(Ok(Vec::new()), |first| first.suggest(start, meter))?;
+        // A callback's calls are counted and cached, so none is made here.
+        for other in each.filter(|_| self.calls.is_none()) {
+            let items = other.suggest(start, meter)?;
+            meter.spend(2 * self.cost(start.k))?;
+            let value = |items: &[Item]| self.value(&[start.prefix, items].concat());
+            best = if value(&items)? > value(&best)? { items } else { best };
+        }
+        Ok(best)
     }
 }
 

@@ -35,9 +35,10 @@ pub struct WholeEdges {
     sequence: Vec<Item>,
 }
 
-/// Those of the first term that has any.
-fn edges(problem: Problem<'_>) -> Option<&dyn Edges> {
-    problem.objective.all_terms().into_iter().find_map(|term| term.1.abilities().edges)
+/// The terms that have edges, with their factors.
+fn terms(problem: Problem<'_>) -> Vec<(f64, &dyn Edges)> {
+    let terms = problem.objective.all_terms().into_iter();
+    terms.filter_map(|(factor, term)| Some((factor, term.abilities().edges?))).collect()
 }
 
 impl Strategy for WholeEdges {
@@ -45,11 +46,13 @@ impl Strategy for WholeEdges {
 
     fn suitability(profile: Profile, search: &mut LocalSearch) -> Suitability {
         let problem = search.problem;
-        let Some(edges) = edges(problem).filter(|_| !profile.is_ordering && !profile.is_black_box)
-        else {
+        if profile.is_ordering || profile.is_black_box {
             return Suitability::Unsuited;
-        };
-        let degrees: usize = problem.allowed.iter().map(|&item| edges.degree(item)).sum();
+        }
+        let total =
+            |edges: &dyn Edges| problem.allowed.iter().map(|&item| edges.degree(item)).sum();
+        let totals = terms(problem).into_iter().map(|term| total(term.1));
+        let degrees: usize = totals.filter(|&total| total > 0).min().unwrap_or(0);
         match degrees as f64 <= SPARSE_SHARE * (problem.allowed.len() as f64).powi(2) {
             _ if degrees == 0 => Suitability::Unsuited,
             true if profile.keeps_gains => Suitability::Suited,
@@ -60,7 +63,7 @@ impl Strategy for WholeEdges {
     }
 
     fn run(&mut self, search: &mut LocalSearch) -> Result {
-        let edges = edges(search.problem).expect("it suits the problem");
+        let terms = terms(search.problem);
         let scale =
             Some(search.value()?.abs() / search.length() as f64).filter(|it| it.is_normal());
         if self.cooling.begins_cycle(CYCLE_SHARE) {
@@ -74,7 +77,7 @@ impl Strategy for WholeEdges {
             let before = search.run.work();
             for _ in 0..BATCH {
                 search.commit();
-                draw_edge(edges, &mut edge, &mut drawn, search)?;
+                draw_edge(&terms, &mut edge, &mut drawn, search)?;
                 let is_made = !edge.is_empty() && insert(&edge, search)? && search.repair()?;
                 let after = search.value()?;
                 if is_made
@@ -105,7 +108,7 @@ fn position_of(item: Item, search: &LocalSearch) -> Option<usize> {
 /// Of a few edges at the sequence's items, the one with the most weight for the items that it lacks. It
 /// is left empty if none can be added.
 fn draw_edge(
-    edges: &dyn Edges,
+    terms: &[(f64, &dyn Edges)],
     best: &mut Vec<Item>,
     drawn: &mut Vec<Item>,
     search: &mut LocalSearch,
@@ -113,7 +116,7 @@ fn draw_edge(
     let (is_anywhere, mut highest) = (search.length() == 0 || search.now_and_then(), 0.0);
     let draws = search.random.random_range(1..=EDGE_DRAWS);
     best.clear();
-    for _ in 0..draws {
+    for &(factor, edges) in terms.iter().cycle().take(draws * terms.len()) {
         let items =
             if is_anywhere { &search.problem.allowed } else { search.constraints.sequence() };
         let Some(&item) = items.choose(search.random).filter(|&&it| edges.degree(it) > 0) else {
@@ -122,10 +125,11 @@ fn draw_edge(
         drawn.clear();
         let weight = edges.edge_at(item, search.random.random_range(0..edges.degree(item)), drawn);
         let lacking = drawn.iter().filter(|&&item| search.is_open(item)).count();
-        let rate = weight / lacking.max(1) as f64 * search.random.random_range(NOISE);
+        let rate = factor * weight / lacking.max(1) as f64 * search.random.random_range(NOISE);
         let positions =
             || drawn.iter().filter(|&&it| !search.is_open(it)).map(|&it| position_of(it, search));
         if rate > highest
+            && drawn.len() <= search.problem.k
             && positions().all(|at| at.is_some())
             && (lacking > 0 || !positions().is_sorted())
         {
@@ -134,7 +138,7 @@ fn draw_edge(
         }
     }
     let each = 25 + search.length() as u64 / 8;
-    search.run.spend(50 + draws as u64 * each)
+    search.run.spend(50 + (draws * terms.len()) as u64 * each)
 }
 
 /// Makes the sequence hold an edge, and says whether it could.
