@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -32,16 +33,13 @@ def padding(scores: NDArray[Any], items: Any) -> list[int]:
         rows = np.flatnonzero(
             np.isin(np.abs(scores), _PADDING_SCORES) | (scores == -math.inf)
         ).tolist()
-    if isinstance(items, tuple) and len(items) == scores.size > 0 and _is_padding_id(items[-1]):
-        unnamed = [row for row, label in enumerate(items) if _is_padding_id(label)]
-        # Among ids that may be negative, -1 is a real one.
-        if all(isinstance(label, int | np.integer) and label >= _PADDING_ID for label in items):
+    if isinstance(items, tuple) and scores.shape == (len(items),) and _PADDING_ID in items:
+        unnamed = [row for row, label in enumerate(items) if label == _PADDING_ID]
+        # It is a real id if others are negative too, or if it belongs to the one best hit.
+        is_best = len(unnamed) == 1 < len(items) and scores.argmax() == unnamed[0]
+        if not is_best and all(isinstance(it, Real) and not it < _PADDING_ID for it in items):
             rows = sorted({*rows, *unnamed})
     return rows
-
-
-def _is_padding_id(label: Any) -> bool:
-    return isinstance(label, int | np.integer) and bool(label == _PADDING_ID)
 
 
 def with_own_labels(items: Any, rows: Sequence[int]) -> Any:
@@ -68,18 +66,15 @@ def are_drowned(scores: Floats, diversity: float) -> bool:
     if not 0 < diversity < 1 or len(scores) < 3:
         return False
     # A diversity that makes up for the scale shows that the caller knows it.
-    weight, span = (
-        (1 - diversity) / diversity,
-        scores.item(scores.argmax()) - scores.item(scores.argmin()),
-    )
+    weight, ordered = (1 - diversity) / diversity, np.sort(scores)
+    # The lowest scores may be masks, and for the wide span the highest may be pinned hits.
+    tenth = len(scores) // 10
+    narrow = ordered.item(-1) - ordered.item(2 * tenth)
+    wide = ordered.item(-1 - tenth) - ordered.item(tenth)
     advice = "bring them to a scale of about 0 to 1, or use method='dpp', which minds no scale"
-    if 0 < span * max(weight, 1) < _NARROW_RANGE:
+    if 0 < narrow * max(weight, 1) < _NARROW_RANGE:
         warn(f"the scores span so little that the cosines decide all but the top hit: {advice}")
         return True
-    # The outer tenths are left out, since one may be a mask or a pinned hit.
-    if (
-        span > _WIDE_RANGE
-        and np.ptp(np.quantile(scores, [0.1, 0.9], method="nearest")) * min(weight, 1) > _WIDE_RANGE
-    ):
+    if wide * min(weight, 1) > _WIDE_RANGE:
         warn(f"the scores span so much that diversity hardly counts: {advice}")
     return False

@@ -5,7 +5,7 @@ import enum
 import numbers
 import pathlib
 import sys
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -111,6 +111,8 @@ class LabelIndex:
 
     rows: Any = None
     """The pandas index that the items' data came with, if they had one."""
+    unused: Sequence[int] = ()
+    """The items that are never chosen, and so need no entry in data that go by label."""
 
     def __init__(self, items: Items, count: int | None = None) -> None:
         """`count` is the number of items that the objective's arrays have, if it has arrays."""

@@ -182,7 +182,9 @@ def rerank(
         _METHODS[method](hits, k, share) if is_varied else Relevance(hits.scores, items=hits.items)
     )
     rows = {"scores": axis(scores), "embeddings": hits.vectors.index, "items": axis(items)}
-    align_rows(rows, Internals(objective).labels)
+    labels = Internals(objective).labels
+    labels.unused = hits.padded
+    align_rows(rows, labels)
     copies = groups_of_copies(hits.vectors, hits.scores, hits.padded) if is_varied else []
     keeps_top = is_varied and method != "dpp" and are_drowned(hits.real_scores(), share)
     effort = _validation.number("effort", effort, low=0)
@@ -207,7 +209,8 @@ def _read_hits(embeddings: Any, scores: ArrayLike, items: Items) -> _Hits | None
         table, index = np.array(_validation.as_table("embeddings", embeddings)), axis(embeddings)
         _validation.check_shape("embeddings", table.shape, len(given), "dimensions")
         given, items = given.astype(float), with_own_labels(items, padded)
-        table[padded], given[padded] = 0, np.delete(given, padded).min()
+        real = np.delete(np.arange(len(given)), padded)
+        table[padded], given[padded] = table[real[0]], given[real].min()
         vectors = Embeddings(table)
         vectors.index = index
     else:

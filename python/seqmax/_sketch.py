@@ -22,6 +22,8 @@ _LEAST_BLOCK = 4096
 _CHUNK, _SAMPLE = 1 << 20, 4096
 # Each number may be off by this many units in its last place, on average.
 _LAST_PLACES = 16
+# Beside the larger numbers of an array, a share as small as this counts as zero.
+_NOISE = 1e-6
 
 
 def sketch(shape: Any, arrays: Iterable[NDArray[Any]]) -> dict[str, Any]:
@@ -49,6 +51,8 @@ def _sums(cells: NDArray[Any]) -> list[tuple[float, float]]:
     """Each with its slack. The first is the logarithm of the usual size."""
     sample = np.abs(cells[:: 1 + cells.size // _SAMPLE], dtype=float)
     sample = np.sort(sample[(sample > 0) & (sample < math.inf)])
+    # What is zero on one processor may be a rounding error on another.
+    sample = sample[sample > _NOISE * sample[len(sample) * 9 // 10]] if sample.size else sample
     usual = float(sample[len(sample) // 2]) if sample.size else 1.0
     # Numbers that were worked out in single precision, though they may be stored in double.
     with np.errstate(over="ignore"):

@@ -9,7 +9,9 @@ import numpy as np
 from seqmax import _validation
 
 _DURATIONS = (datetime.timedelta, np.timedelta64)
-_CLOCK = re.compile(r"(?:(\d+):(?=[0-5]\d:))?(\d+):([0-5]\d(?:\.\d+)?)", re.ASCII)
+_CLOCK = re.compile(
+    r"(?:(\d+) days?,? )?(?:(\d+):(?=[0-5]\d:))?(\d+):([0-5]\d(?:\.\d+)?)", re.ASCII
+)
 
 
 class Unit(NamedTuple):
@@ -20,10 +22,16 @@ class Unit(NamedTuple):
 
 
 def clock_seconds(text: str) -> float | None:
-    """Of a duration such as 3:45 or 1:03:45."""
+    """Of a duration such as 3:45 or 1:03:45, or 0 days 00:03:45 as pandas writes it."""
     if not (parts := _CLOCK.fullmatch(text)):
         return None
-    return 3600 * int(parts[1] or 0) + 60 * int(parts[2]) + float(parts[3])
+    days, hours, minutes, seconds = map(float, parts.groups("0"))
+    return 60 * (60 * (24 * days + hours) + minutes) + seconds
+
+
+def _seconds(durations: Any) -> Any:
+    is_python = isinstance(durations, datetime.timedelta)
+    return durations / (datetime.timedelta(seconds=1) if is_python else np.timedelta64(1, "s"))
 
 
 def plain_amounts(name: str, given: Any) -> tuple[Any, Unit]:
@@ -32,28 +40,27 @@ def plain_amounts(name: str, given: Any) -> tuple[Any, Unit]:
         array = given if _validation.is_sparse(given) else np.asarray(given)
     except (ValueError, TypeError):
         return given, Unit()
-    is_time = array.dtype.kind == "m"
-    if array.dtype == object and any(isinstance(each, _DURATIONS) for each in array.flat):
-        if not all(isinstance(each, _DURATIONS) for each in array.flat):
-            raise TypeError(f"{name} has durations and other values, or one that is missing")
-        array, is_time = array.astype("m8[us]"), True
-    if is_time:
+    has_objects = array.dtype == object and any(isinstance(it, _DURATIONS) for it in array.flat)
+    if has_objects and not all(isinstance(each, _DURATIONS) for each in array.flat):
+        raise TypeError(f"{name} has durations and other values, or one that is missing")
+    if has_objects or array.dtype.kind == "m":
         try:
-            return (array / np.timedelta64(1, "s"))[()], Unit(is_time=True)
+            seconds = np.vectorize(_seconds, [float])(array) if has_objects else _seconds(array)
         except TypeError:
             raise TypeError(f"{name} is in months or years, which have no one length") from None
+        return seconds[()], Unit(is_time=True)
     # Whole numbers are exact in any precision.
     if array.dtype.kind == "f" and array.itemsize < 8 and (array != np.round(array)).any():
-        return given, Unit(rounding=float(np.finfo(array.dtype).eps))
+        return given, Unit(rounding=float(np.finfo(array.dtype).eps) / 2)
     return given, Unit()
 
 
 def common_rounding(units: dict[str, Unit]) -> float:
-    """The most of some named amounts that are compared, so that all or none must be durations."""
+    """The total of some named amounts that are compared, so that all or none must be durations."""
     times = [name for name, unit in units.items() if unit.is_time]
     if times and (bare := [name for name in units if name not in times]):
         raise TypeError(
             f"{times[0]} is a duration, but {bare[0]} has no unit: give all as timedeltas, "
             "or all as numbers in one unit"
         )
-    return max(unit.rounding for unit in units.values())
+    return sum(unit.rounding for unit in units.values())

@@ -121,6 +121,14 @@ def as_table(name: str, value: Any) -> NDArray[Any]:
     return np.array(rows)
 
 
+def is_one_triangle(square: NDArray[Any]) -> bool:
+    """Whether all cells on one side of the diagonal are zero, and none on the other side is."""
+    for upper in (square, square.T):
+        if len(upper) > 2 and upper[0, 1:].all() and not upper[1:, 0].any():
+            return all(row[at + 1 :].all() and not row[:at].any() for at, row in enumerate(upper))
+    return False
+
+
 def check_shape(name: str, shape: tuple[int, ...], *expected: str | int) -> None:
     """An axis is given by its size, or by a name if any size but zero will do."""
     fits = len(shape) == len(expected) and all(

@@ -11,7 +11,7 @@ from scipy import stats
 import seqmax
 from seqmax import adaptive
 from seqmax.adaptive import Independent, Scenarios
-from seqmax.constraints import Include
+from seqmax.constraints import Before, Budget, Include
 from seqmax.objectives import Coverage, Graph, Relevance
 
 FOUR = pd.DataFrame([[1, 1, 0], [1, 0, 0], [0, 0, 1], [0, 0, 0]], list("pqrs"), list("xyz"))
@@ -175,3 +175,46 @@ def test_a_spreadsheet_may_have_a_blank_column_and_its_names_anywhere(tmp_path):
     with pytest.warns(UserWarning, match="'amber' and 'Amber' count as different"):
         model = adaptive.Scenarios(path)
     assert (model.rows, model.items) == (("jam", "toner", "net"), ("light",))
+
+
+@pytest.mark.parametrize("method", ["greedy", "rollout", "exact"])
+def test_a_policy_goes_on_after_a_rule_was_broken_without_it(method):
+    policy = adaptive.maximize(HALVES, COVER, 3, constraints=[Before("a", "b")], method=method)
+    assert policy.next({"b": True, "a": True}, exclude=None) == "c"
+
+
+def test_the_columns_of_a_sorted_frame_stay_together():
+    columns = {"p": [0.1, 0.2, 0.9, 0.8], "worth": [1, 1, 100, 2], "cost": [1, 1, 9, 1]}
+    rows = pd.DataFrame({**columns, "name": list("abcd")}).sort_values("p", ascending=False)
+    assert adaptive.maximize(Independent(rows.p), Relevance(rows.worth), 1).evaluate().value == 90
+    model, worth = Independent(rows.p, items=rows.name), Relevance(rows.worth, items=rows.name)
+    assert adaptive.maximize(model, worth, 1, constraints=[Budget(rows.cost, 1)]).next({}) == "d"
+    with pytest.warns(UserWarning, match="weights is matched by its index"):
+        Scenarios(FOUR.to_numpy(), weights=rows.p)
+
+
+def test_a_named_index_gives_the_classes():
+    policy = adaptive.identify(
+        Scenarios(FOUR.set_axis(pd.Index(list("ppqq"), name="kind"))), classes="kind"
+    )
+    assert policy.belief({"x": 1}) == {"p": 1, "q": 0}
+
+
+def test_a_pickle_does_not_grow_with_use():
+    policy = adaptive.identify(Scenarios(FOUR, noise=0.1), k=3)
+    size = len(pickle.dumps(policy))
+    policy.evaluate()
+    assert len(pickle.dumps(policy)) == size
+
+
+def test_the_tree_rounds_nothing_to_certainty():
+    text = str(adaptive.identify(Scenarios([[0], [0], [1]], weights=[1000, 1, 1])))
+    assert text == "0?\n  0 (>99%): 0, >99% sure\n  1 (<1%): 2"
+
+
+def test_the_smallest_weights_and_costs_do_not_overflow():
+    policy = adaptive.identify(
+        Scenarios(FOUR, weights=[1, 1, 1e-310, 1e-310]), costs=[1e-320, 1, 1]
+    )
+    assert policy.next({}) == "x"
+    assert policy.belief({"x": 0}) == pytest.approx({"p": 0, "q": 0, "r": 0.5, "s": 0.5})

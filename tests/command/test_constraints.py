@@ -5,6 +5,8 @@ import json
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from seqmax._command import main
@@ -132,3 +134,30 @@ def test_functions_may_be_the_elements(capsys):
     rows = "a,x.py,load\na,x.py,save\nb,y.py,send\nc,x.py,load\n"
     Path("calls.csv").write_text(f"test,file,function\n{rows}")
     assert chosen("coverage calls.csv -k 2", capsys)[0] == ["a", "b"]
+
+
+def test_a_budget_that_is_a_time_says_how_it_takes_bare_costs(capsys):
+    assert (
+        "'minutes' is taken to be in seconds"
+        in chosen("coverage wide.csv --budget 5:00 --cost minutes", capsys)[1]
+    )
+
+
+@pytest.mark.parametrize(
+    ("costs", "limit"),
+    [(np.full(4, 0.1, "f4"), "0.2"), (pd.to_timedelta([150] * 4, unit="s"), "5:00")],
+)
+@pytest.mark.parametrize("suffix", ["csv", "parquet"])
+def test_costs_are_taken_as_pandas_writes_them(capsys, costs, limit, suffix):
+    frame = pd.DataFrame({"item": list("abcd"), "cost": costs})
+    getattr(frame, f"to_{suffix}")(f"costs.{suffix}", index=False)
+    arguments = f"coverage covers.csv --costs costs.{suffix} --budget {limit}"
+    assert chosen(arguments, capsys)[0] == ["a", "c"]
+
+
+def test_a_guessed_column_with_an_unusual_name_is_named(capsys):
+    Path("costs.csv").write_text("item,effort\na,1\nb,9\nc,9\nd,9\n")
+    told = chosen("coverage covers.csv --costs costs.csv --budget 2", capsys)[1]
+    assert "'effort' is taken for the cost" in told
+    Path("links.csv").write_text("from,to,count,score\na,b,1,2\n")
+    assert "'score' is taken for the weight" in chosen("graph links.csv -k 2", capsys)[1]

@@ -10,7 +10,7 @@ import pytest
 
 import seqmax
 from seqmax.constraints import Budget, Travel
-from seqmax.objectives import Relevance
+from seqmax.objectives import Coverage, Relevance
 
 
 def chosen(constraint, scores=(3, 2, 1), **options):
@@ -73,3 +73,27 @@ def test_an_index_that_fits_in_two_ways_is_refused_or_pointed_out():
         chosen(Budget(frame.cost, 2), frame.score, items=[1, 2, 0])
     with pytest.warns(UserWarning, match="matched by its index"):
         chosen(Budget(frame.cost, 2), frame.score.to_numpy())
+
+
+def test_an_index_with_a_name_or_from_a_reader_still_goes_with_its_frame():
+    frame = pd.DataFrame({"score": [3, 2, 1], "cost": [9, 1, 1], "name": list("abc")}, [2, 0, 1])
+    assert chosen(Budget(frame.cost.rename_axis("row"), 2), frame.score) == (1, 2)
+    topics = Coverage.from_pairs({name: [name] for name in "abc"}, items=frame.name)
+    assert seqmax.maximize(topics, constraints=[Budget(frame.cost, 2)]).indices == (1, 2)
+    with pytest.warns(UserWarning, match="matched by its index"):
+        chosen(Budget(frame.cost, 2), frame.score.to_numpy(), items=[1, 2, 0])
+
+
+def test_an_index_that_lists_the_items_as_they_stand_is_no_riddle():
+    frame = pd.DataFrame({"score": [3, 2, 1], "cost": [9, 1, 1], "id": [1, 2, 0]}, [2, 0, 1])
+    by_id = frame.set_index("id").rename_axis(None)
+    assert chosen(Budget(by_id.cost, 2), frame.score, items=frame.id) == (1, 2)
+    assert chosen(Budget(by_id.cost, 2), by_id.score, items=frame.id) == (1, 2)
+
+
+def test_durations_keep_their_digits_and_a_budget_gives_no_more_than_rounding():
+    assert len(chosen(Budget([pd.Timedelta(900)] * 3, pd.Timedelta(1900)))) == 2
+    assert len(chosen(Budget([timedelta(1)] * 3, timedelta.max))) == 3
+    assert chosen(Budget(np.array([1000, 1001, 0.5], "f2"), 2000)) == (0, 2)
+    rows = pd.Series(list(np.full((12, 12), 0.1, "f4")))
+    assert len(chosen(Travel(rows, 1), np.ones(12))) == 11

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import seqmax
-from seqmax.constraints import Budget, MinLength
+from seqmax.constraints import Budget, MinLength, Travel
 from seqmax.objectives import Coverage, FacilityLocation, Relevance
 
 COVERS = np.random.default_rng(0).random((60, 200)) < 0.03
@@ -70,3 +70,14 @@ def test_an_optimizer_goes_on_where_its_costs_differ_in_a_last_bit(tmp_path):
     assert opened(np.nextafter(costs, 0)).result().sequence == (4, 5)
     with pytest.raises(ValueError, match="another problem"):
         opened(costs * 1.001)
+
+
+def test_a_zero_may_be_a_rounding_error_elsewhere(tmp_path):
+    places = np.random.default_rng(0).random(30)
+    exact = abs(places[:, None] - places)
+
+    def solve(distances):
+        rules, path = [Travel(distances, 0.5)], tmp_path / "run"
+        return seqmax.maximize(Relevance(places), constraints=rules, seed=0, checkpoint=path)
+
+    assert solve(exact).value == solve(exact + 1e-16 * np.eye(30)).value

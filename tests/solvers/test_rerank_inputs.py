@@ -109,3 +109,18 @@ def test_the_columns_of_one_frame_stay_together(change):
     result = solve(frame)
     assert result.indices == solve(frame.reset_index(drop=True)).indices
     assert result.budgets == ((frame.tokens.iloc[list(result.indices)].sum(), 120),)
+
+
+def test_padding_may_stand_anywhere_and_needs_no_cost():
+    ids, rules = [7.0, -1.0, 9.0, -1.0], [Budget({7: 1, 9: 1}, 5)]
+    result = rerank(VECTORS[:4], [0.9, 0, 0.5, 0], 4, items=ids, constraints=rules)
+    assert sorted(result.sequence) == [7, 9]
+    assert rerank(np.eye(3), [0.1, 0.2, 0.9], 1, items=[0, 1, -1]).sequence == (-1,)
+
+
+def test_padding_hides_neither_bytes_with_an_offset_nor_a_narrow_scale():
+    cells = (np.round(20 * VECTORS) + 128).astype(np.uint8)
+    with pytest.warns(UserWarning, match="uint8"):
+        rerank(cells, np.r_[SCORES[:20], [LOWEST] * 20], 4)
+    with pytest.warns(UserWarning, match="scores span so little"):
+        assert 0 in rerank(VECTORS, np.r_[1 / np.arange(61, 100), -1e9], 5).indices

@@ -11,6 +11,7 @@ from seqmax._tables.table import File
 from seqmax.constraints import Budget, Constraint, Include, Quota
 
 from .solve_input import Problem, reading_of
+from .solve_options import Seconds
 
 
 def check_flags(args: argparse.Namespace) -> None:
@@ -53,6 +54,7 @@ def read_constraints(file: File, problem: Problem, args: argparse.Namespace) -> 
         with_costs=args.budget is not None,
         cost=args.cost,
         groups=columns,
+        in_seconds=isinstance(args.budget, Seconds),
     )
     excluded = set(problem.resolve("--exclude", args.exclude, skip_filtered=True))
 

@@ -230,8 +230,14 @@ def _seconds(text: str) -> float:
     return _amount(text, "a number of seconds")
 
 
+class Seconds(float):
+    """A limit that was written as a time, such as 45:00."""
+
+
 def _limit(text: str) -> float:
-    return clock_seconds(text) or _amount(text, "a number, 0 or more, or a time such as 45:00")
+    if (seconds := clock_seconds(text)) is not None:
+        return Seconds(seconds)
+    return _amount(text, "a number, 0 or more, or a time such as 45:00")
 
 
 def _allowance(text: str) -> "Allowance":

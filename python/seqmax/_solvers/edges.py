@@ -10,7 +10,7 @@ from seqmax.objectives._sparse import Entries
 
 def require_graph(solver: str, objective: ObjectiveLike) -> Graph:
     if not isinstance(objective, Graph):
-        raise TypeError(f"objective must be a Graph for {solver}, not {type(objective).__name__}")
+        raise TypeError(f"objective must be a Graph for {solver}, not {objective!r}")
     return objective
 
 

@@ -131,9 +131,8 @@ def sequence_greedy(
     """
     clock = Clock(time_limit)
     if not isinstance(objective, Graph | Hypergraph):
-        kind = type(objective).__name__
         raise TypeError(
-            f"objective must be a Graph or a Hypergraph for sequence_greedy, not {kind}"
+            f"objective must be a Graph or a Hypergraph for sequence_greedy, not {objective!r}"
         )
     problem = Problem.of(objective, k, None, prefix, exclude, constraints, clock.remaining)
     problem.refuse("sequence_greedy", range(len(problem.constraints)))

@@ -53,9 +53,8 @@ def assign(sheet: Sheet, roles: Sequence[Role], *, in_order: bool = True) -> dic
     for role in (role for role in roles if role.chosen is None and role.name in found):
         # One that has none of the role's first names is a guess, if another column could be meant.
         is_guess = found[role.name] not in names_among(header, role.usual[0].split())
-        if is_guess and (
-            sheet.spare(found, " ".join(role.usual)) or (role.is_vague and len(named) > len(found))
-        ):
+        is_open = role.is_vague and (len(named) > len(found) or not role.candidates(header))
+        if is_guess and (is_open or sheet.spare(found, " ".join(role.usual))):
             taken = f"{shown(header[found[role.name]])} is taken for the {role.noun} column"
             warn(f"{where}: {taken}; to say so or choose another, pass `{role.option}=`")
     return found

@@ -112,7 +112,7 @@ def _roles(source: Hashable, target: Hashable, weight: Hashable) -> list[Role]:
     return [
         Role("source", source, _SOURCE, otherwise=_AS_MATRIX),
         Role("target", target, _TARGET, otherwise=_AS_MATRIX),
-        Role("weight", weight, _WEIGHT, required=False, is_label=False),
+        Role("weight", weight, _WEIGHT, required=False, is_label=False, is_vague=True),
     ]
 
 

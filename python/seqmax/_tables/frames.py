@@ -34,6 +34,11 @@ def open_frame(name: str, frame: "pd.DataFrame") -> Sheet:
             # Of a time that is not joined with a clock, only the order matters.
             if role == "time" and role not in labels and distinct.dtype.kind in "mM":
                 distinct = pd.Index(distinct.to_series().rank(method="first").astype("Int64"))
+            # A cost of 0.1 in single precision is taken as it prints, or ten would not fit in 1.
+            if role == "cost" and str(distinct.dtype).lower() == "float32":
+                distinct = pd.Index(
+                    distinct.to_numpy("f4", na_value=np.nan).astype(str), dtype=float
+                )
             column = Column(str(header[at]), codes.astype(np.int64), distinct.tolist())
             is_plain = distinct.dtype.kind in "iuf" and not distinct.hasnans
             columns[role] = column if is_plain else column.merged(map(_cell, column.values))

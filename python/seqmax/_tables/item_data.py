@@ -1,9 +1,12 @@
 """Costs and groups of items, from the columns of a table that may name an item many times."""
 
+import re
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+
+from seqmax._warning import warn
 
 from .ambiguities import check_markers, warn_of_slips
 from .load import load
@@ -13,6 +16,7 @@ from .sheet import Reading
 from .table import File
 
 _COST = ("cost costs", "price duration time seconds minutes size length tokens")
+_SECONDS = re.compile(r"\bsec|_sec|^duration |:\d\d", re.IGNORECASE)
 
 
 class ItemData(NamedTuple):
@@ -30,6 +34,7 @@ def read_item_data(
     with_costs: bool,
     cost: str | None,
     groups: Sequence[str],
+    in_seconds: bool,
 ) -> ItemData:
     """`item` finds the column of items. Other columns are found by name."""
     roles = [item]
@@ -45,6 +50,8 @@ def read_item_data(
         column = table.columns[role.name]
         if role.name == "cost":
             cells = read_numbers(table, column, reading.decimal, takes_clocks=True)
+            if in_seconds and not _SECONDS.search(f"{column.name} {column.values[0]}"):
+                warn(f"the budget is a time, so column {column.name!r} is taken to be in seconds")
             if (cells < 0).any():
                 raise table.value_error(column, column.codes[np.argmax(cells < 0)], "is negative")
         else:

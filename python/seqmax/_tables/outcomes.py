@@ -19,7 +19,7 @@ _ROW_NAMES = ("", "name", "id", "unnamed0")
 _FEW_ROWS = 20
 
 
-class Outcomes(NamedTuple):
+class OutcomeTable(NamedTuple):
     items: list[Hashable]
     rows: list[Hashable]
     columns: list[Column]
@@ -27,13 +27,13 @@ class Outcomes(NamedTuple):
     """That of the column which labels the rows, or None."""
 
 
-def read_outcomes(source: Any) -> Outcomes:
+def read_outcomes(source: Any) -> OutcomeTable:
     """A file has a header. A column that is headed or filled as names labels its rows."""
     is_file = isinstance(source, str | os.PathLike) or hasattr(source, "readline")
-    rows = None
+    rows, heading = None, None
     if not is_file:
         frame = _as_frame(source)
-        rows = frame.index.to_flat_index().rename(None)
+        rows, heading = frame.index.to_flat_index().rename(None), frame.index.name
         source = frame.set_axis(rows)
     sheet, _ = open_sheet("table", source, [], Reading(header=True))
     roles = [Role(f"column {at}", at) for at in range(len(sheet.header))]
@@ -47,7 +47,7 @@ def read_outcomes(source: Any) -> Outcomes:
     for column in (column for column in columns if None in column.values):
         problem = f"the cell in column {column.name!r} is empty; give it an outcome, such as '?'"
         raise table.row_error(int(column.empty_cells().argmax()), problem)
-    labels, heading = list(range(len(columns[0].codes))) if rows is None else rows.tolist(), None
+    labels = list(range(len(columns[0].codes))) if rows is None else rows.tolist()
     named = names_among(items[:1], _ROW_NAMES) or names_among(items, ["name"])
     if is_file and len(items) > 1 and (named or _looks_like_names(columns[0])):
         heading, names = items.pop(at := named[0] if named else 0), columns.pop(at)
@@ -56,7 +56,7 @@ def read_outcomes(source: Any) -> Outcomes:
             advice = "if it is an item, pass a DataFrame"
             warn(f"{sheet.name}: column {heading!r} is taken to label the rows; {advice}")
     warn_of_slips(table, *(column.values for column in columns))
-    return Outcomes(items, labels, columns, heading)
+    return OutcomeTable(items, labels, columns, heading)
 
 
 def _looks_like_names(column: Column) -> bool:

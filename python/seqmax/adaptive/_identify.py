@@ -10,8 +10,15 @@ from numpy.typing import ArrayLike
 from seqmax import _native, _validation
 from seqmax._labels import LabelIndex, is_missing, plain
 from seqmax._validation import Floats
-from seqmax.adaptive._models import Outcomes, Scenarios, by_row, heading_of, outcomes_of
-from seqmax.adaptive._policy import Codes, Method, PlannedPolicy, Policy
+from seqmax.adaptive._models import (
+    LEAST_RATIO,
+    Outcomes,
+    Scenarios,
+    by_row,
+    heading_of,
+    outcomes_of,
+)
+from seqmax.adaptive._policy import Codes, Method, PlannedPolicy, Policy, percent
 from seqmax.constraints._by_item import amounts, in_item_order
 
 
@@ -24,7 +31,11 @@ class _Identifying(PlannedPolicy):
         belief = self.belief(self._outcomes.seen(codes))
         likeliest = max(belief, key=belief.__getitem__)
         is_certain = sum(chance > 0 for chance in belief.values()) == 1
-        return str(likeliest) if is_certain else f"{likeliest}, {belief[likeliest]:.0%} sure"
+        return (
+            str(likeliest)
+            if is_certain
+            else f"{likeliest}, {percent(belief[likeliest], is_certain=False)} sure"
+        )
 
 
 def identify(
@@ -75,7 +86,7 @@ def identify(
         raise ValueError("confidence must be above 0")
     outcomes = outcomes_of(model)
     never: Codes = ()
-    if isinstance(classes, str) and classes == heading_of(model):
+    if isinstance(classes, str) and classes == heading_of(model) and classes not in model.items:
         labels = list(model.rows)
     elif isinstance(classes, str):
         never = outcomes.labels.indices("classes", [classes])
@@ -125,4 +136,4 @@ def _checked_costs(costs: Any, labels: LabelIndex, never: Codes) -> Floats:
             f"costs must be positive, but that of {labels.items[checked.argmin()]!r} is 0"
         )
     _validation.check_total("costs", checked)
-    return checked
+    return np.maximum(checked, LEAST_RATIO)

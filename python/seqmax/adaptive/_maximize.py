@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from seqmax import _native, _validation
+from seqmax._labels import LabelIndex
 from seqmax._problem import Constraints, Problem, as_constraints
 from seqmax._solvers.options import Seed, choose_seed
 from seqmax.adaptive._models import Independent, Outcomes, Scenarios, outcomes_of
@@ -37,7 +38,8 @@ def maximize(
             is the outcome True or 1, and a failure uses up a try but no position. Or a function of
             `seen`, which must give one value for one `seen`.
         k: The most items to try.
-        constraints: They hold for the items tried. Those that ask for items are refused.
+        constraints: They hold for the items tried. Those that ask for items are refused, and a
+            closed `Travel` must be able to end after each try.
         method: As for `identify`.
         seed: For sampling, where the outcomes are too many to list. By default it is fixed, so that
             two processes give the same answers.
@@ -74,9 +76,9 @@ def _plan(
 ) -> _native.Plan:
     items = outcomes.labels.items
     # The constraints are on the tries, which the utility does not see, so zeros stand in for it.
-    problem = Problem.of(
-        Relevance(np.zeros(len(items)), items=items), k, None, None, None, constraints
-    )
+    zeros = Relevance(np.zeros(len(items)), items=None if outcomes.labels.are_positions else items)
+    Internals(zeros).labels.rows = outcomes.labels.rows
+    problem = Problem.of(zeros, k, None, None, None, constraints)
     if demanding := problem.feasible.demanding_constraints():
         raise ValueError(
             f"a policy cannot obey {constraints[demanding[0]]!r}, which asks for items"
@@ -89,8 +91,18 @@ def _plan(
         raise ValueError(f"k = {k} needs more than the {utility.stages} stages that utility has")
     if internals.bans or internals.is_noisy:
         raise ValueError("utility must have one finite value for each sequence")
+    labels = internals.labels
+    # A Series gives a model its labels, but gives an objective only the index of its rows.
+    is_by_rows = labels.are_positions and not outcomes.labels.are_positions
+    if (
+        is_by_rows
+        and labels.rows is not None
+        and labels.rows.is_unique
+        and {*items} <= {*labels.rows}
+    ):
+        labels = LabelIndex(labels.rows)
     try:
-        scored = np.array(internals.labels.indices("model", items))
+        scored = np.array(labels.indices("model", items))
     except ValueError as error:
         raise ValueError(f"{error}: give utility the model's labels, with items=") from None
     by_code = np.where(outcomes.successes(), scored[outcomes.items], _NO_ITEM).tolist()

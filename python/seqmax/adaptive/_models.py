@@ -12,10 +12,12 @@ from seqmax import _native, _validation
 from seqmax._labels import Items, LabelIndex, plain, python_values
 from seqmax._realigned import Realigned
 from seqmax.constraints._base import brief
-from seqmax.constraints._by_item import amounts, in_item_order, split
+from seqmax.constraints._by_item import IndexKeys, amounts, in_item_order, split, warn_of_sorting
 
 # A file's cells are text.
 _SUCCESSES = (1, "1", "1.0", "True", "true", "TRUE")
+# The least ratio of two weights or costs. The reciprocal of one much smaller would overflow.
+LEAST_RATIO = 1e-280
 
 
 class Outcomes(Realigned):
@@ -75,8 +77,6 @@ class Outcomes(Realigned):
             raise ValueError("seen has an item twice")
         codes = tuple(self._code(item, pair[1]) for item, pair in zip(items, pairs, strict=True))
         if (at := self.native.first_impossible(codes)) is not None:
-            if "cells" not in self._arguments:
-                raise ValueError(f"the outcome {pairs[at][1]!r} of {pairs[at][0]!r} has no chance")
             raise ValueError(
                 f"no row has the outcome {pairs[at][1]!r} for {pairs[at][0]!r} beside those seen "
                 "before it: if an outcome can be wrong, pass noise= to Scenarios"
@@ -113,7 +113,7 @@ class Model:
 
 
 def heading_of(model: "Scenarios") -> Hashable:
-    """That of a file's column which labels the rows, or None."""
+    """That of the column or index which labels the rows, or None."""
     return model._heading  # noqa: SLF001
 
 
@@ -159,7 +159,7 @@ class Scenarios(Model):
         shares = _validation.floats("weights", given, "rows", low=0)
         if not shares.any():
             raise ValueError("weights are all zero")
-        shares = shares / shares.max()
+        shares = np.where(shares > 0, np.maximum(shares / shares.max(), LEAST_RATIO), 0)
         cells = np.array([column.codes for column in read.columns], np.uint32)
         self._outcomes = Outcomes(
             LabelIndex(read.items if items is None else items, len(cells)),
@@ -224,4 +224,6 @@ def by_row(name: str, data: Any, rows: Sequence[Hashable]) -> list[Any]:
         raise ValueError(f"{name} has a label twice, and is not in the order of the rows")
     if absent := [row for row in rows if row not in by_label]:
         raise ValueError(f"{name} is matched by label, and has no entry for the row {absent[0]!r}")
+    if isinstance(keys, IndexKeys) and tuple(rows) == tuple(range(len(keys))):
+        warn_of_sorting(name)
     return [by_label[row] for row in rows]

@@ -52,6 +52,12 @@ class Branch(NamedTuple):
     text: str
 
 
+def percent(chance: float, *, is_certain: bool) -> str:
+    """Rounding neither rules an outcome out nor makes it sure."""
+    text = f"{chance:.0%}"
+    return text if is_certain else {"0%": "<1%", "100%": ">99%"}.get(text, text)
+
+
 class Policy(abc.ABC):
     """Chooses the next item from the outcomes seen so far. It prints as the top of its tree.
 
@@ -71,7 +77,9 @@ class Policy(abc.ABC):
         self._decisions: dict[tuple[Codes, Codes], tuple[int | None, int]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_plan"}
+        state = {**vars(self), "_decisions": {}}
+        state.pop("_plan", None)
+        return state
 
     @abc.abstractmethod
     def _decide(self, codes: Codes, excluded: Codes) -> tuple[int | None, int]:
@@ -84,7 +92,7 @@ class Policy(abc.ABC):
     def _verdict(self, codes: Codes) -> str:
         return f"stop, worth {self._value(codes):.4g}"
 
-    def next(self, seen: Mapping[Any, Any], *, exclude: Iterable[Any] = ()) -> Any:
+    def next(self, seen: Mapping[Any, Any], *, exclude: Iterable[Any] | None = ()) -> Any:
         """Choose the item to try next.
 
         Args:
@@ -95,7 +103,7 @@ class Policy(abc.ABC):
             Its label, or None if the policy is done.
 
         Raises:
-            ValueError: If an item is unknown, or the model does not allow these outcomes.
+            ValueError: If an item is unknown, or no row allows these outcomes.
             TypeError: If `seen` is no mapping.
 
         Examples:
@@ -105,7 +113,7 @@ class Policy(abc.ABC):
             (1, None)
         """
         labels = self._outcomes.labels
-        excluded = tuple(sorted(set(labels.indices("exclude", exclude))))
+        excluded = tuple(sorted(set(labels.indices("exclude", () if exclude is None else exclude))))
         item, _ = self._remembered(self._outcomes.codes(seen), excluded)
         return None if item is None else labels.items[item]
 
@@ -120,7 +128,7 @@ class Policy(abc.ABC):
             of success.
 
         Raises:
-            ValueError: If an item is unknown, or the model does not allow these outcomes.
+            ValueError: If an item is unknown, or no row allows these outcomes.
             TypeError: If `seen` is no mapping.
 
         Examples:
@@ -218,7 +226,8 @@ class Policy(abc.ABC):
     def __str__(self) -> str:
         root, *rest = tree(self, None)
         lines = [
-            f"{'  ' * each.depth}{each.outcome} ({each.chance:.0%}): {each.text}" for each in rest
+            f"{'  ' * depth}{outcome} ({percent(chance, is_certain=chance == 1)}): {text}"
+            for depth, outcome, chance, text in rest
         ]
         return "\n".join(
             [root.text, *lines[:_PRINTED_LINES], *["  ..."] * (len(lines) > _PRINTED_LINES)]

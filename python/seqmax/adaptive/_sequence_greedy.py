@@ -38,6 +38,7 @@ class _SequenceGreedy(Policy):
 
     def _decide(self, codes: Codes, excluded: Codes) -> tuple[int | None, int]:
         """Replays what was seen, since the last item tried may be a tail whose head is due."""
+        # The first `done` tries are accounted for. Each turn plans the edge that follows those.
         tried, done, work = self._outcomes.items[list(codes)].tolist(), 0, 0
         while len(codes) < self._k:
             # An item that was tried cannot have been excluded then.
@@ -48,6 +49,7 @@ class _SequenceGreedy(Policy):
                 return planned[len(since)], work
             if not since:
                 break
+            # Either that edge was followed to its end, or the next try departed from it.
             done += len(planned) if planned and since[: len(planned)] == planned else 1
         return None, work
 

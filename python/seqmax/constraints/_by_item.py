@@ -29,6 +29,10 @@ class IndexKeys(tuple[Any, ...]):
 Keys: TypeAlias = tuple[Any, ...] | None
 Order: TypeAlias = NDArray[np.intp]
 
+_ADVICE = (
+    "pass .to_numpy() if it is in the order of the items, or .to_dict() if its index names them"
+)
+
 
 def is_labelled(data: object) -> bool:
     return isinstance(data, Mapping) or (axis(data) is not None and axis(data, 1) is None)
@@ -39,13 +43,11 @@ def split(name: str, data: Any) -> tuple[Keys, Any]:
     if isinstance(data, Mapping):
         return tuple(data), list(data.values())
     if is_labelled(data):
-        return IndexKeys.of(
-            data.index
-        ), data.to_numpy() if data.dtype.kind in "fm" else data.tolist()
+        entries = data.to_numpy() if data.dtype.kind in "fm" else data.tolist()
+        return IndexKeys.of(data.index), entries
     if isinstance(data, str | bytes | set | frozenset) or not isinstance(data, Iterable):
         raise TypeError(
-            f"{name} must be a list in the order of the items, or a mapping or Series by label, "
-            f"not {data!r}"
+            f"{name} must be a list in order, or a mapping or Series by label, not {data!r}"
         )
     return None, data if hasattr(data, "__len__") else list(data)
 
@@ -90,27 +92,28 @@ def in_item_order(name: str, keys: Keys, entries: NDArray[Any], labels: LabelInd
 def _settled(
     name: str, keys: tuple[Any, ...], labels: LabelIndex, by_labels: Order, by_rows: Order | None
 ) -> Order:
-    is_in_order = bool((np.diff(by_labels) > 0).all())
-    advice = (
-        "pass .to_numpy() if it is in the order of the items, or .to_dict() if its index names them"
-    )
-    if by_rows is None:
-        if isinstance(keys, IndexKeys) and labels.are_positions and not is_in_order:
-            warn(
-                f"{name} is matched by its index, which is not in order, as after a sort: {advice}"
-            )
+    if not isinstance(keys, IndexKeys):
         return by_labels
-    if np.array_equal(by_rows, by_labels) or getattr(keys, "name", None) not in (
-        None,
-        labels.rows.name,
-    ):
+    is_in_order, numbers = bool((np.diff(by_labels) > 0).all()), tuple(range(len(keys)))
+    if by_rows is None:
+        may_be_rows = labels.are_positions or (keys.name is None and set(keys) == set(numbers))
+        if may_be_rows and not is_in_order:
+            warn_of_sorting(name)
+        return by_labels
+    # Its index has a name of its own, or lists the labels just as they stand.
+    names_items = keys.name not in (None, labels.rows.name) or (is_in_order and keys != numbers)
+    if np.array_equal(by_rows, by_labels) or (names_items and not labels.are_positions):
         return by_labels
     if labels.are_positions and (np.diff(by_rows) > 0).all():
         return by_rows
     raise ValueError(
         f"{name} is ambiguous, as its index fits both the items and the index of the objective's "
-        f"data, in different orders: {advice}"
+        f"data, in different orders: {_ADVICE}"
     )
+
+
+def warn_of_sorting(name: str) -> None:
+    warn(f"{name} is matched by its index, which is not in order, as after a sort: {_ADVICE}")
 
 
 def _order_by_rows(keys: tuple[Any, ...], index: Any) -> Order | None:
@@ -132,7 +135,10 @@ def _order_by_labels(name: str, keys: tuple[Any, ...], labels: LabelIndex) -> Or
             "or pass an array in their order, as from .to_numpy()"
         ) from None
     counts = np.bincount(indices, minlength=len(labels.items))
+    counts[list(labels.unused)] = 1
     if (wrong := np.flatnonzero(counts != 1)).size:
         trouble = "more than one entry" if counts[wrong[0]] else "no entry"
         raise ValueError(f"{name} has {trouble} for the item {labels.items[wrong[0]]!r}")
-    return np.argsort(indices)
+    order = np.zeros(len(counts), np.intp)
+    order[indices] = np.arange(len(indices))
+    return order

@@ -9,6 +9,7 @@ from seqmax import _validation
 from seqmax._labels import LabelIndex, axis
 from seqmax._units import Unit, common_rounding, plain_amounts
 from seqmax._validation import Floats
+from seqmax._warning import warn
 from seqmax.constraints._base import Constraint, Resolved
 from seqmax.constraints._by_item import IndexKeys, amounts_with_unit, in_item_order
 
@@ -64,12 +65,17 @@ class Travel(Constraint):
                 "put inf where there is no way, or use scipy.sparse.csgraph.shortest_path"
             )
         given, units[_DISTANCES] = plain_amounts(_DISTANCES, distances)
-        given, self._rounding = _validation.as_table(_DISTANCES, given), common_rounding(units)
+        given = _validation.as_table(_DISTANCES, given)
+        if units[_DISTANCES] == Unit():  # A column of rows shows its precision only now.
+            _, units[_DISTANCES] = plain_amounts(_DISTANCES, given)
+        self._rounding = common_rounding(units)
         _validation.check_shape(_DISTANCES, given.shape, "n", "n")
         _validation.check_shape(_DISTANCES, given.shape, len(given), len(given))
         self._distances = np.array(given, dtype=np.float64, order="C")
         if not self._distances.min() >= 0:
             _validation.floats(_DISTANCES, np.where(given == math.inf, 0, given), "n", "n", low=0)
+        if _validation.is_one_triangle(self._distances):
+            warn(f"{_DISTANCES} are one triangle, so every way back is free: give both directions")
         self._axes = (
             []
             if axis(distances, 1) is None

@@ -25,10 +25,17 @@ def align_rows(axes: Mapping[str, Any], labels: LabelIndex) -> None:
     """For the arguments with a row for each item. `labels` keeps their index for constraints."""
     known = [index for index in (*axes.values(), labels.rows) if index is not None]
     if known:
-        check_aligned({**axes, "the index of items": labels.rows}, labels.items)
         # An index that only repeats the labels tells nothing that those do not.
         others = [index for index in known if index.tolist() != list(labels.items)]
+        is_settled = any(_are_named(i) and i.tolist() == list(labels.items) for i in known)
+        of_items = None if is_settled and len(others) <= 1 else labels.rows
+        check_aligned({**axes, "the index of items": of_items}, labels.items)
         labels.rows = next(filter(_are_named, [*others, *known]), known[0])
+
+
+def indexed_as(given: Any, read: Any) -> Any:
+    """A reader's labels, or the caller's own if those are a column, whose index is to be kept."""
+    return read if axis(given) is None else given
 
 
 def check_square(weights: object, labels: LabelIndex, *, is_renamed: bool) -> None:

@@ -10,7 +10,7 @@ from seqmax import _native, _validation
 from seqmax._labels import Items, LabelIndex, axis
 from seqmax._units import common_rounding, plain_amounts
 from seqmax._validation import Floats
-from seqmax.objectives._alignment import align_rows, check_aligned
+from seqmax.objectives._alignment import align_rows, check_aligned, indexed_as
 from seqmax.objectives._base import Objective
 from seqmax.objectives._discount import checked_discount, most_factor, stages_of
 from seqmax.objectives._sparse import Entries
@@ -163,7 +163,8 @@ class Coverage(Objective):
             items=None if items is None else LabelIndex(items).items,
             matrix=matrix,
         )
-        return cls(covers.matrix, weights=covers.weights, discount=discount, items=covers.items)
+        labels = indexed_as(items, covers.items)
+        return cls(covers.matrix, weights=covers.weights, discount=discount, items=labels)
 
     @classmethod
     def from_coveragepy(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from seqmax import _native, _validation
 from seqmax._labels import Items, LabelIndex
 from seqmax._warning import warn
-from seqmax.objectives._alignment import check_square
+from seqmax.objectives._alignment import check_square, indexed_as
 from seqmax.objectives._base import Objective
 from seqmax.objectives._sparse import Entries
 from seqmax.objectives._topology import topological_rank
@@ -19,6 +19,11 @@ if TYPE_CHECKING:
     from seqmax._tables.table import Source
 
 Combine: TypeAlias = Literal["sum", "coverage"] | Callable[[tuple[tuple[Any, Any], ...]], float]
+
+_ONE_TRIANGLE = (
+    "weights is one triangle of penalties, or has no cycle, so a pair escapes its penalty by "
+    "standing in reverse: for a symmetric problem, give each pair in both directions"
+)
 
 
 def weight_range(combine: Combine) -> tuple[float, float]:
@@ -66,13 +71,8 @@ class Graph(Objective):
         self._starts = self._edges.starts()
         self._rank = topological_rank(self._edges)
         self._has_penalties = bool(np.any((edges.values < 0) & (edges.rows != edges.columns)))
-        if self._has_penalties and not (
-            (edges.rows < edges.columns).any() and (edges.rows > edges.columns).any()
-        ):
-            warn(
-                "weights is one triangle with negative entries, and a pair escapes such a penalty "
-                "by standing in reverse: for a symmetric problem, give each pair in both directions"
-            )
+        if self._has_penalties and self._rank is not None:
+            warn(_ONE_TRIANGLE)
         super().__init__(LabelIndex(items, count), repeats=False)
         check_square(weights, self._labels, is_renamed=items is not None)
 
@@ -146,7 +146,7 @@ class Graph(Objective):
             items=None if items is None else LabelIndex(items).items,
             limits=weight_range(combine),
         )
-        return cls(read.weights, combine=combine, items=read.items)
+        return cls(read.weights, combine=combine, items=indexed_as(items, read.items))
 
     @classmethod
     def from_networkx(
@@ -285,6 +285,12 @@ class Graph(Objective):
         """The indices of some labels, in topological order."""
         assert self._rank is not None
         return sorted(self._labels.indices("labels", labels), key=self._rank.item)
+
+    def _negated(self) -> Objective:
+        edges = self._edges
+        if self._rank is not None and np.any((edges.values > 0) & (edges.rows != edges.columns)):
+            warn(_ONE_TRIANGLE)
+        return super()._negated()
 
     def _build(self) -> _native.Objective:
         if self._runs_user_code:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from seqmax import _native, _validation
 from seqmax._labels import Items, LabelIndex
+from seqmax._warning import warn
 from seqmax.objectives._alignment import check_square
 from seqmax.objectives._base import Objective
 from seqmax.objectives._matrix import Matrix
@@ -35,6 +36,12 @@ def _without_forbidden(weights: Any) -> tuple[Any, Any]:
         np.fill_diagonal(is_forbidden, False)
         native = np.where(is_forbidden, np.float32(math.inf), np.float32(0)).copy(order="C")  # type: ignore[assignment]
     return finite, native if is_forbidden.any() else None
+
+
+def _warn_of_triangle(weights: Matrix) -> None:
+    cells = weights.native() if weights.highest == 0 else None
+    if isinstance(cells, np.ndarray) and _validation.is_one_triangle(cells):
+        warn("weights is one triangle, so every step back is free: give both directions")
 
 
 class Transitions(Objective):
@@ -70,6 +77,7 @@ class Transitions(Objective):
             self._bans = ({"distances": bans, "items": count, **travel},)
         super().__init__(LabelIndex(items, count), repeats=False)
         check_square(weights, self._labels, is_renamed=items is not None)
+        _warn_of_triangle(self._weights)
 
     def _build(self) -> _native.Objective:
         arguments = {"weights": self._weights.native(), "items": len(self.items)}
@@ -78,6 +86,7 @@ class Transitions(Objective):
     def _negated(self) -> Objective:
         negated = copy.copy(self)
         negated._weights = self._weights.negated()  # noqa: SLF001
+        _warn_of_triangle(negated._weights)  # noqa: SLF001
         return negated
 
     def _data(self) -> Iterable[NDArray[Any]]:
