@@ -74,7 +74,7 @@ class Recorder(ProjectPlugin):
             {
                 "started": self._started,
                 "tests": list(map(astuple, self._tests)),
-                "set_ups": self._set_ups.costly(),
+                "set_ups": self._set_ups.costly(len(self._tests)),
                 "lines": lines,
                 "hashes": {file: self._hash_as_run(file) for file in sorted(files)},
             }
@@ -120,10 +120,13 @@ class Recorder(ProjectPlugin):
         self._tests.append(test := _Test(self.id_of(item)))
         self._is_running = self._coverage is not None
         self._switch(item, "setup")
-        tracer, shared_before = sys.gettrace(), self._set_ups.spent
+        tracer, shared_before, started = sys.gettrace(), self._set_ups.spent, self._set_ups.clock()
         outcome = yield
         self._is_running = False
-        test.seconds = max(test.seconds - (self._set_ups.spent - shared_before), 0)
+        # pytest's own durations are nonsense if a fixture freezes time.
+        elapsed = self._set_ups.clock() - started
+        seconds = test.seconds if 0 <= test.seconds <= elapsed else elapsed
+        test.seconds = max(seconds - (self._set_ups.spent - shared_before), 0)
         if outcome.excinfo:
             self._tests.pop()
         # A test of a debugger may switch tracing off, which would lose all later tests' lines.
@@ -138,13 +141,13 @@ class Recorder(ProjectPlugin):
     def pytest_runtest_call(self, item: pytest.Item) -> None:
         """A shared fixture is set up once, but its lines count for each test that uses it."""
         for name in getattr(item, "fixturenames", ()):
-            self._set_ups.note_use(name, len(self._tests) - 1)
             if context := self._set_up_in.get(name):
                 self._contexts[context].add(len(self._tests) - 1)
         self._switch(item, "run")
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_teardown(self, item: pytest.Item) -> None:
+        self._set_ups.note_uses(item, len(self._tests) - 1)
         self._switch(item, "teardown")
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:

@@ -3,6 +3,7 @@
 import time
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 import pytest
@@ -11,16 +12,25 @@ import pytest
 _LEAST_SECONDS = 0.005
 
 
+@dataclass
+class _SetUp:
+    """All those of one fixture, with one parameter, for one module, class or session."""
+
+    seconds: float = 0.0
+    count: int = 0
+    is_for_session: bool = False
+    tests: list[int] = field(default_factory=list)
+
+
 class SharedSetUps:
     def __init__(self) -> None:
+        self.clock = time.perf_counter
+        """The real one, also while a fixture freezes time or mocks it."""
         self.spent = 0.0
-        """The seconds of all that count, with their teardowns."""
-        # By a set-up's name: its seconds and its tests. By fixture: the name of its latest set-up.
-        self._seconds, self._tests = (
-            defaultdict[str, float](float),
-            defaultdict[str, list[int]](list),
-        )
-        self._latest: dict[str, str | None] = {}
+        """The seconds of all set-ups that count, with their teardowns."""
+        self._by_name = defaultdict[str, _SetUp](_SetUp)
+        # By fixture, its latest set-up if that is shared.
+        self._latest: dict[str, _SetUp | None] = {}
         self._starts: list[tuple[float, float]] = []
 
     @pytest.hookimpl(hookwrapper=True)
@@ -32,34 +42,42 @@ class SharedSetUps:
             yield
             return
         name = f"{request.node.nodeid} {fixturedef.argname} {request.param_index}"
-        # Any run pays once for a plain fixture of the session, as it does for collection.
-        is_plain = fixturedef.scope == "session" and not hasattr(request, "param")
-        self._latest[fixturedef.argname], self._seconds[name] = None if is_plain else name, 0.0
+        self._latest[fixturedef.argname] = set_up = self._by_name[name]
+        set_up.count += 1
+        set_up.is_for_session = fixturedef.scope == "session" and not hasattr(request, "param")
         # Finalizers run last to first, so these two enclose the fixture's own.
-        request.addfinalizer(lambda: self._stop(name))
+        request.addfinalizer(lambda: self._stop(set_up))
         self._start()
         yield
-        self._stop(name)
+        self._stop(set_up)
         request.addfinalizer(self._start)
 
     def _start(self) -> None:
-        self._starts.append((time.perf_counter(), self.spent))
+        self._starts.append((self.clock(), self.spent))
 
-    def _stop(self, name: str) -> None:
+    def _stop(self, set_up: _SetUp) -> None:
         started, spent_before = self._starts.pop()
         # One fixture may ask for another, which has then been counted.
-        seconds = time.perf_counter() - started - (self.spent - spent_before)
+        seconds = self.clock() - started - (self.spent - spent_before)
         if seconds >= _LEAST_SECONDS:
-            self._seconds[name] += seconds
+            set_up.seconds += seconds
             self.spent += seconds
 
-    def note_use(self, fixture: str, test: int) -> None:
-        if name := self._latest.get(fixture):
-            self._tests[name].append(test)
+    def note_uses(self, item: pytest.Item, test: int) -> None:
+        # Only the request knows the fixtures that a test has asked for as it ran.
+        asking = getattr(item, "_request", None) or item
+        for fixture in getattr(asking, "fixturenames", ()):
+            if set_up := self._latest.get(fixture):
+                set_up.tests.append(test)
 
-    def costly(self) -> dict[str, tuple[float, list[int]]]:
-        """By name: the seconds, and the tests that used it."""
-        seconds = self._seconds
+    def costly(self, tests: int) -> dict[str, tuple[float, list[int]]]:
+        """By name: the seconds, and those of so many tests that used it.
+
+        One that serves most of the session is left out. Any run pays for it, as for collection.
+        """
         return {
-            name: (seconds[name], tests) for name, tests in self._tests.items() if seconds[name]
+            name: (each.seconds, each.tests)
+            for name, each in self._by_name.items()
+            if each.seconds
+            and not (each.is_for_session and each.count == 1 and 2 * len(each.tests) > tests)
         }

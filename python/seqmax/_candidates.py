@@ -1,9 +1,9 @@
 """Hits as vector stores return them: with padding, copies, and scores on any scale."""
 
+import contextlib
 import math
 import sys
 from collections.abc import Sequence
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -33,13 +33,20 @@ def padding(scores: NDArray[Any], items: Any) -> list[int]:
         rows = np.flatnonzero(
             np.isin(np.abs(scores), _PADDING_SCORES) | (scores == -math.inf)
         ).tolist()
-    if isinstance(items, tuple) and scores.shape == (len(items),) and _PADDING_ID in items:
-        unnamed = [row for row, label in enumerate(items) if label == _PADDING_ID]
-        # It is a real id if others are negative too, or if it belongs to the one best hit.
-        is_best = len(unnamed) == 1 < len(items) and scores.argmax() == unnamed[0]
-        if not is_best and all(isinstance(it, Real) and not it < _PADDING_ID for it in items):
-            rows = sorted({*rows, *unnamed})
+    if isinstance(items, tuple) and scores.shape == (len(items),):
+        # Labels that cannot be compared with a number are no store's ids.
+        with contextlib.suppress(TypeError, ValueError):
+            rows = sorted({*rows, *_with_padding_id(scores, items)})
     return rows
+
+
+def _with_padding_id(scores: NDArray[Any], items: tuple[Any, ...]) -> list[int]:
+    """It is a real id if others are below it, or if it stands once and has a real score."""
+    if _PADDING_ID not in items or min(items) < _PADDING_ID:
+        return []
+    rows = [row for row, label in enumerate(items) if label == _PADDING_ID]
+    is_real = len(rows) == 1 and scores[rows[0]] != 0 and scores[rows[0]] > scores.min()
+    return [] if is_real else rows
 
 
 def with_own_labels(items: Any, rows: Sequence[int]) -> Any:
@@ -69,7 +76,7 @@ def are_drowned(scores: Floats, diversity: float) -> bool:
     weight, ordered = (1 - diversity) / diversity, np.sort(scores)
     # The lowest scores may be masks, and for the wide span the highest may be pinned hits.
     tenth = len(scores) // 10
-    narrow = ordered.item(-1) - ordered.item(2 * tenth)
+    narrow = ordered.item(-1) - ordered.item(tenth)
     wide = ordered.item(-1 - tenth) - ordered.item(tenth)
     advice = "bring them to a scale of about 0 to 1, or use method='dpp', which minds no scale"
     if 0 < narrow * max(weight, 1) < _NARROW_RANGE:

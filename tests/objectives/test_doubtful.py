@@ -56,3 +56,8 @@ def test_other_ways_to_give_each_pair_once_get_the_warning(make):
 @pytest.mark.filterwarnings("error")
 def test_both_directions_and_rewards_in_one_get_no_warning():
     assert (-Graph(DISTANCES) - Transitions(DISTANCES) + Graph(np.triu(DISTANCES)))([0, 3]) == -10
+
+
+@pytest.mark.filterwarnings("error")
+def test_masked_similarities_get_no_warning():
+    assert FacilityLocation([[1, -1e9], [-1e9, 1]])([0]) == 1

@@ -116,6 +116,10 @@ def test_padding_may_stand_anywhere_and_needs_no_cost():
     result = rerank(VECTORS[:4], [0.9, 0, 0.5, 0], 4, items=ids, constraints=rules)
     assert sorted(result.sequence) == [7, 9]
     assert rerank(np.eye(3), [0.1, 0.2, 0.9], 1, items=[0, 1, -1]).sequence == (-1,)
+    for score in (0, np.nan):
+        assert rerank(np.eye(3), [-0.2, -0.9, score], 3, items=[5, 6, -1]).sequence == (5, 6)
+    with pytest.raises(ValueError, match=r"items\[1\] is missing"):
+        rerank(np.eye(3), [0.1, 0.2, 0.9], 1, items=["a", pd.NA, "b"])
 
 
 def test_padding_hides_neither_bytes_with_an_offset_nor_a_narrow_scale():

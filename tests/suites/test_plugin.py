@@ -296,3 +296,49 @@ def test_tracing_goes_on_after_a_test_has_switched_it_off(run):
     assert lines_by_test(".seqmax-record") == {"tests/test_a.py::test_off": {}} | lines_by_test(
         SAMPLE
     )
+
+
+def test_tests_whose_fixture_does_not_fit_leave_the_time_to_others(run):
+    Path("tests/test_many.py").write_text(
+        "import time, pytest, tax\n@pytest.fixture(scope='module')\ndef base():\n"
+        "    time.sleep(1)\n@pytest.mark.parametrize('n', range(300))\n"
+        "def test_many(base, n):\n    assert tax.tax()\n"
+    )
+    run("--seqmax-record")
+    edit("tax.py")
+    assert {*run("--seqmax-budget=0.5s")[0]} >= TAXES
+
+
+SLOW = "@pytest.fixture(scope='{}')\ndef base({}):\n    time.sleep(0.1)\n"
+USING = "def test_1(base): pass\ndef test_2(base): pass\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "users"),
+    [
+        (SLOW.format("session", "") + USING, 2),
+        (
+            SLOW.format("module", "")
+            + "def test_1(request): request.getfixturevalue('base')\ntest_2 = test_1\n",
+            2,
+        ),
+        (
+            "@pytest.fixture(scope='session', params=range(2))\ndef kind(): pass\n"
+            + SLOW.format("session", "kind")
+            + "@pytest.mark.parametrize('n', range(6))\ndef test_1(base, n): pass\n",
+            12,
+        ),
+        (
+            SLOW.format("module", "")
+            + "    with mock.patch('time.perf_counter'):\n        yield\n"
+            + USING,
+            2,
+        ),
+    ],
+    ids=["session", "asked for late", "derived from a parameter", "with a mocked clock"],
+)
+def test_each_kind_of_shared_fixture_is_timed(run, text, users):
+    Path("tests/test_kind.py").write_text(f"import time, pytest\nfrom unittest import mock\n{text}")
+    run("--seqmax-record")
+    seconds, tests = max(Record.read(Path(".seqmax-record")).set_ups)
+    assert (0.1 <= seconds < 60, len(tests)) == (True, users)

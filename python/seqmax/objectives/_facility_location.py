@@ -16,7 +16,7 @@ from seqmax.objectives._matrix import Matrix
 # The dense matrix may take this share of the memory. The rest is for the caller's own data.
 _MEMORY_SHARE = 0.5
 
-# Where distances are worked out from products, a zero may be off by this share of the largest.
+# Where distances are worked out from products, a zero may be off by this much.
 _ROUNDING = 1e-6
 
 
@@ -95,7 +95,7 @@ class FacilityLocation(Objective):
         else:
             self._similarity = Matrix("similarity", similarity, "n", "columns")
             source, rows, columns = "similarity", axis(similarity), axis(similarity, 1)
-            if self._similarity.highest < _ROUNDING * self._similarity.largest:
+            if self._similarity.highest < _ROUNDING * min(self._similarity.largest, 1):
                 warn(
                     "no entry of similarity is positive, so no item is worth anything: for "
                     "distances, pass distances.max() - distances"

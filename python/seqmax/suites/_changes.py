@@ -21,6 +21,8 @@ from seqmax.suites._schedule import Schedule
 _MOST_SEARCHED_TESTS, _MOST_SEARCHED_PAIRS = 5000, 300_000
 # A changed file may get this share of the budget, however long the tests take that always run.
 _RESERVE = 0.5
+# A search only estimates what shared set-ups cost. Where its tests do not all fit, another follows.
+_MOST_SEARCHES = 3
 
 
 @dataclass(frozen=True)
@@ -62,15 +64,26 @@ def choose_for_changes(record: Record, collected: Collected, allowance: Allowanc
 
 def _cover(lines: Suite, schedule: Schedule, limit: float) -> None:
     """Adds the tests that cover these lines best, again and again, up to a limit on the time."""
-    if (left := limit - schedule.seconds) <= 0 or not lines.covers.nnz:
-        return
+    for _ in range(_MOST_SEARCHES):
+        if (left := limit - schedule.seconds) <= 0 or not lines.covers.nnz:
+            return
+        before, proposed = len(schedule.tests), _proposed(lines, schedule, left)
+        schedule.add(proposed, limit)
+        if len(schedule.tests) == before + len(proposed):
+            return
+
+
+def _proposed(lines: Suite, schedule: Schedule, left: float) -> list[int]:
+    """Further tests that are likely to fit in the time that is left. The first does."""
     lines, taken = replace(lines, durations=schedule.likely_costs(left)), list(schedule.tests)
+    known = set(taken)
+    too_long = [t for t in range(len(lines.tests)) if t not in known and schedule.cost_of(t) > left]
     # There is no time limit, since each of xdist's workers must come to the same choice.
-    request = Request(duration(lines, taken) + left, taken, [], 0, time_limit=None, smallest=True)
+    budget = duration(lines, taken) + left
+    request = Request(budget, taken, too_long, seed=0, time_limit=None, smallest=True)
     is_small = len(lines.tests) <= _MOST_SEARCHED_TESTS and lines.covers.nnz <= _MOST_SEARCHED_PAIRS
-    cover, known = choose(lines, request).tests if is_small else taken, set(taken)
-    chosen = [*cover, *cover_in_rounds(lines, cover, request)]
-    schedule.add((test for test in chosen if test not in known), limit)
+    cover = choose(lines, request).tests if is_small else taken
+    return [test for test in (*cover, *cover_in_rounds(lines, cover, request)) if test not in known]
 
 
 def _notes_on_choice(schedule: Schedule, lines: Suite, reasons: dict[int, str]) -> Iterator[str]:
