@@ -26,6 +26,8 @@ const ACCEPTANCE: RangeInclusive<f64> = 0.0005..=0.2;
 const ACCEPTANCE_WITH_PRECEDENCES: RangeInclusive<f64> = 0.001..=0.3;
 /// A cycle takes this share of the work so far. Routes have many valleys, so it pays to have several.
 const CYCLE_SHARE: f64 = 0.4;
+/// One that explores takes only this share, since the right clusters are found by trying often.
+const EXPLORING_SHARE: f64 = 0.02;
 /// The moves between two adjustments of the temperature and the multiplier, and the work of one.
 const BATCH: u64 = 1000;
 const MOVE_WORK: u64 = 30;
@@ -50,8 +52,10 @@ pub struct Orienteering {
     items: Vec<Item>,
     /// The worth of the whole limit.
     multiplier: f64,
-    /// Whether this cycle looks for other clusters of items, as half of them do.
+    /// Whether this cycle looks for other clusters of items.
     explores: bool,
+    /// The batches of such cycles less those of the others. Each kind is to get half of them.
+    exploring_lead: i64,
 }
 
 impl Strategy for Orienteering {
@@ -80,9 +84,9 @@ impl Strategy for Orienteering {
         let acceptance =
             if network.successors.is_empty() { ACCEPTANCE } else { ACCEPTANCE_WITH_PRECEDENCES };
         while !search.is_over() {
-            if self.cooling.begins_cycle(CYCLE_SHARE) {
-                self.items = first_items(search, &layout, &incumbent);
-                self.explores = layout.limit.is_some() && search.toss();
+            let explores = layout.limit.is_some() && self.exploring_lead < 0;
+            if self.cooling.begins_cycle(if explores { EXPLORING_SHARE } else { CYCLE_SHARE }) {
+                (self.items, self.explores) = (first_items(search, &layout, &incumbent), explores);
                 let share = match self.explores {
                     true => libm::pow(LEAST_MULTIPLIER, search.random.random()),
                     false => USUAL_MULTIPLIER,
@@ -110,6 +114,7 @@ impl Strategy for Orienteering {
                 self.multiplier = self
                     .multiplier
                     .clamp(scale / MULTIPLIER_RANGE, (scale * MULTIPLIER_RANGE).min(f64::MAX));
+                self.exploring_lead += if self.explores { 1 } else { -1 };
                 search.run.count(BATCH)?;
                 search.run.spend(BATCH * MOVE_WORK)?;
                 // A cycle needs its number of moves, however long the objective takes over each.
