@@ -161,3 +161,9 @@ def test_a_guessed_column_with_an_unusual_name_is_named(capsys):
     assert "'effort' is taken for the cost" in told
     Path("links.csv").write_text("from,to,count,score\na,b,1,2\n")
     assert "'score' is taken for the weight" in chosen("graph links.csv -k 2", capsys)[1]
+
+
+def test_costs_without_rows_are_refused_beside_a_time_too(capsys):
+    Path("costs.csv").write_text("item,seconds\n")
+    told = run("coverage covers.csv --costs costs.csv --budget 5:00", capsys, status=2).err
+    assert "has no row for the item" in told

@@ -342,3 +342,12 @@ def test_each_kind_of_shared_fixture_is_timed(run, text, users):
     run("--seqmax-record")
     seconds, tests = max(Record.read(Path(".seqmax-record")).set_ups)
     assert (0.1 <= seconds < 60, len(tests)) == (True, users)
+
+
+def test_an_imported_file_is_named_even_in_a_folder_that_is_not_searched(run):
+    Path("build").mkdir()
+    Path("build/limits.py").write_text("MOST = 1\n")
+    edit("tax.py", "import build.limits\n")
+    run("--seqmax-record")
+    edit("build/limits.py")
+    assert re.search(r"cannot be traced.*build/limits\.py", run("--seqmax-budget=10%")[1])

@@ -1,17 +1,21 @@
 """From the arguments of `seqmax solve` to constraints."""
 
 import argparse
+import re
 from collections.abc import Hashable, Mapping
 from typing import Any
 
 from seqmax._tables import events, pairs, titles
 from seqmax._tables.item_data import read_item_data
 from seqmax._tables.roles import Role
-from seqmax._tables.table import File
+from seqmax._tables.table import Column, File
+from seqmax._warning import warn
 from seqmax.constraints import Budget, Constraint, Include, Quota
 
 from .solve_input import Problem, reading_of
 from .solve_options import Seconds
+
+_NAMES_SECONDS = re.compile(r"\bsec|_sec|^duration( |$)", re.IGNORECASE)
 
 
 def check_flags(args: argparse.Namespace) -> None:
@@ -35,6 +39,13 @@ def check_flags(args: argparse.Namespace) -> None:
         raise ValueError("--budget needs the items' costs: --cost COLUMN, or a table with --costs")
 
 
+def _warn_of_bare_costs(costs: Column) -> None:
+    """Beside a budget such as 45:00, unless the column's name or its cells show seconds."""
+    has_clocks = any(":" in str(cell) for cell in costs.values[:1])
+    if not has_clocks and not _NAMES_SECONDS.search(costs.name):
+        warn(f"the budget is a time, so column {costs.name!r} is taken to be in seconds")
+
+
 def read_constraints(file: File, problem: Problem, args: argparse.Namespace) -> list[Constraint]:
     """`file` is the main table, which has the costs and groups unless there is a second."""
     constraints: list[Constraint] = []
@@ -54,7 +65,6 @@ def read_constraints(file: File, problem: Problem, args: argparse.Namespace) -> 
         with_costs=args.budget is not None,
         cost=args.cost,
         groups=columns,
-        in_seconds=isinstance(args.budget, Seconds),
     )
     excluded = set(problem.resolve("--exclude", args.exclude, skip_filtered=True))
 
@@ -70,6 +80,8 @@ def read_constraints(file: File, problem: Problem, args: argparse.Namespace) -> 
 
     if args.budget is not None:
         constraints.append(Budget(in_order(data.costs, 0), args.budget))
+    if isinstance(args.budget, Seconds):
+        _warn_of_bare_costs(data.columns["cost"])
     for quota in args.quota:
         groups = in_order(data.groups[columns.index(quota.column)], None)
         constraints.append(Quota(groups, at_least=quota.at_least, at_most=quota.at_most))

@@ -1,22 +1,18 @@
 """Costs and groups of items, from the columns of a table that may name an item many times."""
 
-import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-
-from seqmax._warning import warn
 
 from .ambiguities import check_markers, warn_of_slips
 from .load import load
 from .numbers import read_numbers
 from .roles import Role
 from .sheet import Reading
-from .table import File
+from .table import Column, File
 
 _COST = ("cost costs", "price duration time seconds minutes size length tokens")
-_SECONDS = re.compile(r"\bsec|_sec|^duration |:\d\d", re.IGNORECASE)
 
 
 class ItemData(NamedTuple):
@@ -24,6 +20,7 @@ class ItemData(NamedTuple):
     costs: dict[Hashable, float]
     groups: list[dict[Hashable, Hashable]]
     """For each column that was asked for. An empty cell gives the group None."""
+    columns: Mapping[str, Column]
 
 
 def read_item_data(
@@ -34,7 +31,6 @@ def read_item_data(
     with_costs: bool,
     cost: str | None,
     groups: Sequence[str],
-    in_seconds: bool,
 ) -> ItemData:
     """`item` finds the column of items. Other columns are found by name."""
     roles = [item]
@@ -50,12 +46,10 @@ def read_item_data(
         column = table.columns[role.name]
         if role.name == "cost":
             cells = read_numbers(table, column, reading.decimal, takes_clocks=True)
-            if in_seconds and not _SECONDS.search(f"{column.name} {column.values[0]}"):
-                warn(f"the budget is a time, so column {column.name!r} is taken to be in seconds")
             if (cells < 0).any():
                 raise table.value_error(column, column.codes[np.argmax(cells < 0)], "is negative")
         else:
             cells = np.array(column.values, dtype=object)[column.codes]
         own = table.one_for_each(item.name, column.name, cells).tolist()
         by_item.append(dict(zip(table.columns[item.name].values, own, strict=True)))
-    return ItemData(table.name, by_item.pop(0) if with_costs else {}, by_item)
+    return ItemData(table.name, by_item.pop(0) if with_costs else {}, by_item, table.columns)

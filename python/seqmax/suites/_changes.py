@@ -107,7 +107,7 @@ def _notes_on_changes(comparison: Comparison, lines: Suite, tests: list[int]) ->
     untraced = {
         file
         for file in changed - traced
-        if file in collected.project_files and not is_named_as_test(file, collected.patterns)
+        if collected.hash_of(file) and not is_named_as_test(file, collected.patterns)
     }
     for files, remark in (
         (reached, f"and so first ({_coverage(lines, tests)} that tests run)"),
