@@ -79,6 +79,11 @@ def with_skipped_last(covers: sparse.csr_array, is_skipped: NDArray[np.bool_]) -
     return covers
 
 
+def with_empty_rows(covers: sparse.csr_array, count: int) -> sparse.csr_array:
+    cells = (covers.data, covers.indices, np.pad(covers.indptr, (0, count), mode="edge"))
+    return sparse.csr_array(cells, (covers.shape[0] + count, covers.shape[1]))
+
+
 def _with_lineless(lines: Lines, lineless: list[Key], words: list[str], folder: Path) -> Lines:
     """With an empty row for each test of the report that ran no line and that the `words` name."""
     files = {test.partition("::")[0] for test in lines.tests}
@@ -86,10 +91,7 @@ def _with_lineless(lines: Lines, lineless: list[Key], words: list[str], folder: 
     named = {key_of(test): test for test in found}
     named |= {key_of(word): word for word in words if key_of(word) in lineless}
     more = sorted(test for test in named.values() if any(is_within(test, word) for word in words))
-    old = lines.covers
-    cells = (old.data, old.indices, np.pad(old.indptr, (0, len(more)), mode="edge"))
-    covers = sparse.csr_array(cells, (len(lines.tests) + len(more), len(lines.sizes)))
-    return Lines([*lines.tests, *more], covers, lines.sizes)
+    return Lines([*lines.tests, *more], with_empty_rows(lines.covers, len(more)), lines.sizes)
 
 
 def read_suite(

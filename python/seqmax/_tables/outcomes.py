@@ -44,7 +44,7 @@ def read_outcomes(source: Any) -> OutcomeTable:
     # A spreadsheet leaves columns with neither a heading nor a cell.
     kept = [(item, column) for item, column in pairs if item != "" or column.values != [None]]
     items, columns = [item for item, _ in kept], [column for _, column in kept]
-    for column in (column for column in columns if None in column.values):
+    if column := next((column for column in columns if None in column.values), None):
         problem = f"the cell in column {column.name!r} is empty; give it an outcome, such as '?'"
         raise table.row_error(int(column.empty_cells().argmax()), problem)
     labels = list(range(len(columns[0].codes))) if rows is None else rows.tolist()
@@ -69,8 +69,9 @@ def _as_frame(source: Any) -> pd.DataFrame:
     if not isinstance(source, pd.DataFrame) and hasattr(source, "to_pandas"):
         return pd.DataFrame(source.to_pandas())
     if isinstance(source, list | tuple) and all(isinstance(row, list | tuple) for row in source):
-        for at in (at for at, row in enumerate(source) if len(row) != len(source[0])):
-            raise ValueError(f"table, row {at}: {len(source[at])} cells, not {len(source[0])}")
+        for at, row in enumerate(source):
+            if len(row) != len(source[0]):
+                raise ValueError(f"table, row {at}: {len(row)} cells, not {len(source[0])}")
     try:
         return pd.DataFrame(source.toarray() if hasattr(source, "toarray") else source)
     except (TypeError, ValueError) as error:

@@ -26,8 +26,11 @@ def align_rows(axes: Mapping[str, Any], labels: LabelIndex) -> None:
     known = [index for index in (*axes.values(), labels.rows) if index is not None]
     if known:
         # An index that only repeats the labels tells nothing that those do not.
-        others = [index for index in known if index.tolist() != list(labels.items)]
-        is_settled = any(_are_named(i) and i.tolist() == list(labels.items) for i in known)
+        items = list(labels.items)
+        repeating, others = list[Any](), list[Any]()
+        for index in known:
+            (repeating if index.tolist() == items else others).append(index)
+        is_settled = any(map(_are_named, repeating))
         of_items = None if is_settled and len(others) <= 1 else labels.rows
         check_aligned({**axes, "the index of items": of_items}, labels.items)
         labels.rows = next(filter(_are_named, [*others, *known]), known[0])

@@ -14,7 +14,10 @@ class Allowance(NamedTuple):
     def limit_for(self, suite: Suite) -> float:
         if self.unit == "s" and suite.report is None:
             raise ValueError("`budget=` is in seconds, so it needs the durations of `junit=`")
-        return self.amount * (suite.total_duration / 100 if self.unit == "%" else 1)
+        return self.out_of(suite.total_duration)
+
+    def out_of(self, total: float) -> float:
+        return self.amount * (total / 100 if self.unit == "%" else 1)
 
 
 def parse_allowance(text: str) -> Allowance:

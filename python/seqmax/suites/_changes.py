@@ -37,8 +37,8 @@ def choose_for_changes(record: Record, collected: Collected, allowance: Allowanc
     if doubt := comparison.doubt():
         return Verdict(list(everything), [f"running all tests, since {doubt}"])
     schedule = Schedule(comparison.durations, comparison.set_ups())
-    budget = allowance.amount * (schedule.suite_seconds / 100 if allowance.unit == "%" else 1)
-    changed, reasons = comparison.changed & comparison.sources, comparison.reasons_to_run()
+    budget = allowance.out_of(schedule.suite_seconds)
+    changed, reasons = comparison.changed_sources, comparison.reasons_to_run()
     all_lines, changed_lines = comparison.lines_of(comparison.sources), comparison.lines_of(changed)
 
     schedule.add(reasons)
@@ -101,7 +101,7 @@ def _notes_on_choice(schedule: Schedule, lines: Suite, reasons: dict[int, str]) 
 
 
 def _notes_on_changes(comparison: Comparison, lines: Suite, tests: list[int]) -> Iterator[str]:
-    changed, collected = comparison.changed & comparison.sources, comparison.collected
+    changed, collected = comparison.changed_sources, comparison.collected
     traced, reached = comparison.traced(changed), comparison.traced(changed, tests)
     # A new file of tests that was not collected needs no note, and nor does one that is gone.
     untraced = {

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from seqmax._suite.lines import is_named_as_test
-from seqmax._suite.read import Suite, with_skipped_last
+from seqmax._suite.read import Suite, with_empty_rows, with_skipped_last
 from seqmax.suites._record import Record
 
 # A record is stale at this age if any file has changed, and at any age if most have, beyond a few.
@@ -64,14 +63,12 @@ class Comparison:
             if not _is_conftest(file)
             and not (file in with_tests and is_named_as_test(file, collected.patterns))
         }
+        self.changed_sources = self.changed & self.sources
         rows = {test: row for row, test in enumerate(record.tests)}
         self.rows = np.array([rows.get(test, -1) for test in collected.tests])
         self.outcomes = np.array([*record.outcomes, "new"])[self.rows]
         self.durations = np.append(record.durations, record.durations.mean())[self.rows]
-        # With an empty last row, which the new tests take.
-        old = record.covers
-        cells = (old.data, old.indices, np.pad(old.indptr, (0, 1), mode="edge"))
-        covers = sparse.csr_array(cells, shape=(len(record.tests) + 1, len(record.sizes)))
+        covers = with_empty_rows(record.covers, 1)  # The new tests take that last row.
         self._covers = with_skipped_last(
             covers[self.rows], np.isin(self.outcomes, ("skipped", "xfailed"))
         )

@@ -39,6 +39,12 @@ impl dyn Objective {
         self.abilities().quadratic.filter(|own| own.pairs.is_none()).map(|own| own.linear)
     }
 
+    /// The terms that have edges, with their factors.
+    pub fn edge_terms(&self) -> Vec<(f64, &dyn Edges)> {
+        let terms = self.all_terms().into_iter();
+        terms.filter_map(|(factor, term)| Some((factor, term.abilities().edges?))).collect()
+    }
+
     /// With their factors. None is a sum itself, and one that is no sum is its own only term.
     pub fn all_terms(&self) -> Vec<(f64, &dyn Objective)> {
         let Some(sum) = self.abilities().terms else { return vec![(1.0, self)] };

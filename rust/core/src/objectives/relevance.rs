@@ -4,8 +4,9 @@ use super::shared::{Spread, are_whole, signed_dot};
 use crate::objective::prelude::*;
 
 pub fn build(arguments: &Arguments, _: &mut Meter) -> Result<Arc<dyn Objective>> {
-    memory::ensure(size_of_val(arguments.floats("scores")?), "the objective")?;
-    Ok(Arc::new(Relevance::new(arguments.floats("scores")?, Discount::read(arguments)?)))
+    let scores = arguments.floats("scores")?;
+    memory::ensure(size_of_val(scores), "the objective")?;
+    Ok(Arc::new(Relevance::new(scores, Discount::read(arguments)?)))
 }
 
 pub struct Relevance {

@@ -99,8 +99,7 @@ impl<'a> Effort<'a> {
             _ => (1.0, 1.0),
         };
         // An item of a dense hypergraph is in so many edges that the usual work tries too few moves.
-        let has_edges =
-            problem.objective.all_terms().iter().any(|it| it.1.abilities().edges.is_some());
+        let has_edges = !problem.objective.edge_terms().is_empty();
         let per_item = problem.objective.cost(problem.k) as f64 / problem.k.max(1) as f64;
         let per_cell = if has_edges { WORK_PER_CELL.max(per_item) } else { WORK_PER_CELL };
         let work = multiple * (per_cell * cells).clamp(least, most * self.most());

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::strategy::{Profile, Strategy, Suitability};
 use crate::objective::Edges;
 use crate::search::local::{Cooling, LocalSearch};
-use crate::{Item, Move, Problem, Result};
+use crate::{Item, Move, Result};
 
 /// The share of worse moves that is accepted at the end of a cycle, and at its start, up to this k. A short
 /// sequence has to wander until it meets a tight cluster, and a longer one has to keep what it has built.
@@ -35,12 +35,6 @@ pub struct WholeEdges {
     sequence: Vec<Item>,
 }
 
-/// The terms that have edges, with their factors.
-fn terms(problem: Problem<'_>) -> Vec<(f64, &dyn Edges)> {
-    let terms = problem.objective.all_terms().into_iter();
-    terms.filter_map(|(factor, term)| Some((factor, term.abilities().edges?))).collect()
-}
-
 impl Strategy for WholeEdges {
     const NAME: &str = "annealing of whole edges";
 
@@ -51,7 +45,7 @@ impl Strategy for WholeEdges {
         }
         let total =
             |edges: &dyn Edges| problem.allowed.iter().map(|&item| edges.degree(item)).sum();
-        let totals = terms(problem).into_iter().map(|term| total(term.1));
+        let totals = problem.objective.edge_terms().into_iter().map(|term| total(term.1));
         let degrees: usize = totals.filter(|&total| total > 0).min().unwrap_or(0);
         match degrees as f64 <= SPARSE_SHARE * (problem.allowed.len() as f64).powi(2) {
             _ if degrees == 0 => Suitability::Unsuited,
@@ -63,7 +57,7 @@ impl Strategy for WholeEdges {
     }
 
     fn run(&mut self, search: &mut LocalSearch) -> Result {
-        let terms = terms(search.problem);
+        let terms = search.problem.objective.edge_terms();
         let scale =
             Some(search.value()?.abs() / search.length() as f64).filter(|it| it.is_normal());
         if self.cooling.begins_cycle(CYCLE_SHARE) {
